@@ -1,0 +1,5 @@
+//! The two steppers, and the one interface through which the tracker drives them.
+
+mod stepper;
+
+pub(crate) use stepper::{Action, Order, Precision, Report, Stepper, Stored};

@@ -1,0 +1,30 @@
+//! The errors that stop a computation.
+
+use std::path::PathBuf;
+
+/// Why a computation could not run. A run that finishes with doubts is not an error: its result
+/// says so.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The request makes no sense for this system, or exceeds a documented limit.
+    #[error("{0}")]
+    Invalid(String),
+    /// No usable adapter, or the adapter failed.
+    #[error("{0}")]
+    Device(String),
+    /// A file could not be read or written.
+    #[error("{}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// The operating system's report.
+        source: std::io::Error,
+    },
+    /// The caller asked for the run to stop.
+    #[error("the run was cancelled")]
+    Cancelled,
+}
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
