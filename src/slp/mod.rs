@@ -1,5 +1,15 @@
 //! Straight-line programs: built, differentiated and compiled for the steppers.
 
+mod compile;
+mod differentiate;
+mod graph;
+mod import;
 mod program;
+mod rows;
+#[cfg(test)]
+pub(crate) mod testing;
 
+pub(crate) use graph::{Coefficient, Graph, Value};
+pub(crate) use import::Import;
 pub(crate) use program::{Input, Instruction, Operand, Program, Slp};
+pub(crate) use rows::{Row, Rows};

@@ -1,0 +1,49 @@
+//! The CPU stepper: one path in each SIMD lane, on the widest instruction set that the processor has.
+
+mod complex;
+mod linear_solve;
+mod step;
+mod tape;
+#[cfg(test)]
+mod tests;
+
+use pulp::{Arch, Simd, WithSimd};
+
+use super::{Precision, Stepper};
+use crate::numeric::lanes::{Double, DoubleDouble, Single};
+use crate::slp::Slp;
+use step::LaneStepper;
+
+pub(crate) fn stepper(slp: &Slp, precision: Precision) -> Box<dyn Stepper> {
+    Arch::new().dispatch(Build { slp, precision })
+}
+
+/// The name of the instruction set in use.
+pub(crate) fn instruction_set() -> &'static str {
+    match Arch::new() {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Arch::V4(_) => "AVX-512",
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Arch::V3(_) => "AVX2",
+        #[cfg(target_arch = "aarch64")]
+        Arch::Neon(_) => "NEON",
+        _ => "portable",
+    }
+}
+
+struct Build<'a> {
+    slp: &'a Slp,
+    precision: Precision,
+}
+
+impl WithSimd for Build<'_> {
+    type Output = Box<dyn Stepper>;
+
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        match self.precision {
+            Precision::Single => Box::new(LaneStepper::new(Single(simd), self.slp)),
+            Precision::Double => Box::new(LaneStepper::new(Double(simd), self.slp)),
+            Precision::DoubleDouble => Box::new(LaneStepper::new(DoubleDouble(simd), self.slp)),
+        }
+    }
+}

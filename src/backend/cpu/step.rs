@@ -1,0 +1,247 @@
+//! One predictor-corrector step for all lanes, as `backend::stepper` lays it down.
+
+use std::ops::Range;
+
+use super::complex::Vector;
+use super::linear_solve::{Swap, solve};
+use super::tape::Tape;
+use crate::backend::{Action, Order, Report, Stepper, Stored};
+use crate::error::Result;
+use crate::numeric::lanes::{Lanes, Rough};
+use crate::numeric::{C64, Cdd, Random, widen};
+use crate::slp::{Input, Slp};
+
+/// One coordinate of the stored points. The trial point itself is the program's input.
+#[derive(Clone, Copy)]
+struct Coordinate<L: Lanes> {
+    previous: Vector<L>,
+    previous_tangent: Vector<L>,
+    current: Vector<L>,
+    tangent: Vector<L>,
+    trial_tangent: Vector<L>,
+}
+
+/// The orders, one in each lane.
+struct Packed<L: Lanes> {
+    accept: Rough<L>,
+    probe: Rough<L>,
+    floor: Rough<L>,
+    weights: [Vector<L>; 3],
+}
+
+pub(super) struct LaneStepper<L: Lanes> {
+    lanes: L,
+    tape: Tape<L>,
+    groups: Vec<Range<usize>>,
+    memory: Vec<Vector<L>>,
+    coordinates: Vec<Coordinate<L>>,
+    /// The generic right-hand side of a probe.
+    generic: Vec<C64>,
+    swaps: Vec<Swap<L>>,
+}
+
+impl<L: Lanes> LaneStepper<L> {
+    pub fn new(lanes: L, slp: &Slp) -> Self {
+        let (tape, zero, n) = (Tape::new(slp), Vector::zero(), slp.program.unknowns());
+        let mut memory = vec![zero; tape.memory_length];
+        (0..L::COUNT).for_each(|lane| memory[tape.places.of(Input::One)].set(lane, widen(C64::ONE)));
+        let blank = Coordinate {
+            previous: zero,
+            previous_tangent: zero,
+            current: zero,
+            tangent: zero,
+            trial_tangent: zero,
+        };
+        LaneStepper {
+            lanes,
+            tape,
+            groups: slp.program.groups.clone(),
+            memory,
+            coordinates: vec![blank; n],
+            generic: Random::new(0).vector(slp.program.equations()),
+            swaps: Vec::with_capacity(n * L::COUNT),
+        }
+    }
+
+    #[inline(always)]
+    fn pack(&mut self, orders: &[Order]) -> Packed<L> {
+        let (zero, places) = (self.lanes.rough().constant(0.0), self.tape.places);
+        let mut packed = Packed { accept: zero, probe: zero, floor: zero, weights: [Vector::zero(); 3] };
+        let (mut remaining, mut elapsed) = (Vector::<L>::zero(), Vector::<L>::zero());
+        for (lane, order) in orders.iter().enumerate().take(L::COUNT) {
+            L::Rough::set(&mut packed.accept, lane, f64::from(order.action == Action::AcceptAndTry).into());
+            L::Rough::set(&mut packed.probe, lane, f64::from(order.probe).into());
+            L::Rough::set(&mut packed.floor, lane, order.floor.into());
+            remaining.set(lane, widen(order.remaining));
+            elapsed.set(lane, widen(order.elapsed));
+            for (weights, weight) in packed.weights.iter_mut().zip(order.weights) {
+                weights.set(lane, widen(weight));
+            }
+        }
+        // The larger time comes from the smaller, so that in double-double they add up to one.
+        let (lanes, one) = (self.lanes, self.memory[places.of(Input::One)]);
+        let early = lanes.greater(remaining.re, elapsed.re);
+        self.memory[places.of(Input::Remaining)] =
+            Vector::select(lanes, early, one.minus(lanes, elapsed), remaining);
+        self.memory[places.of(Input::Elapsed)] =
+            Vector::select(lanes, early, elapsed, one.minus(lanes, remaining));
+        packed
+    }
+
+    #[inline(always)]
+    fn accept(&mut self, packed: &Packed<L>) {
+        let (lanes, rough) = (self.lanes, self.lanes.rough());
+        let mask = rough.greater(packed.accept, rough.constant(0.0));
+        for (c, &trial) in self.coordinates.iter_mut().zip(&self.memory[self.tape.places.matrix_length..]) {
+            c.previous = Vector::select(lanes, mask, c.current, c.previous);
+            c.previous_tangent = Vector::select(lanes, mask, c.tangent, c.previous_tangent);
+            c.current = Vector::select(lanes, mask, trial, c.current);
+            c.tangent = Vector::select(lanes, mask, c.trial_tangent, c.tangent);
+        }
+    }
+
+    #[inline(always)]
+    fn predict(&mut self, packed: &Packed<L>) {
+        let (lanes, rough) = (self.lanes, self.lanes.rough());
+        let trial = &mut self.memory[self.tape.places.matrix_length..];
+        for group in &self.groups {
+            let (coordinates, trial) = (&self.coordinates[group.clone()], &mut trial[group.clone()]);
+            let [mut square, mut previous, mut tangent, mut previous_tangent] = [Vector::zero(); 4];
+            for c in coordinates {
+                let conjugate = c.current.conjugate(lanes);
+                square = square.plus_product(lanes, conjugate, c.current);
+                previous = previous.plus_product(lanes, conjugate, c.previous);
+                tangent = tangent.plus_product(lanes, conjugate, c.tangent);
+                previous_tangent = previous_tangent.plus_product(lanes, conjugate, c.previous_tangent);
+            }
+            // The change of chart folds into the weights of the four stored vectors.
+            let [w0, w1, w2] = packed.weights;
+            let over_previous = previous.inverse(lanes);
+            let to_chart = over_previous.scaled(lanes, square.re);
+            let of_previous = w0
+                .minus_product(lanes, w2, previous_tangent.times(lanes, over_previous))
+                .times(lanes, to_chart);
+            let of_previous_tangent = w2.times(lanes, to_chart);
+            let along = tangent.scaled(lanes, lanes.div(lanes.constant(1.0), square.re));
+            let off_current = w0.plus_product(lanes, w1, along);
+            let mut largest = rough.constant(0.0);
+            for (y, c) in trial.iter_mut().zip(coordinates) {
+                let change =
+                    (w1.times(lanes, c.tangent).plus_product(lanes, of_previous_tangent, c.previous_tangent))
+                        .plus_product(lanes, of_previous, c.previous)
+                        .minus_product(lanes, off_current, c.current);
+                *y = c.current.plus(lanes, change);
+                largest = rough.max(largest, y.size(lanes));
+            }
+            let scale = lanes.widen(rough.div(rough.constant(1.0), largest));
+            for y in trial {
+                *y = y.scaled(lanes, scale);
+            }
+        }
+    }
+
+    /// Appends the charts to the evaluated rows, and swaps in the probe where it is asked for.
+    #[inline(always)]
+    fn complete_matrix(&mut self, packed: &Packed<L>) {
+        let (lanes, rough, n) = (self.lanes, self.lanes.rough(), self.coordinates.len());
+        let (matrix, trial) = self.memory.split_at_mut(self.tape.places.matrix_length);
+        let (equations, charts) = matrix.split_at_mut(self.generic.len() * (n + 2));
+        for (row, group) in charts.chunks_exact_mut(n + 2).zip(&self.groups) {
+            for (column, entry) in row.iter_mut().enumerate() {
+                *entry =
+                    if group.contains(&column) { trial[column].conjugate(lanes) } else { Vector::zero() };
+            }
+        }
+        let probing = rough.greater(packed.probe, rough.constant(0.0));
+        if rough.any(probing) {
+            for (row, generic) in equations.chunks_exact_mut(n + 2).zip(&self.generic) {
+                let generic = Vector { re: lanes.constant(generic.re), im: lanes.constant(generic.im) };
+                row[n + 1] = Vector::select(lanes, probing, generic, row[n + 1]);
+            }
+        }
+    }
+
+    /// Applies the solved correction. Returns its size and the tangent's.
+    #[inline(always)]
+    fn correct(&mut self, packed: &Packed<L>) -> [Rough<L>; 2] {
+        let (lanes, rough, n) = (self.lanes, self.lanes.rough(), self.coordinates.len());
+        let (matrix, trial) = self.memory.split_at_mut(self.tape.places.matrix_length);
+        let zero = rough.constant(0.0);
+        let (mut correction, mut speed, mut total) = (zero, zero, Vector::zero());
+        for ((row, y), c) in matrix.chunks_exact(n + 2).zip(trial).zip(&mut self.coordinates) {
+            let weight = rough.div(rough.constant(1.0), rough.max(y.size(lanes), packed.floor));
+            correction = rough.max(correction, rough.mul(row[n].size(lanes), weight));
+            speed = rough.max(speed, rough.mul(row[n + 1].size(lanes), weight));
+            *y = y.minus(lanes, row[n]);
+            c.trial_tangent = Vector::zero().minus(lanes, row[n + 1]);
+            total = total.plus(lanes, *y);
+        }
+        // A maximum can drop a NaN, but a sum cannot.
+        let poison = rough.mul(lanes.to_rough(lanes.add(total.re, total.im)), zero);
+        [rough.add(correction, poison), speed]
+    }
+}
+
+struct Step<'a, L: Lanes> {
+    stepper: &'a mut LaneStepper<L>,
+    orders: &'a [Order],
+    reports: &'a mut [Report],
+}
+
+impl<L: Lanes> pulp::NullaryFnOnce for Step<'_, L> {
+    type Output = ();
+
+    #[inline(always)]
+    fn call(self) {
+        let Step { stepper, orders, reports } = self;
+        let (lanes, n) = (stepper.lanes, stepper.coordinates.len());
+        let packed = stepper.pack(orders);
+        stepper.accept(&packed);
+        stepper.predict(&packed);
+        let mut sizes = [[packed.floor; 2]; 2];
+        for sizes in &mut sizes {
+            stepper.tape.evaluate(lanes, &mut stepper.memory);
+            stepper.complete_matrix(&packed);
+            solve(lanes, &mut stepper.memory[..n * (n + 2)], n, &mut stepper.swaps);
+            *sizes = stepper.correct(&packed);
+        }
+        for (lane, report) in reports.iter_mut().enumerate().take(L::COUNT) {
+            let get = |size| L::Rough::get(size, lane).hi;
+            *report =
+                Report { first: get(&sizes[0][0]), second: get(&sizes[1][0]), speed: get(&sizes[1][1]) };
+        }
+    }
+}
+
+impl<L: Lanes> Stepper for LaneStepper<L> {
+    fn slots(&self) -> usize {
+        L::COUNT
+    }
+
+    fn load(&mut self, slot: usize, point: &[Cdd], parameters: &[Cdd]) {
+        for (c, &value) in self.coordinates.iter_mut().zip(point) {
+            c.previous.set(slot, value);
+            c.current.set(slot, value);
+            c.previous_tangent.set(slot, Cdd::default());
+            c.tangent.set(slot, Cdd::default());
+        }
+        let first = self.tape.places.of(Input::Parameter(0));
+        self.memory[first..].iter_mut().zip(parameters).for_each(|(place, &value)| place.set(slot, value));
+    }
+
+    fn step(&mut self, orders: &[Order], reports: &mut [Report]) -> Result<()> {
+        self.lanes.vectorize(Step { stepper: self, orders, reports });
+        Ok(())
+    }
+
+    fn read(&mut self, wanted: &[(usize, Stored)], points: &mut Vec<Cdd>) -> Result<()> {
+        let trial = &self.memory[self.tape.places.matrix_length..][..self.coordinates.len()];
+        for &(slot, stored) in wanted {
+            match stored {
+                Stored::Current => points.extend(self.coordinates.iter().map(|c| c.current.get(slot))),
+                Stored::Trial => points.extend(trial.iter().map(|y| y.get(slot))),
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,95 @@
+use nalgebra::{DMatrix, DVector};
+use pulp::WithSimd;
+
+use super::Build;
+use crate::backend::{Action, Order, Precision, Report, Stepper, Stored};
+use crate::numeric::{C64, Random, largest_size, narrow_all, widen_all};
+use crate::slp::Slp;
+use crate::slp::testing::{evaluate, random_slp};
+
+fn steppers(slp: &Slp, precision: Precision) -> Vec<Box<dyn Stepper>> {
+    let build = || Build { slp, precision };
+    let mut all = vec![super::stepper(slp, precision), build().with_simd(pulp::Scalar)];
+    #[cfg(target_arch = "x86_64")]
+    all.extend(pulp::x86::V3::try_new().map(|avx2| build().with_simd(avx2)));
+    all
+}
+
+/// Two Newton iterations with a library solver, and the condition number that they met.
+fn reference(slp: &Slp, start: &[C64], s: C64, parameters: &[C64]) -> (Vec<C64>, f64) {
+    let (program, n) = (&slp.program, start.len());
+    let (mut y, mut condition) = (start.to_vec(), 1.0);
+    for group in &program.groups {
+        let largest = largest_size(&y[group.clone()]);
+        y[group.clone()].iter_mut().for_each(|c| *c /= largest);
+    }
+    for _ in 0..2 {
+        let mut rows = evaluate(slp, &y, s, parameters);
+        for group in &program.groups {
+            rows.extend((0..n + 2).map(|j| if group.contains(&j) { y[j].conj() } else { C64::ZERO }));
+        }
+        let matrix = DMatrix::from_row_slice(n, n + 2, &rows);
+        let inverse = matrix.columns(0, n).into_owned().try_inverse().unwrap();
+        condition *= inverse.norm() * matrix.norm();
+        y = (DVector::from_vec(y) - inverse * matrix.column(n)).as_slice().to_vec();
+    }
+    (y, condition)
+}
+
+#[test]
+fn a_step_is_two_newton_iterations_on_every_instruction_set() {
+    for (seed, groups) in
+        [&[2][..], &[3], &[4], &[5], &[6], &[9], &[14], &[3, 4], &[2, 3, 2]].into_iter().enumerate()
+    {
+        let slp = random_slp(groups, 1, seed as u64);
+        let (n, s) = (slp.program.unknowns(), C64::new(0.25, 0.125));
+        for (precision, rounding) in
+            [(Precision::Single, 1e-6), (Precision::Double, 1e-14), (Precision::DoubleDouble, 1e-14)]
+        {
+            for mut stepper in steppers(&slp, precision) {
+                let mut random = Random::new(7);
+                let paths: Vec<_> =
+                    (0..stepper.slots()).map(|_| (random.vector(n), random.vector(1))).collect();
+                for (slot, (point, parameters)) in paths.iter().enumerate() {
+                    stepper.load(slot, &widen_all(point), &widen_all(parameters));
+                }
+                let order = Order {
+                    action: Action::Try,
+                    remaining: s,
+                    elapsed: 1.0 - s,
+                    floor: 1.0,
+                    ..Order::default()
+                };
+                stepper.step(&vec![order; paths.len()], &mut vec![Report::default(); paths.len()]).unwrap();
+                for (slot, (point, parameters)) in paths.iter().enumerate() {
+                    let mut found = Vec::new();
+                    stepper.read(&[(slot, Stored::Trial)], &mut found).unwrap();
+                    let (wanted, condition) = reference(&slp, point, s, parameters);
+                    let error = narrow_all(&found)
+                        .iter()
+                        .zip(wanted)
+                        .map(|(a, b)| (a - b).norm())
+                        .fold(0.0, f64::max);
+                    assert!(error < rounding * condition, "{groups:?} {precision:?}: {error:e}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_breakdown_is_reported_and_stays_in_its_lane() {
+    let slp = random_slp(&[4], 0, 3);
+    let mut stepper = super::stepper(&slp, Precision::Double);
+    let slots = stepper.slots();
+    for slot in 0..slots {
+        let point = if slot == 0 { vec![C64::ZERO; 4] } else { Random::new(1).vector(4) };
+        stepper.load(slot, &widen_all(&point), &[]);
+    }
+    let half = C64::from(0.5);
+    let order = Order { action: Action::Try, remaining: half, elapsed: half, floor: 1.0, ..Order::default() };
+    let mut reports = vec![Report::default(); slots];
+    stepper.step(&vec![order; slots], &mut reports).unwrap();
+    assert!(!reports[0].second.is_finite());
+    assert!(reports[1..].iter().all(|report| report.second.is_finite()));
+}

@@ -1,0 +1,220 @@
+//! The graph from which programs are compiled. It shares subexpressions and folds constants as it grows.
+
+use num_traits::{One, Zero};
+use rustc_hash::FxHashMap;
+
+use super::Input;
+use crate::numeric::{C64, Cdd, Dd, narrow, size, widen};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Coefficient {
+    pub(super) value: Cdd,
+    /// Data is never folded by its value, so a program's structure does not depend on it.
+    pub(super) is_data: bool,
+}
+
+impl Coefficient {
+    pub fn literal(value: Cdd) -> Self {
+        Coefficient { value, is_data: false }
+    }
+
+    pub fn real(value: f64) -> Self {
+        Self::literal(Cdd::from(Dd::from(value)))
+    }
+
+    pub fn data(value: Cdd) -> Self {
+        Coefficient { value, is_data: true }
+    }
+
+    pub fn rounded_data(value: C64) -> Self {
+        Self::data(widen(value))
+    }
+
+    pub(super) fn is_one(self) -> bool {
+        !self.is_data && self.value.is_one()
+    }
+
+    pub(super) fn times(self, other: Self) -> Self {
+        match (self.is_one(), other.is_one()) {
+            (true, _) => other,
+            (_, true) => self,
+            _ => Coefficient { value: self.value * other.value, is_data: self.is_data || other.is_data },
+        }
+    }
+
+    pub(super) fn bits(self) -> [u64; 4] {
+        let Cdd { re, im } = self.value;
+        // Adding zero makes -0 and 0 alike.
+        [re.hi, re.lo, im.hi, im.lo].map(|part| (part + 0.0).to_bits())
+    }
+}
+
+pub(super) type NodeId = usize;
+const ONE: NodeId = 0;
+
+/// A multiple of a node. Keeping the coefficient outside lets `2xy` and `3xy` share `xy`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Value {
+    pub(super) coefficient: Coefficient,
+    pub(super) node: NodeId,
+}
+
+impl Value {
+    pub fn constant(coefficient: Coefficient) -> Self {
+        Value { coefficient, node: ONE }
+    }
+
+    pub fn real(value: f64) -> Self {
+        Self::constant(Coefficient::real(value))
+    }
+
+    pub(super) fn of(node: NodeId) -> Self {
+        Value { coefficient: Coefficient::real(1.0), node }
+    }
+
+    pub fn is_zero(self) -> bool {
+        !self.coefficient.is_data && self.coefficient.value.is_zero()
+    }
+
+    pub fn scaled(self, factor: Coefficient) -> Self {
+        if self.is_zero() || Self::constant(factor).is_zero() {
+            return Self::real(0.0);
+        }
+        Value { coefficient: self.coefficient.times(factor), node: self.node }
+    }
+
+    pub fn negated(self) -> Self {
+        Value { coefficient: Coefficient { value: -self.coefficient.value, ..self.coefficient }, ..self }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Node {
+    Input(Input),
+    /// A name that is bound to an expression in the inputs when a program is compiled.
+    Symbol(usize),
+    Product(NodeId, NodeId),
+    Sum(Vec<Value>),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Key {
+    Input(Input),
+    Symbol(usize),
+    Product(NodeId, NodeId),
+    Sum(Vec<([u64; 4], NodeId)>),
+}
+
+/// Derivatives with respect to the symbols and inputs that a value depends on, in node order.
+pub(super) type Gradient = Vec<(NodeId, Value)>;
+
+#[derive(Clone)]
+pub(crate) struct Graph {
+    /// Every node stands after its operands.
+    pub(super) nodes: Vec<Node>,
+    known: FxHashMap<Key, NodeId>,
+    pub(super) gradients: FxHashMap<NodeId, Gradient>,
+}
+
+impl Graph {
+    pub fn new() -> Self {
+        let mut graph = Graph { nodes: Vec::new(), known: Default::default(), gradients: Default::default() };
+        graph.input(Input::One);
+        graph
+    }
+
+    fn share(&mut self, key: Key, node: Node) -> Value {
+        Value::of(*self.known.entry(key).or_insert_with(|| {
+            self.nodes.push(node);
+            self.nodes.len() - 1
+        }))
+    }
+
+    pub fn input(&mut self, input: Input) -> Value {
+        self.share(Key::Input(input), Node::Input(input))
+    }
+
+    pub fn symbol(&mut self, index: usize) -> Value {
+        self.share(Key::Symbol(index), Node::Symbol(index))
+    }
+
+    pub fn product(&mut self, a: Value, b: Value) -> Value {
+        if a.node == ONE || a.is_zero() {
+            return b.scaled(a.coefficient);
+        }
+        if b.node == ONE || b.is_zero() {
+            return a.scaled(b.coefficient);
+        }
+        let (low, high) = (a.node.min(b.node), a.node.max(b.node));
+        self.share(Key::Product(low, high), Node::Product(low, high))
+            .scaled(a.coefficient.times(b.coefficient))
+    }
+
+    pub fn power(&mut self, base: Value, exponent: u32) -> Value {
+        let mut result = Value::real(1.0);
+        for bit in (0..u32::BITS - exponent.leading_zeros()).rev() {
+            result = self.product(result, result);
+            if exponent >> bit & 1 == 1 {
+                result = self.product(result, base);
+            }
+        }
+        result
+    }
+
+    pub fn sum(&mut self, mut terms: Vec<Value>) -> Value {
+        terms.sort_by_key(|term| term.node);
+        terms.dedup_by(|term, kept| {
+            let alike = term.node == kept.node;
+            if alike {
+                kept.coefficient.value += term.coefficient.value;
+                kept.coefficient.is_data |= term.coefficient.is_data;
+            }
+            alike
+        });
+        terms.retain(|term| !term.is_zero());
+        match terms[..] {
+            [] => Value::real(0.0),
+            [only] => only,
+            _ => {
+                let factor = common_factor(&terms);
+                let inverse = Coefficient::real(1.0 / factor);
+                terms.iter_mut().for_each(|term| *term = term.scaled(inverse));
+                self.sum_node(terms).scaled(Coefficient::real(factor))
+            }
+        }
+    }
+
+    pub fn difference(&mut self, a: Value, b: Value) -> Value {
+        self.sum(vec![a, b.negated()])
+    }
+
+    /// `Σ form[i] values[i]`, with the form as data.
+    pub fn combination(&mut self, form: &[C64], values: &[Value]) -> Value {
+        self.sum(
+            form.iter().zip(values).map(|(&c, value)| value.scaled(Coefficient::rounded_data(c))).collect(),
+        )
+    }
+
+    /// The same value as a node of its own, with no outer coefficient.
+    pub fn materialise(&mut self, value: Value) -> Value {
+        if value.coefficient.is_one() { value } else { self.sum_node(vec![value]) }
+    }
+
+    fn sum_node(&mut self, terms: Vec<Value>) -> Value {
+        if terms.iter().any(|term| term.coefficient.is_data) {
+            self.nodes.push(Node::Sum(terms));
+            return Value::of(self.nodes.len() - 1);
+        }
+        let key = Key::Sum(terms.iter().map(|term| (term.coefficient.bits(), term.node)).collect());
+        self.share(key, Node::Sum(terms))
+    }
+}
+
+/// A power of two to take out of a sum, so that its value stays within the range of `f32`.
+fn common_factor(terms: &[Value]) -> f64 {
+    if terms.iter().any(|term| term.coefficient.is_data) {
+        return 1.0;
+    }
+    let largest = terms.iter().map(|term| size(narrow(term.coefficient.value))).fold(0.0, f64::max);
+    if (0.06..17.0).contains(&largest) || !largest.is_normal() { 1.0 } else { largest.log2().floor().exp2() }
+}

@@ -1,0 +1,131 @@
+//! Random homotopies with an independent evaluation, and a plain interpreter, for tests.
+
+use std::ops::Range;
+
+use super::{Coefficient, Graph, Input, Operand, Row, Rows, Slp, Value};
+use crate::numeric::{C64, Random, narrow, widen};
+
+struct Term {
+    coefficient: C64,
+    unknowns: Vec<usize>,
+    /// One of `1`, `s`, `1 - s` or a parameter.
+    factor: Input,
+}
+
+/// Sparse multihomogeneous rows, as lists of terms.
+pub(crate) struct RandomHomotopy {
+    groups: Vec<Range<usize>>,
+    parameters: usize,
+    rows: Vec<(Vec<u32>, Vec<Term>)>,
+}
+
+impl RandomHomotopy {
+    /// `sizes` counts each group's coordinates, at least two.
+    pub fn new(sizes: &[usize], parameters: usize, seed: u64) -> Self {
+        let mut random = Random::new(seed);
+        let groups: Vec<_> =
+            (0..sizes.len()).map(|g| sizes[..g].iter().sum()..sizes[..=g].iter().sum()).collect();
+        let mut factors = vec![Input::One, Input::Remaining, Input::Elapsed];
+        factors.extend((0..parameters as u32).map(Input::Parameter));
+        let mut rows = Vec::new();
+        for (home, group) in groups.iter().enumerate() {
+            for diagonal in group.clone().skip(1) {
+                let degrees: Vec<u32> = (0..groups.len())
+                    .map(|g| if g == home { 1 + random.below(3) } else { random.below(2) } as u32)
+                    .collect();
+                let terms = (0..6)
+                    .map(|term| {
+                        let mut unknowns = Vec::new();
+                        for (g, &degree) in degrees.iter().enumerate() {
+                            // One term keeps the Jacobian's diagonal full.
+                            let fixed = (g == home && term == 0).then_some(diagonal);
+                            let pick = |_| fixed.unwrap_or(groups[g].start + random.below(sizes[g]));
+                            unknowns.extend((0..degree).map(pick));
+                        }
+                        let coefficient = [C64::from(1.0), C64::from(-2.0), random.complex()]
+                            [if term < 4 { 2 } else { term - 4 }];
+                        Term { coefficient, unknowns, factor: factors[term % factors.len()] }
+                    })
+                    .collect();
+                rows.push((degrees, terms));
+            }
+        }
+        RandomHomotopy { groups, parameters, rows }
+    }
+
+    pub fn slp(&self) -> Slp {
+        let mut graph = Graph::new();
+        let unknowns = self.groups.last().unwrap().end;
+        let bindings = (0..unknowns).map(|index| graph.input(Input::Unknown(index as u32))).collect();
+        let mut rows = Vec::new();
+        for (degrees, terms) in &self.rows {
+            let mut values: Vec<Value> = Vec::new();
+            for term in terms {
+                let mut value =
+                    graph.input(term.factor).scaled(Coefficient::literal(widen(term.coefficient)));
+                for &index in &term.unknowns {
+                    let symbol = graph.symbol(index);
+                    value = graph.product(value, symbol);
+                }
+                values.push(value);
+            }
+            rows.push(Row { value: graph.sum(values), degrees: Some(degrees.clone()) });
+        }
+        Rows { graph, rows, bindings, groups: self.groups.clone(), parameters: self.parameters }.compile()
+    }
+
+    /// The rows of `[∂H/∂x | H | ∂H/∂s]`, term by term.
+    pub fn evaluate(&self, x: &[C64], s: C64, parameters: &[C64]) -> Vec<C64> {
+        let mut table = Vec::new();
+        for (_, terms) in &self.rows {
+            let mut row = vec![C64::ZERO; x.len() + 2];
+            for term in terms {
+                let monomial =
+                    term.coefficient * term.unknowns.iter().map(|&index| x[index]).product::<C64>();
+                let value = monomial * input_value(term.factor, x, s, parameters);
+                term.unknowns.iter().for_each(|&index| row[index] += value / x[index]);
+                row[x.len()] += value;
+                row[x.len() + 1] += monomial
+                    * f64::from(
+                        i8::from(term.factor == Input::Remaining) - i8::from(term.factor == Input::Elapsed),
+                    );
+            }
+            table.extend(row);
+        }
+        table
+    }
+}
+
+pub(crate) fn random_slp(groups: &[usize], parameters: usize, seed: u64) -> Slp {
+    RandomHomotopy::new(groups, parameters, seed).slp()
+}
+
+fn input_value(input: Input, x: &[C64], s: C64, parameters: &[C64]) -> C64 {
+    match input {
+        Input::One => C64::ONE,
+        Input::Unknown(index) => x[index as usize],
+        Input::Remaining => s,
+        Input::Elapsed => 1.0 - s,
+        Input::Parameter(index) => parameters[index as usize],
+    }
+}
+
+/// A program's outputs.
+pub(crate) fn evaluate(slp: &Slp, x: &[C64], s: C64, parameters: &[C64]) -> Vec<C64> {
+    let value = |results: &[C64], operand: Operand| match operand {
+        Operand::Input(input) => input_value(input, x, s, parameters),
+        Operand::Result(index) => results[index as usize],
+    };
+    let mut results = Vec::new();
+    for instruction in &slp.program.instructions {
+        let products = instruction.products.iter().map(|&[a, b]| value(&results, a) * value(&results, b));
+        let multiples = instruction.complex_multiples.iter().chain(&instruction.real_multiples);
+        let multiples = multiples.map(|&(c, a)| narrow(slp.coefficients[c as usize]) * value(&results, a));
+        results.push(products.chain(multiples).sum());
+    }
+    slp.program
+        .outputs
+        .iter()
+        .map(|output| output.map_or(C64::ZERO, |operand| value(&results, operand)))
+        .collect()
+}
