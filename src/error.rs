@@ -10,6 +10,19 @@ pub enum Error {
     /// The request makes no sense for this system, or exceeds a documented limit.
     #[error("{0}")]
     Invalid(String),
+    /// A file's content is malformed, ambiguous or over a documented limit.
+    #[error("{file}:{line}:{column}: {cause}")]
+    #[non_exhaustive]
+    Input {
+        /// The name of the file.
+        file: String,
+        /// The line, counted from 1.
+        line: usize,
+        /// The character in that line, counted from 1.
+        column: usize,
+        /// What is wrong.
+        cause: String,
+    },
     /// No usable adapter, or the adapter failed.
     #[error("{0}")]
     Device(String),

@@ -2,6 +2,10 @@
 
 mod backend;
 mod error;
+mod formats;
 mod numeric;
 mod poly;
 mod slp;
+
+pub use error::Error;
+pub use poly::System;

@@ -1,10 +1,22 @@
 //! Polynomial systems with exact coefficients, kept in the form the user wrote.
 
+mod builder;
+mod cancellation;
 mod constant;
+mod degree;
+mod estimate;
+mod expansion;
 mod expression;
+pub(crate) mod families;
+pub(crate) mod irrational;
+pub(crate) mod limits;
 mod system;
 
-pub(crate) use constant::Constant;
+pub(crate) use builder::Builder;
+pub(crate) use constant::{Constant, fraction};
 pub(crate) use expression::{Expr, Expressions, Node};
 pub use system::System;
 pub(crate) use system::{Group, GroupKind};
+
+/// A value, or why there is none. The caller knows the place, and makes the error.
+pub(crate) type Checked<T> = Result<T, String>;

@@ -1,6 +1,7 @@
 //! A system of equations and its variable groups.
 
-use super::{Expr, Expressions};
+use super::{Builder, Constant, Expr, Expressions, Node};
+use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum GroupKind {
@@ -28,4 +29,72 @@ pub struct System {
     pub(crate) parameters: Vec<String>,
     /// The position in `parameters` of a user homotopy's path variable.
     pub(crate) path_variable: Option<usize>,
+    /// Some coefficients stand for irrational numbers, which they match to at least 60 digits.
+    pub(crate) approximate: bool,
+    /// What the user should know about how the input was read.
+    pub(crate) notices: Vec<String>,
+}
+
+impl System {
+    /// The names of the unknowns, in the order of a solution's coordinates.
+    pub fn variables(&self) -> &[String] {
+        &self.variables
+    }
+
+    /// The names of the parameters, in the order of their declaration.
+    pub fn parameters(&self) -> &[String] {
+        &self.parameters
+    }
+
+    /// Replaces the parameters at these positions by values, and removes them.
+    pub(crate) fn with_parameters(&self, values: &[(usize, Constant)]) -> Result<System> {
+        let mut given = vec![None; self.parameters.len()];
+        for (parameter, value) in values {
+            if given[*parameter].replace(value).is_some() {
+                let name = &self.parameters[*parameter];
+                return Err(Error::Invalid(format!("the parameter `{name}` is given two values")));
+            }
+        }
+        let mut parameters = Vec::new();
+        let mut replacements = Vec::new();
+        for (name, value) in self.parameters.iter().zip(given) {
+            replacements.push(match value {
+                Some(value) => Node::Constant(value.clone()),
+                None => {
+                    parameters.push(name.clone());
+                    Node::Parameter(parameters.len() - 1)
+                }
+            });
+        }
+        let path_variable = self.path_variable.and_then(|old| match replacements[old] {
+            Node::Parameter(new) => Some(new),
+            _ => None,
+        });
+        let mut builder = Builder::new(self.approximate);
+        let equations = builder
+            .import(&self.expressions, &self.equations, Node::Variable, |old| replacements[old].clone())
+            .map_err(|cause| Error::Invalid(format!("with these parameter values, {cause}")))?;
+        Ok(System { parameters, path_variable, ..self.with_equations(&builder, &equations) })
+    }
+
+    /// Other equations in the same unknowns.
+    pub(super) fn with_equations(&self, builder: &Builder, equations: &[Expr]) -> System {
+        System {
+            variables: self.variables.clone(),
+            groups: self.groups.clone(),
+            parameters: self.parameters.clone(),
+            path_variable: self.path_variable,
+            notices: self.notices.clone(),
+            ..builder.system(equations, |variable| variable)
+        }
+    }
+
+    /// Appends a group of new variables, unless it is empty.
+    pub(crate) fn add_group(&mut self, kind: GroupKind, names: impl IntoIterator<Item = String>) {
+        let first = self.variables.len();
+        self.variables.extend(names);
+        if self.variables.len() > first {
+            self.groups.push(Group { kind, variables: (first..self.variables.len()).collect() });
+        }
+    }
 }

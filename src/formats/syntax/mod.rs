@@ -1,0 +1,61 @@
+//! Systems as text: the plain, PHCpack and Bertini formats, which share their expressions.
+
+mod bertini;
+mod doubts;
+mod lexer;
+mod number;
+mod parser;
+mod phcpack;
+mod plain;
+mod scope;
+
+use std::str::FromStr;
+
+use super::text::{self, Fault};
+use crate::error::{Error, Result};
+use crate::poly::{System, limits};
+
+/// Reads a system in whichever format its content shows. `name` is the file's name in messages.
+pub(crate) fn read_system(bytes: &[u8], name: &str) -> Result<System> {
+    if bytes.len() > limits::SYSTEM_BYTES {
+        let cause = format!("the file is over the limit of {} MiB", limits::SYSTEM_BYTES >> 20);
+        return Err(Fault::new(0, cause).locate("", name));
+    }
+    let text = text::decode(bytes);
+    let tokens = lexer::tokens(&text);
+    // PHCpack comes first, since the free text after its system may hold any word.
+    let system = if let Some(header) = phcpack::Header::find(&text, &tokens) {
+        phcpack::read(&text, &tokens, header)
+    } else if bertini::declares_functions(&text, &tokens) {
+        bertini::read(&text, &tokens)
+    } else {
+        plain::read(&text, &tokens)
+    };
+    system.map_err(|fault| fault.locate(&text, name))
+}
+
+impl System {
+    /// Reads a system in the plain, PHCpack or Bertini format, which is recognised from the text.
+    ///
+    /// ```
+    /// let system = ugen::System::parse("x^2 + y^2 = 25; x - y = 1")?;
+    /// assert_eq!(system.variables(), ["x", "y"]);
+    /// # Ok::<(), ugen::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] gives the line, column and cause if the text is malformed, ambiguous or over
+    /// a limit.
+    pub fn parse(text: &str) -> Result<System> {
+        read_system(text.as_bytes(), "<text>")
+    }
+}
+
+impl FromStr for System {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<System> {
+        System::parse(text)
+    }
+}

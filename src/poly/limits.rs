@@ -1,0 +1,17 @@
+//! Bounds on input, set well above real use. `docs/input.md` lists them.
+
+/// The total degree of an equation as written, in its variables and again in its parameters.
+pub(crate) const DEGREE: u32 = 1000;
+pub(crate) const VARIABLES: usize = 1000;
+pub(crate) const PARAMETERS: usize = 100_000;
+pub(crate) const EQUATIONS: usize = 100_000;
+/// Brackets inside brackets. The parser recurses, so this bounds its stack.
+pub(crate) const NESTING: usize = 256;
+pub(crate) const NAME_CHARACTERS: usize = 100;
+pub(crate) const SYSTEM_BYTES: usize = 32 << 20;
+/// A numerator or denominator: just over 10,000 digits.
+pub(crate) const CONSTANT_BITS: u64 = 33_220;
+/// Non-zero coefficients lie between ten to the minus this and ten to this.
+pub(crate) const DECIMAL_EXPONENT: i32 = 300;
+/// The terms of a generated system, or of an expression that has to be multiplied out exactly.
+pub(crate) const TERMS: usize = 200_000;
