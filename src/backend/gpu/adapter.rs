@@ -1,0 +1,146 @@
+//! Lists the machine's adapters and chooses one.
+
+use wgpu::DeviceType;
+
+use super::GpuSettings;
+use crate::backend::Precision;
+use crate::error::{Error, Result};
+
+const WHAT_TO_INSTALL: &str = "Install your GPU's driver with Vulkan, Metal or Direct3D 12 support. On Debian \
+    and Ubuntu, the packages mesa-vulkan-drivers and libvulkan1 cover AMD and Intel GPUs and add a software \
+    adapter";
+
+#[derive(Clone, Debug)]
+pub(crate) struct Adapter {
+    pub(super) handle: wgpu::Adapter,
+    pub info: wgpu::AdapterInfo,
+}
+
+impl Adapter {
+    pub fn is_software(&self) -> bool {
+        self.info.device_type == DeviceType::Cpu
+    }
+
+    pub fn precisions(&self) -> &'static [Precision] {
+        if self.handle.features().contains(wgpu::Features::SHADER_F64) {
+            &[Precision::Single, Precision::Double]
+        } else {
+            &[Precision::Single]
+        }
+    }
+}
+
+/// The adapters that run compute shaders, best first. An adapter's index is its place here.
+pub(crate) fn adapters() -> Vec<Adapter> {
+    if wgpu::Instance::enabled_backend_features().is_empty() {
+        return Vec::new();
+    }
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+    // Otherwise a debug build would load validation layers and run other shaders than a release.
+    descriptor.flags = wgpu::InstanceFlags::empty();
+    let instance = wgpu::Instance::new(descriptor.with_env());
+    let mut found: Vec<_> = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()))
+        .into_iter()
+        .filter(|handle| {
+            handle.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+        })
+        .map(|handle| Adapter { info: handle.get_info(), handle })
+        .collect();
+    found.sort_by_key(|adapter| standing(&adapter.info));
+    found
+}
+
+/// Lower is better. Vulkan comes first since only it has f64.
+fn standing(info: &wgpu::AdapterInfo) -> (u8, bool) {
+    let kind = match info.device_type {
+        DeviceType::DiscreteGpu => 0,
+        DeviceType::IntegratedGpu => 1,
+        DeviceType::VirtualGpu | DeviceType::Other => 2,
+        DeviceType::Cpu => 3,
+    };
+    (kind, info.backend != wgpu::Backend::Vulkan)
+}
+
+/// The index of the adapter that the settings ask for, in a list that has the best first.
+pub(super) fn choose(adapters: &[&wgpu::AdapterInfo], settings: &GpuSettings) -> Result<usize> {
+    if adapters.is_empty() {
+        return Err(Error::Device(format!("no GPU adapter was found. {WHAT_TO_INSTALL}")));
+    }
+    let mut candidates: Vec<usize> = (0..adapters.len()).collect();
+    if let Some(wanted) = &settings.adapter {
+        // A number too large for an index may be part of a name, as in "4090".
+        match wanted.parse::<usize>() {
+            Ok(index) if index < adapters.len() => candidates = vec![index],
+            Ok(0..100) => candidates.clear(),
+            _ => candidates
+                .retain(|&index| adapters[index].name.to_lowercase().contains(&wanted.to_lowercase())),
+        }
+        if candidates.is_empty() {
+            let names: Vec<_> =
+                adapters.iter().enumerate().map(|(index, info)| format!("{index}: {}", info.name)).collect();
+            return Err(Error::Device(format!(
+                "no adapter matches `{wanted}`. There are {}",
+                names.join("; ")
+            )));
+        }
+    }
+    candidates.retain(|&index| !settings.hardware_only || adapters[index].device_type != DeviceType::Cpu);
+    let Some(&best) = candidates.first() else {
+        return Err(Error::Device(format!("no hardware GPU was found. {WHAT_TO_INSTALL}")));
+    };
+    // Ranks share out the best kind only: one card may be listed again under another API.
+    candidates.retain(|&index| standing(adapters[index]) == standing(adapters[best]));
+    Ok(candidates[settings.rank_on_node % candidates.len()])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use wgpu::Backend::{Dx12, Vulkan};
+
+    fn chosen(listed: std::ops::Range<usize>, settings: GpuSettings) -> std::result::Result<usize, String> {
+        let machine = [
+            ("GeForce RTX 4090", DeviceType::DiscreteGpu, Vulkan),
+            ("GeForce RTX 4090", DeviceType::DiscreteGpu, Vulkan),
+            ("GeForce RTX 4090", DeviceType::DiscreteGpu, Dx12),
+            ("Intel Iris", DeviceType::IntegratedGpu, Vulkan),
+            ("llvmpipe", DeviceType::Cpu, Vulkan),
+        ]
+        .map(|(name, kind, api)| wgpu::AdapterInfo {
+            name: name.to_owned(),
+            ..wgpu::AdapterInfo::new(kind, api)
+        });
+        assert!(machine.is_sorted_by_key(standing));
+        choose(&machine[listed].iter().collect::<Vec<_>>(), &settings).map_err(|error| error.to_string())
+    }
+
+    fn named(name: &str) -> GpuSettings {
+        GpuSettings { adapter: Some(name.to_owned()), ..Default::default() }
+    }
+
+    #[test]
+    fn ranks_share_out_the_best_cards() {
+        let ranks =
+            [0, 1, 2].map(|rank_on_node| chosen(0..5, GpuSettings { rank_on_node, ..Default::default() }));
+        assert_eq!(ranks, [Ok(0), Ok(1), Ok(0)]);
+    }
+
+    #[test]
+    fn an_adapter_is_found_by_index_or_name() {
+        assert_eq!(
+            ["2", "IRIS", "4090", "pipe"].map(|name| chosen(0..5, named(name))),
+            [Ok(2), Ok(3), Ok(0), Ok(4)]
+        );
+        for wrong in ["9", "radeon"] {
+            assert!(chosen(0..5, named(wrong)).unwrap_err().contains("3: Intel Iris"));
+        }
+    }
+
+    #[test]
+    fn without_an_adapter_the_error_says_what_to_install() {
+        let hardware = GpuSettings { hardware_only: true, ..Default::default() };
+        assert_eq!(chosen(4..5, GpuSettings::default()), Ok(0));
+        assert!(chosen(4..5, hardware).unwrap_err().contains("no hardware GPU"));
+        assert!(chosen(0..0, GpuSettings::default()).unwrap_err().contains("mesa-vulkan-drivers"));
+    }
+}

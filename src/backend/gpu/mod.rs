@@ -1,0 +1,125 @@
+//! The stepper that runs on a GPU, through wgpu.
+
+mod adapter;
+mod buffers;
+mod device;
+mod kernels;
+mod plan;
+mod stepper;
+#[cfg(test)]
+pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
+mod wgsl;
+mod wire;
+
+pub(crate) use adapter::{Adapter, adapters};
+pub(crate) use device::Statistics;
+pub(crate) use plan::Layout;
+
+use super::{Precision, Stepper};
+use crate::error::{Error, Result};
+use crate::slp::{Program, Slp};
+use buffers::{Buffers, Shape};
+use device::Device;
+use kernels::Compiler;
+use stepper::GpuStepper;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct GpuSettings {
+    /// An index into [`adapters`], or part of a name.
+    pub adapter: Option<String>,
+    pub hardware_only: bool,
+    /// Processes on one machine that differ in this take different adapters, while they last.
+    pub rank_on_node: usize,
+    pub without_f64: bool,
+    /// Overrides the choice by adapter and size, for programs that fit the layout.
+    pub layout: Option<Layout>,
+}
+
+/// An open adapter with its compiled shaders. Threads share it, each with a stepper of its own.
+pub(crate) struct Gpu {
+    adapter: Adapter,
+    precisions: &'static [Precision],
+    layout: Option<Layout>,
+    device: Device,
+    compiler: Compiler,
+}
+
+impl Gpu {
+    pub fn open(settings: &GpuSettings) -> Result<Gpu> {
+        let mut adapters = adapters();
+        let index =
+            adapter::choose(&adapters.iter().map(|adapter| &adapter.info).collect::<Vec<_>>(), settings)?;
+        let adapter = adapters.swap_remove(index);
+        let precisions = if settings.without_f64 { &[Precision::Single] } else { adapter.precisions() };
+        let mut features = wgpu::Features::empty();
+        features.set(wgpu::Features::SHADER_F64, precisions.contains(&Precision::Double));
+        let device = Device::open(&adapter, features)?;
+        let compiler = Compiler::new(&device)?;
+        Ok(Gpu { adapter, precisions, layout: settings.layout, device, compiler })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.adapter.info.name
+    }
+
+    pub fn is_software(&self) -> bool {
+        self.adapter.is_software()
+    }
+
+    /// Lowest first.
+    pub fn precisions(&self) -> &[Precision] {
+        self.precisions
+    }
+
+    /// The reason, if the program cannot run on the device.
+    pub fn supports(&self, program: &Program) -> std::result::Result<(), String> {
+        plan::supports(program)
+    }
+
+    pub fn is_compiled(&self, program: &Program, precision: Precision) -> bool {
+        self.compiler.has(program, self.layout(program, precision), precision)
+    }
+
+    /// Compiles the program if this is its first use. The stepper has fewer slots than wanted if
+    /// the adapter's limits or its watchdog demand it. After an error, its points are lost.
+    pub fn stepper(
+        &self,
+        slp: &Slp,
+        precision: Precision,
+        wanted_slots: usize,
+    ) -> Result<Box<dyn Stepper + '_>> {
+        let program = &slp.program;
+        self.supports(program).map_err(Error::Device)?;
+        if !self.precisions.contains(&precision) {
+            return Err(Error::Device(format!("{} does not offer {precision:?} precision", self.name())));
+        }
+        let shape = Shape {
+            unknowns: program.unknowns(),
+            parameters: program.parameters,
+            coefficient_pairs: wgsl::coefficient_pairs(program),
+            layout: self.layout(program, precision),
+            precision,
+        };
+        let device = &self.device;
+        let most_slots =
+            plan::most_slots(program, &shape, &device.handle.limits(), self.adapter.info.device_type);
+        let slots = wanted_slots.clamp(1, most_slots);
+        let kernels = self.compiler.kernels(device, program, shape.layout, precision)?;
+        let buffers = Buffers::new(device, &self.compiler.bindings, &shape, slots)?;
+        Ok(if precision == Precision::Single {
+            Box::new(GpuStepper::<f32>::new(device, kernels, buffers, shape, slots, &slp.coefficients)?)
+        } else {
+            Box::new(GpuStepper::<f64>::new(device, kernels, buffers, shape, slots, &slp.coefficients)?)
+        })
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        self.device.statistics()
+    }
+
+    fn layout(&self, program: &Program, precision: Precision) -> Layout {
+        Layout::choose(program, precision, self.is_software(), self.layout)
+    }
+}

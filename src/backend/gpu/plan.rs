@@ -1,0 +1,98 @@
+//! Decides whether a program fits a device, in which layout, and with how many slots.
+
+use super::buffers::Shape;
+use super::wgsl::{self, Shader};
+use super::wire::MOST_SLOTS;
+use crate::backend::Precision;
+use crate::slp::Program;
+
+/// How a step's work is divided among a device's threads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Layout {
+    /// One kernel, with the whole matrix in a thread's registers.
+    ThreadPerPath,
+    /// A thread a path predicts and evaluates, and then a thread a row solves.
+    ThreadPerRow,
+}
+
+/// A row's number must fit in six bits of its vote for the pivot.
+const MOST_UNKNOWNS: usize = 64;
+/// Unrolled elimination grows as the cube of the size, and compile time faster still.
+const MOST_UNROLLED_UNKNOWNS: usize = 24;
+/// Keeps the loop that loads a path well below the 65,535 rounds after which lavapipe ends it.
+const MOST_PARAMETERS: usize = 4096;
+/// Drivers take minutes over longer straight-line code.
+const MOST_TERMS: usize = 50_000;
+
+/// Arithmetic in one submission: 50 ms on a small integrated GPU that sustains 50 GFLOP/s.
+const OPERATIONS_A_SUBMISSION: usize = 2_500_000_000;
+/// Even a small card of its own is several times faster than that.
+const DISCRETE_SPEEDUP: usize = 5;
+/// Consumer GPUs run f64 at a small fraction of the speed of f32.
+const F64_SLOWDOWN: usize = 16;
+/// Several steppers share a device, so none takes all that the adapter would allow.
+const MOST_BUFFER_BYTES: u64 = 256 << 20;
+
+impl Layout {
+    /// The faster layout for this kind of adapter, unless the program fits another that is wanted.
+    pub(super) fn choose(
+        program: &Program,
+        precision: Precision,
+        software: bool,
+        wanted: Option<Layout>,
+    ) -> Layout {
+        let most_for_a_thread = match (wanted, software, precision) {
+            (Some(Layout::ThreadPerRow), ..) => 0,
+            (Some(Layout::ThreadPerPath), ..) | (None, true, _) => MOST_UNROLLED_UNKNOWNS,
+            // Beyond these the matrix no longer fits in registers.
+            (None, false, Precision::Single) => 6,
+            (None, false, _) => 4,
+        };
+        if program.unknowns() <= most_for_a_thread { Layout::ThreadPerPath } else { Layout::ThreadPerRow }
+    }
+
+    pub(super) fn shaders(self, program: &Program) -> Vec<Shader> {
+        match self {
+            Layout::ThreadPerPath => vec![Shader::PathStep(program.clone())],
+            Layout::ThreadPerRow => {
+                vec![Shader::RowEvaluate(program.clone()), Shader::RowSolve { unknowns: program.unknowns() }]
+            }
+        }
+    }
+}
+
+pub(super) fn supports(program: &Program) -> Result<(), String> {
+    if program.unknowns() == 0 {
+        return Err("the homotopy has no unknowns".to_owned());
+    }
+    for (count, most, what) in [
+        (program.unknowns(), MOST_UNKNOWNS, "unknowns"),
+        (program.parameters, MOST_PARAMETERS, "parameters"),
+        (wgsl::term_count(program), MOST_TERMS, "terms with its derivatives"),
+    ] {
+        if count > most {
+            return Err(format!("the homotopy has {count} {what}, and the GPU takes at most {most}"));
+        }
+    }
+    Ok(())
+}
+
+/// The most slots that the adapter's limits and its watchdog allow.
+pub(super) fn most_slots(
+    program: &Program,
+    shape: &Shape,
+    limits: &wgpu::Limits,
+    kind: wgpu::DeviceType,
+) -> usize {
+    let buffer_bytes =
+        limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(MOST_BUFFER_BYTES);
+    let tile = wgsl::tile(shape.unknowns);
+    let by_memory = buffer_bytes as usize / shape.most_bytes_a_slot() / tile * tile;
+    let by_workgroups = (limits.max_compute_workgroups_per_dimension as usize).saturating_mul(tile);
+    // Two evaluations and two solves, at eight operations for a complex multiply and add.
+    let multiplications = wgsl::term_count(program) + shape.unknowns * (shape.unknowns + 2).pow(2) / 2;
+    let slowdown = if shape.precision == Precision::Single { 1 } else { F64_SLOWDOWN };
+    let speedup = if kind == wgpu::DeviceType::DiscreteGpu { DISCRETE_SPEEDUP } else { 1 };
+    let by_time = OPERATIONS_A_SUBMISSION / (16 * multiplications * slowdown) * speedup;
+    by_memory.min(by_workgroups).min(by_time).clamp(1, MOST_SLOTS)
+}

@@ -1,0 +1,4 @@
+mod against_cpu;
+mod paths;
+mod shaders;
+mod steppers;

@@ -1,0 +1,153 @@
+//! Assembles shaders from the files in `shaders/` and from code generated for one program.
+
+mod code;
+mod elimination;
+mod evaluation;
+mod template;
+
+use std::ops::Range;
+
+use super::wire::{self, real_bytes};
+use crate::backend::{Order, Precision};
+use crate::slp::Program;
+use code::Code;
+use evaluation::Evaluation;
+pub(super) use evaluation::{coefficient_pairs, term_count};
+use template::Scope;
+
+const COMMON: &str = include_str!("../../../../shaders/common.wgsl");
+const ORDER: &str = include_str!("../../../../shaders/order.wgsl");
+const PREDICTOR: &str = include_str!("../../../../shaders/predictor.wgsl");
+const MATRIX: &str = include_str!("../../../../shaders/matrix.wgsl");
+const PATH_STEP: &str = include_str!("../../../../shaders/path_step.wgsl");
+const ROW_EVALUATE: &str = include_str!("../../../../shaders/row_evaluate.wgsl");
+const ROW_SOLVE: &str = include_str!("../../../../shaders/row_solve.wgsl");
+const TRANSFER: &str = include_str!("../../../../shaders/transfer.wgsl");
+
+/// The workgroup size of kernels with a thread a path.
+pub(super) const THREADS: usize = 64;
+
+/// The largest uniform buffer that every adapter takes. More coefficients go in a storage buffer.
+pub(super) const UNIFORM_BYTES: usize = 16 << 10;
+
+/// The number of paths that a workgroup of the row layout solves. Every adapter allows 256 threads.
+pub(super) fn tile(unknowns: usize) -> usize {
+    1 << (256 / unknowns).min(32).ilog2()
+}
+
+/// A shader module. With a precision, it determines the source.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Shader {
+    Transfer,
+    PathStep(Program),
+    RowEvaluate(Program),
+    RowSolve { unknowns: usize },
+}
+
+impl Shader {
+    pub fn program(&self) -> Option<&Program> {
+        match self {
+            Shader::PathStep(program) | Shader::RowEvaluate(program) => Some(program),
+            Shader::Transfer | Shader::RowSolve { .. } => None,
+        }
+    }
+
+    pub fn entry_points(&self) -> &'static [&'static str] {
+        match self {
+            Shader::Transfer => &["load_points", "read_points"],
+            Shader::PathStep(_) => &["step_paths"],
+            Shader::RowEvaluate(_) => &["predict_paths", "evaluate_paths"],
+            Shader::RowSolve { .. } => &["solve_rows"],
+        }
+    }
+
+    pub fn source(&self, precision: Precision) -> String {
+        match self {
+            Shader::Transfer => assemble(precision, Scope::default(), &[TRANSFER]),
+            Shader::PathStep(program) => {
+                let scope = scope(program.unknowns(), "groups", &program.groups);
+                assemble(precision, scope, &[ORDER, PREDICTOR, PATH_STEP])
+                    + &declare_coefficients(program, precision)
+                    + &evaluate_and_solve(program)
+            }
+            Shader::RowEvaluate(program) => {
+                let scope = scope(program.unknowns(), "groups", &program.groups);
+                assemble(precision, scope, &[ORDER, PREDICTOR, MATRIX, ROW_EVALUATE])
+                    + &declare_coefficients(program, precision)
+                    + &evaluate(program)
+            }
+            &Shader::RowSolve { unknowns } => {
+                let length = unknowns.div_ceil(4).max(4);
+                let starts = (0..unknowns).step_by(length);
+                let phases: Vec<_> = starts.map(|start| start..unknowns.min(start + length)).collect();
+                assemble(precision, scope(unknowns, "phases", &phases), &[ORDER, MATRIX, ROW_SOLVE])
+            }
+        }
+    }
+}
+
+fn scope<'a>(unknowns: usize, name: &'a str, ranges: &'a [Range<usize>]) -> Scope<'a> {
+    Scope {
+        numbers: vec![("UNKNOWNS", unknowns), ("WIDTH", unknowns + 2), ("TILE", tile(unknowns))],
+        lists: vec![(name, ranges)],
+    }
+}
+
+fn assemble(precision: Precision, scope: Scope, files: &[&'static str]) -> String {
+    // TINY leaves room to divide by it, and to multiply the quotient by an ordinary number.
+    let (mut source, tiny) = match precision {
+        Precision::Single => ("alias Real = f32;\n".to_owned(), 1e-32),
+        _ => ("enable wgpu_f64;\nalias Real = f64;\n".to_owned(), 1e-200),
+    };
+    for (name, value) in [("TINY", tiny), ("FLOOR", Order::FLOOR)] {
+        source += &format!("const {name}: Real = {value:e};\n");
+    }
+    let shared = [
+        ("THREADS", THREADS),
+        ("BROKEN", wire::BROKEN as usize),
+        ("SLOT_SHIFT", wire::SLOT_SHIFT as usize),
+        ("TIME_IS_ELAPSED", wire::TIME_IS_ELAPSED as usize),
+    ];
+    for (name, value) in shared.iter().chain(&scope.numbers) {
+        source += &format!("const {name} = {value}u;\n");
+    }
+    source.extend([COMMON].iter().chain(files).map(|file| scope.expand(file)));
+    source
+}
+
+fn declare_coefficients(program: &Program, precision: Precision) -> String {
+    let pairs = coefficient_pairs(program);
+    let (binding, space) = if pairs * 4 * real_bytes(precision) <= UNIFORM_BYTES {
+        (7, "uniform")
+    } else {
+        (8, "storage, read")
+    };
+    format!("@group(0) @binding({binding}) var<{space}> coefficients: array<vec4<Real>, {pairs}>;\n")
+}
+
+fn evaluate(program: &Program) -> String {
+    let (mut code, mut evaluation) = (Code::default(), Evaluation::new(program));
+    let unknowns = program.unknowns();
+    for row in 0..unknowns {
+        for column in 0..program.width() {
+            let entry = evaluation.entry(&mut code, row, column);
+            if !entry.is_zero() {
+                let offset = (column * unknowns + row) * tile(unknowns);
+                code.statement(&format!("matrices[start + {offset}u] = {}", entry.vector()));
+            }
+        }
+    }
+    format!("fn evaluate(path: Path, start: u32) {{\n{}}}\n", code.text)
+}
+
+fn evaluate_and_solve(program: &Program) -> String {
+    let (mut code, mut evaluation) = (Code::default(), Evaluation::new(program));
+    let rows = (0..program.unknowns())
+        .map(|row| (0..program.width()).map(|column| evaluation.entry(&mut code, row, column)).collect())
+        .collect();
+    for (index, values) in elimination::solve(&mut code, rows).iter().enumerate() {
+        code.statement(&format!("correction[{index}] = {}", values[0].vector()));
+        code.statement(&format!("velocity[{index}] = {}", values[1].vector()));
+    }
+    format!("fn evaluate_and_solve(path: Path) {{\n{}}}\n", code.text)
+}
