@@ -1,39 +1,7 @@
-// The two kernels of the row layout that have a thread a path. The trial bank carries the point
-// from kernel to kernel.
+// Writes each path's matrix at its trial point, a thread a path.
 
 // The generated `evaluate` reads this.
 var<private> point: array<Complex, UNKNOWNS>;
-
-fn predict_group(order: Order, path: Path, start: u32, end: u32) {
-    var sums = Overlaps();
-    for (var i = start; i < end; i++) {
-        sums = add_overlaps(sums, knots[path.current + i], knots[path.previous + i]);
-    }
-    let parts = mixture(sums, order);
-    var largest = Real(0.0);
-    for (var i = start; i < end; i++) {
-        let coordinate = predicted(parts, knots[path.current + i], knots[path.previous + i]);
-        knots[path.trial + i] = Knot(coordinate, 0.0, 0.0);
-        largest = max(largest, size(coordinate));
-    }
-    let scale = real_reciprocal(largest);
-    for (var i = start; i < end; i++) {
-        knots[path.trial + i] *= scale;
-    }
-}
-
-@compute @workgroup_size(THREADS)
-fn predict_paths(@builtin(global_invocation_id) thread: vec3<u32>) {
-    if thread.x >= batch.orders {
-        return;
-    }
-    let order = orders[thread.x];
-    let path = unpack(order);
-    #for start..end in groups
-        predict_group(order, path, start, end);
-    #end
-    reports[thread.x] = Report(0u, 0u, 0u, (batch.stamp + 1u) | breakdown_flag());
-}
 
 @compute @workgroup_size(THREADS)
 fn evaluate_paths(@builtin(global_invocation_id) thread: vec3<u32>) {

@@ -95,18 +95,21 @@ impl Buffers {
         let whole_tiles = slots.next_multiple_of(wgsl::tile(shape.unknowns));
 
         let batch = device.buffer("batch", size_of::<Batch>(), uniform | sent);
-        let orders = device.buffer("orders", slots * 5 * real_bytes(shape.precision), storage | sent);
+        let whole_workgroups = slots.next_multiple_of(wgsl::THREADS);
+        let orders =
+            device.buffer("orders", whole_workgroups * 5 * real_bytes(shape.precision), storage | sent);
         let knots = device.buffer("knots", slots * shape.slot_bytes(), storage);
-        let reports = device.buffer("reports", slots * size_of::<DeviceReport>(), storage | fetched);
+        // A step's report, and a load's receipt.
+        let report_bytes = 2 * size_of::<DeviceReport>();
+        let reports = device.buffer("reports", slots * report_bytes, storage | fetched);
         let matrices = device.buffer("matrices", whole_tiles * shape.matrix_bytes(), storage);
         let places = device.buffer("places", slots * size_of::<u32>(), storage | sent);
         let load_bytes = (1 + shape.unknowns + shape.parameters) * complex;
         let packed = device.buffer("packed", slots * load_bytes, storage | sent | fetched);
         let coefficient_bytes = 2 * shape.coefficient_pairs * complex;
         let coefficients = device.buffer("coefficients", coefficient_bytes, uniform | storage | sent);
-        // A point with its tag is no shorter than a report.
-        let results =
-            device.buffer("results", slots * (1 + shape.unknowns) * complex, BufferUsages::MAP_READ | sent);
+        let result_bytes = report_bytes.max((1 + shape.unknowns) * complex);
+        let results = device.buffer("results", slots * result_bytes, BufferUsages::MAP_READ | sent);
 
         let bound =
             [&batch, &orders, &knots, &reports, &matrices, &places, &packed, &coefficients, &coefficients];
@@ -136,8 +139,12 @@ impl Buffers {
         let mut pass = commands.begin_compute_pass(&Default::default());
         pass.set_bind_group(0, &self.group, &[]);
         for (kernel, paths) in kernels.filter(|&(_, paths)| paths > 0) {
+            let workgroups = paths.div_ceil(kernel.paths_a_workgroup) as u32;
+            #[cfg(test)]
+            let workgroups =
+                workgroups >> u32::from(paths > 1 && device.faults.strikes(super::Fault::IncompleteDispatch));
             pass.set_pipeline(&kernel.pipeline);
-            pass.dispatch_workgroups(paths.div_ceil(kernel.paths_a_workgroup) as u32, 1, 1);
+            pass.dispatch_workgroups(workgroups, 1, 1);
             device.record(|statistics| statistics.dispatches += 1);
         }
         drop(pass);

@@ -27,6 +27,8 @@ pub(super) struct Device {
     patience: Option<Duration>,
     /// With the moment up to which waiting has been counted.
     statistics: Mutex<(Statistics, Instant)>,
+    #[cfg(test)]
+    pub faults: super::faults::Faults,
 }
 
 pub(super) fn fault(cause: impl std::fmt::Display) -> Error {
@@ -60,6 +62,8 @@ impl Device {
             lost,
             patience,
             statistics: Mutex::new((Statistics::default(), Instant::now())),
+            #[cfg(test)]
+            faults: Default::default(),
         })
     }
 
@@ -126,6 +130,10 @@ impl Device {
         let unreadable =
             |cause: &dyn std::fmt::Display| fault(format!("the GPU's results were lost: {cause}"));
         self.queue.submit([commands.finish()]).ok_or_else(|| fault("the GPU refused a submission"))?;
+        #[cfg(test)]
+        if self.faults.strikes(super::Fault::LostDevice) {
+            self.handle.destroy();
+        }
         let (sender, receiver) = mpsc::channel();
         results.map_async(wgpu::MapMode::Read, ..bytes as u64, move |outcome| {
             // The receiver is gone only if the wait below has already failed.

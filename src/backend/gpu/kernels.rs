@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::buffers::{self, Buffers, Shape};
 use super::device::{Device, fault};
 use super::plan::Layout;
-use super::wgsl::{self, Shader};
+use super::wgsl::Shader;
 use crate::backend::Precision;
 use crate::error::Result;
 use crate::slp::Program;
@@ -27,7 +27,7 @@ pub(super) struct Kernels {
 }
 
 /// A failure is kept too, so that a shader the driver rejects is not compiled again.
-type Compilation = Arc<OnceLock<std::result::Result<Vec<Kernel>, String>>>;
+type Compilation = Arc<OnceLock<std::result::Result<Kernel, String>>>;
 
 pub(super) struct Compiler {
     pub bindings: wgpu::BindGroupLayout,
@@ -47,63 +47,46 @@ impl Compiler {
         })
     }
 
-    pub fn kernels(
-        &self,
-        device: &Device,
-        program: &Program,
-        layout: Layout,
-        precision: Precision,
-    ) -> Result<Kernels> {
-        let transfer = self.compiled(device, Shader::Transfer, precision)?;
-        let mut step = Vec::new();
-        for shader in layout.shaders(program) {
-            step.extend(self.compiled(device, shader, precision)?);
-        }
-        if layout == Layout::ThreadPerRow {
-            // After the prediction, evaluation and the solve run twice.
-            step.extend_from_within(1..);
-        }
-        Ok(Kernels { load: transfer[0].clone(), read: transfer[1].clone(), step })
+    pub fn kernels(&self, device: &Device, program: &Program, shape: &Shape) -> Result<Kernels> {
+        let shaders = [Shader::Load, Shader::Read].into_iter().chain(shape.layout.shaders(program));
+        let mut kernels: Vec<_> =
+            shaders.map(|shader| self.compiled(device, shader, shape)).collect::<Result<_>>()?;
+        let mut step = kernels.split_off(2);
+        // After the prediction, the correction runs twice.
+        step.extend_from_within(1..);
+        Ok(Kernels { load: kernels[0].clone(), read: kernels[1].clone(), step })
     }
 
-    fn compiled(&self, device: &Device, shader: Shader, precision: Precision) -> Result<Vec<Kernel>> {
+    fn compiled(&self, device: &Device, shader: Shader, shape: &Shape) -> Result<Kernel> {
         let mut compilations = self.compilations.lock().unwrap_or_else(PoisonError::into_inner);
-        let entry = compilations.entry((shader.clone(), precision)).or_default().clone();
+        let entry = compilations.entry((shader.clone(), shape.precision)).or_default().clone();
         drop(compilations);
         let outcome = entry.get_or_init(|| {
             let started = Instant::now();
-            let kernels = self.compile(device, &shader, precision);
+            let kernel = self.compile(device, &shader, shape);
             device.record(|statistics| statistics.compile_seconds += started.elapsed().as_secs_f64());
-            kernels.map_err(|error| error.to_string())
+            kernel.map_err(|error| error.to_string())
         });
         outcome.clone().map_err(fault)
     }
 
-    fn compile(&self, device: &Device, shader: &Shader, precision: Precision) -> Result<Vec<Kernel>> {
-        let kernels = device.checked(|| Ok(self.create(device, shader, precision)))?;
+    fn compile(&self, device: &Device, shader: &Shader, shape: &Shape) -> Result<Kernel> {
+        let kernel = device.checked(|| Ok(self.create(device, shader, shape.precision)))?;
         // Some drivers generate machine code at the first dispatch, so an empty batch is part of
         // compiling. Its cost is then counted as such, and cannot look like a hung step.
-        let unknowns = if let &Shader::RowSolve { unknowns } = shader { unknowns } else { 1 };
-        let shape = Shape {
-            unknowns,
-            parameters: 0,
-            coefficient_pairs: shader.program().map_or(1, wgsl::coefficient_pairs),
-            layout: Layout::ThreadPerRow,
-            precision,
-        };
-        let buffers = Buffers::new(device, &self.bindings, &shape, 1)?;
+        let buffers = Buffers::new(device, &self.bindings, shape, 1)?;
         device.checked(|| {
-            let commands = buffers.commands(device, kernels.iter().map(|kernel| (kernel, 1)));
+            let commands = buffers.commands(device, std::iter::once((&kernel, 1)));
             buffers.fetch(device, commands, &buffers.reports, 16, |_| Ok(()))
         })?;
-        Ok(kernels)
+        Ok(kernel)
     }
 
-    fn create(&self, device: &Device, shader: &Shader, precision: Precision) -> Vec<Kernel> {
+    fn create(&self, device: &Device, shader: &Shader, precision: Precision) -> Kernel {
         let source = wgpu::ShaderSource::Wgsl(shader.source(precision).into());
         // SAFETY: every loop in the shaders counts up to a size. Every index is made from sizes,
-        // from a thread number below the batch's count, or from a slot number that the stepper has
-        // checked, and `Buffers` allocates for those. The one index that depends on the numbers,
+        // from a thread number in the dispatch, or from a slot number that is zero or that the
+        // stepper has checked, and `Buffers` allocates for those. The one index that depends on the numbers,
         // a row's unknown, is set for every row, since each column elects exactly one. Divisors
         // are non-zero constants.
         let module = unsafe {
@@ -116,23 +99,18 @@ impl Compiler {
             bind_group_layouts: &[Some(&self.bindings)],
             ..Default::default()
         });
-        let paths_a_workgroup =
-            if let &Shader::RowSolve { unknowns } = shader { wgsl::tile(unknowns) } else { wgsl::THREADS };
-        let kernel = |entry_point: &&str| {
-            let pipeline = device.handle.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(entry_point),
-                layout: Some(&layout),
-                module: &module,
-                entry_point: Some(entry_point),
-                compilation_options: wgpu::PipelineCompilationOptions {
-                    constants: &[],
-                    // The solve writes each word before it reads it.
-                    zero_initialize_workgroup_memory: false,
-                },
-                cache: None,
-            });
-            Kernel { pipeline, paths_a_workgroup }
-        };
-        shader.entry_points().iter().map(kernel).collect()
+        let pipeline = device.handle.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: None,
+            layout: Some(&layout),
+            module: &module,
+            entry_point: None,
+            // The solve writes each word of workgroup memory before it reads it.
+            compilation_options: wgpu::PipelineCompilationOptions {
+                constants: &[],
+                zero_initialize_workgroup_memory: false,
+            },
+            cache: None,
+        });
+        Kernel { pipeline, paths_a_workgroup: shader.paths_a_workgroup() }
     }
 }

@@ -3,6 +3,8 @@
 mod adapter;
 mod buffers;
 mod device;
+#[cfg(test)]
+mod faults;
 mod kernels;
 mod plan;
 mod stepper;
@@ -15,6 +17,8 @@ mod wire;
 
 pub(crate) use adapter::{Adapter, adapters};
 pub(crate) use device::Statistics;
+#[cfg(test)]
+pub(crate) use faults::Fault;
 pub(crate) use plan::Layout;
 
 use super::{Precision, Stepper};
@@ -106,7 +110,9 @@ impl Gpu {
         let most_slots =
             plan::most_slots(program, &shape, &device.handle.limits(), self.adapter.info.device_type);
         let slots = wanted_slots.clamp(1, most_slots);
-        let kernels = self.compiler.kernels(device, program, shape.layout, precision)?;
+        let kernels = self.compiler.kernels(device, program, &shape)?;
+        #[cfg(test)]
+        let slots = if device.faults.strikes(Fault::FailedAllocation) { 1 << 48 } else { slots };
         let buffers = Buffers::new(device, &self.compiler.bindings, &shape, slots)?;
         Ok(if precision == Precision::Single {
             Box::new(GpuStepper::<f32>::new(device, kernels, buffers, shape, slots, &slp.coefficients)?)
@@ -117,6 +123,18 @@ impl Gpu {
 
     pub fn statistics(&self) -> Statistics {
         self.device.statistics()
+    }
+
+    /// Makes the fault happen once, after passing over this many chances for it.
+    #[cfg(test)]
+    pub fn inject(&self, fault: Fault, after: usize) {
+        self.device.faults.plan(fault, after);
+    }
+
+    /// The number of injected faults that have not happened yet.
+    #[cfg(test)]
+    pub fn pending_faults(&self) -> usize {
+        self.device.faults.pending()
     }
 
     fn layout(&self, program: &Program, precision: Precision) -> Layout {

@@ -9,7 +9,7 @@ use crate::slp::Program;
 /// How a step's work is divided among a device's threads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Layout {
-    /// One kernel, with the whole matrix in a thread's registers.
+    /// A thread evaluates and solves, with the whole matrix in its registers.
     ThreadPerPath,
     /// A thread a path predicts and evaluates, and then a thread a row solves.
     ThreadPerRow,
@@ -51,11 +51,19 @@ impl Layout {
         if program.unknowns() <= most_for_a_thread { Layout::ThreadPerPath } else { Layout::ThreadPerRow }
     }
 
+    /// The prediction, and then the kernels of one Newton correction.
     pub(super) fn shaders(self, program: &Program) -> Vec<Shader> {
+        let (groups, unknowns) = (program.groups.clone(), program.unknowns());
         match self {
-            Layout::ThreadPerPath => vec![Shader::PathStep(program.clone())],
+            Layout::ThreadPerPath => {
+                vec![Shader::PathPredict { groups }, Shader::PathCorrect(program.clone())]
+            }
             Layout::ThreadPerRow => {
-                vec![Shader::RowEvaluate(program.clone()), Shader::RowSolve { unknowns: program.unknowns() }]
+                vec![
+                    Shader::RowPredict { groups },
+                    Shader::RowEvaluate(program.clone()),
+                    Shader::RowSolve { unknowns },
+                ]
             }
         }
     }

@@ -105,15 +105,25 @@ impl<'a, R: Real> GpuStepper<'a, R> {
         let commands = buffers.commands(device, once((&kernels.load, loads)).chain(steps));
         let stamp = self.stamp + kernels.step.len() as u32;
         let started = Instant::now();
-        buffers.fetch(device, commands, &buffers.reports, paths * size_of::<DeviceReport>(), |bytes| {
-            device.record_wait(started);
-            let active = reports.iter_mut().zip(orders).filter(|(_, order)| order.action != Action::Idle);
-            for ((report, _), found) in active.zip(bytemuck::cast_slice::<u8, DeviceReport>(bytes)) {
-                *report = found.unpack(stamp).ok_or_else(incomplete)?;
-            }
-            device.record(|statistics| statistics.path_steps += paths as u64);
-            Ok(())
-        })
+        buffers.fetch(
+            device,
+            commands,
+            &buffers.reports,
+            (paths + loads) * size_of::<DeviceReport>(),
+            |bytes| {
+                device.record_wait(started);
+                let (stepped, loaded) = bytemuck::cast_slice::<u8, DeviceReport>(bytes).split_at(paths);
+                if loaded.iter().any(|receipt| receipt.status != self.stamp) {
+                    return Err(incomplete());
+                }
+                let active = reports.iter_mut().zip(orders).filter(|(_, order)| order.action != Action::Idle);
+                for ((report, _), found) in active.zip(stepped) {
+                    *report = found.unpack(stamp).ok_or_else(incomplete)?;
+                }
+                device.record(|statistics| statistics.path_steps += paths as u64);
+                Ok(())
+            },
+        )
     }
 
     /// Appends the banks that start at `places`, which are at most as many as the slots.

@@ -1,4 +1,5 @@
 mod against_cpu;
+mod faults;
 mod paths;
 mod shaders;
 mod steppers;

@@ -12,8 +12,11 @@ use crate::slp::testing::random_slp;
 fn every_kind() -> Vec<Shader> {
     let program = random_slp(&[4, 3], 2, 1).program;
     vec![
-        Shader::Transfer,
-        Shader::PathStep(program.clone()),
+        Shader::Load,
+        Shader::Read,
+        Shader::PathPredict { groups: program.groups.clone() },
+        Shader::RowPredict { groups: program.groups.clone() },
+        Shader::PathCorrect(program.clone()),
         Shader::RowEvaluate(program),
         Shader::RowSolve { unknowns: 7 },
         Shader::RowSolve { unknowns: 64 },
@@ -38,9 +41,9 @@ fn every_kind_of_shader_translates_to_spirv() {
         for precision in [Precision::Single, Precision::Double] {
             let (module, info) = parse(&shader, precision);
             let words = naga::back::spv::write_vec(&module, &info, &Default::default(), None).unwrap();
-            for entry_point in shader.entry_points() {
-                assert!(String::from_utf8_lossy(bytemuck::cast_slice(&words)).contains(entry_point));
-            }
+            assert!(
+                String::from_utf8_lossy(bytemuck::cast_slice(&words)).contains(&module.entry_points[0].name)
+            );
         }
     }
 }
@@ -61,10 +64,9 @@ fn every_kind_of_shader_translates_to_msl_and_hlsl() {
             .unwrap();
         assert!(translated.entry_point_names.iter().all(Result::is_ok));
 
-        for entry_point in shader.entry_points() {
-            assert!(msl.contains(&format!("kernel void {entry_point}(")));
-            assert!(hlsl.contains(&format!("void {entry_point}(")));
-        }
+        let entry_point = &module.entry_points[0].name;
+        assert!(msl.contains(&format!("kernel void {entry_point}(")));
+        assert!(hlsl.contains(&format!("void {entry_point}(")));
     }
 }
 
@@ -87,7 +89,7 @@ fn host_and_shaders_agree_on_struct_layouts() {
         (Precision::Single, size_of::<DeviceOrder<f32>>()),
         (Precision::Double, size_of::<DeviceOrder<f64>>()),
     ] {
-        let (module, _) = parse(&Shader::Transfer, precision);
+        let (module, _) = parse(&Shader::Load, precision);
         assert_layout(
             &module,
             "Batch",

@@ -72,8 +72,8 @@ fn threads_share_one_compilation_and_new_coefficients_need_none() {
     assert!(!gpu.is_compiled(&slp.program, Precision::Double));
     slp.coefficients[2..].reverse();
     gpu.stepper(&slp, Precision::Single, 8).unwrap();
-    // Each kernel is dispatched once when it is compiled: the load, the read and the step.
-    assert_eq!(gpu.statistics().dispatches, 3);
+    // Each kernel is dispatched once when it is compiled: load, read, predict and correct.
+    assert_eq!(gpu.statistics().dispatches, 4);
 }
 
 #[test]

@@ -3,6 +3,8 @@
 //! Drivers split vectors and inline functions before anything else, at a cost in compile time that
 //! plain scalars avoid.
 
+use rustc_hash::FxHashMap;
+
 /// A real number: a name, a literal, or a short access such as `point[3].x`. `None` is zero.
 pub(super) type Part = Option<String>;
 
@@ -46,11 +48,18 @@ pub(super) fn or_zero(part: &Part) -> &str {
     part.as_deref().unwrap_or(ZERO)
 }
 
-/// A sum of products that is not yet written. Each real term says whether it is subtracted.
+struct Term {
+    negated: bool,
+    value: String,
+    /// `None` is one.
+    factor: Option<String>,
+}
+
+/// A sum of products that is not yet written.
 #[derive(Default)]
 pub(super) struct Sum {
-    re: Vec<(bool, String)>,
-    im: Vec<(bool, String)>,
+    re: Vec<Term>,
+    im: Vec<Term>,
 }
 
 impl Sum {
@@ -70,8 +79,8 @@ impl Sum {
 
     fn push(&mut self, negated: bool, a: &Value, b: &Value) {
         let term = |negated, a: &Part, b: &Part| match (a.as_deref()?, b.as_deref()?) {
-            (ONE, other) | (other, ONE) => Some((negated, other.to_owned())),
-            (a, b) => Some((negated, format!("{a} * {b}"))),
+            (ONE, other) | (other, ONE) => Some(Term { negated, value: other.to_owned(), factor: None }),
+            (a, b) => Some(Term { negated, value: a.to_owned(), factor: Some(b.to_owned()) }),
         };
         self.re.extend(term(negated, &a.re, &b.re).into_iter().chain(term(!negated, &a.im, &b.im)));
         self.im.extend(term(negated, &a.re, &b.im).into_iter().chain(term(negated, &a.im, &b.re)));
@@ -83,6 +92,7 @@ impl Sum {
 pub(super) struct Code {
     pub text: String,
     names: usize,
+    negations: FxHashMap<String, String>,
 }
 
 impl Code {
@@ -124,21 +134,28 @@ impl Code {
         Some(largest)
     }
 
-    fn real_sum(&mut self, terms: Vec<(bool, String)>) -> Part {
-        let mut total = None;
-        for chunk in terms.chunks(Self::TERMS_A_STATEMENT) {
-            let mut expression: String = total.unwrap_or_default();
-            for (negated, term) in chunk {
-                expression += match (expression.is_empty(), negated) {
-                    (true, false) => "",
-                    (true, true) => "-",
-                    (false, false) => " + ",
-                    (false, true) => " - ",
-                };
-                expression += term;
-            }
-            total = Some(self.bind(&expression));
+    pub fn negation(&mut self, part: String) -> String {
+        if !self.negations.contains_key(&part) {
+            let name = self.bind(&format!("-{part}"));
+            self.negations.insert(part.clone(), name);
         }
-        total
+        self.negations[&part].clone()
+    }
+
+    fn real_sum(&mut self, mut terms: Vec<Term>) -> Part {
+        // Starting from a plain term makes every product a multiply-and-add.
+        terms.sort_by_key(|term| term.factor.is_some());
+        let mut total: Part = None;
+        for (index, Term { negated, value, factor }) in terms.into_iter().enumerate() {
+            let value = if negated { self.negation(value) } else { value };
+            let sum = match (total, factor) {
+                (None, None) => value,
+                (None, Some(factor)) => format!("{value} * {factor}"),
+                (Some(total), None) => format!("{total} + {value}"),
+                (Some(total), Some(factor)) => format!("fma({value}, {factor}, {total})"),
+            };
+            total = Some(if (index + 1) % Self::TERMS_A_STATEMENT == 0 { self.bind(&sum) } else { sum });
+        }
+        total.map(|total| if total.contains(' ') { self.bind(&total) } else { total })
     }
 }

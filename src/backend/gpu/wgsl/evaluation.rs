@@ -28,7 +28,7 @@ impl<'a> Evaluation<'a> {
             return Value::default();
         }
         let Value { re, im } = self.value(code, Operand::Input(Input::Unknown(column as u32)));
-        Value { re, im: im.map(|im| code.bind(&format!("-{im}"))) }
+        Value { re, im: im.map(|im| code.negation(im)) }
     }
 
     fn value(&mut self, code: &mut Code, wanted: Operand) -> Value {

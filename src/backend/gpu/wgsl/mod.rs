@@ -19,10 +19,13 @@ const COMMON: &str = include_str!("../../../../shaders/common.wgsl");
 const ORDER: &str = include_str!("../../../../shaders/order.wgsl");
 const PREDICTOR: &str = include_str!("../../../../shaders/predictor.wgsl");
 const MATRIX: &str = include_str!("../../../../shaders/matrix.wgsl");
-const PATH_STEP: &str = include_str!("../../../../shaders/path_step.wgsl");
+const PATH_PREDICT: &str = include_str!("../../../../shaders/path_predict.wgsl");
+const PATH_CORRECT: &str = include_str!("../../../../shaders/path_correct.wgsl");
+const ROW_PREDICT: &str = include_str!("../../../../shaders/row_predict.wgsl");
 const ROW_EVALUATE: &str = include_str!("../../../../shaders/row_evaluate.wgsl");
 const ROW_SOLVE: &str = include_str!("../../../../shaders/row_solve.wgsl");
-const TRANSFER: &str = include_str!("../../../../shaders/transfer.wgsl");
+const LOAD: &str = include_str!("../../../../shaders/load.wgsl");
+const READ: &str = include_str!("../../../../shaders/read.wgsl");
 
 /// The workgroup size of kernels with a thread a path.
 pub(super) const THREADS: usize = 64;
@@ -35,44 +38,37 @@ pub(super) fn tile(unknowns: usize) -> usize {
     1 << (256 / unknowns).min(32).ilog2()
 }
 
-/// A shader module. With a precision, it determines the source.
+/// One kernel. With a precision, it determines the source.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Shader {
-    Transfer,
-    PathStep(Program),
+    Load,
+    Read,
+    PathPredict { groups: Vec<Range<usize>> },
+    PathCorrect(Program),
+    RowPredict { groups: Vec<Range<usize>> },
     RowEvaluate(Program),
     RowSolve { unknowns: usize },
 }
 
 impl Shader {
-    pub fn program(&self) -> Option<&Program> {
-        match self {
-            Shader::PathStep(program) | Shader::RowEvaluate(program) => Some(program),
-            Shader::Transfer | Shader::RowSolve { .. } => None,
-        }
-    }
-
-    pub fn entry_points(&self) -> &'static [&'static str] {
-        match self {
-            Shader::Transfer => &["load_points", "read_points"],
-            Shader::PathStep(_) => &["step_paths"],
-            Shader::RowEvaluate(_) => &["predict_paths", "evaluate_paths"],
-            Shader::RowSolve { .. } => &["solve_rows"],
-        }
+    pub fn paths_a_workgroup(&self) -> usize {
+        if let &Shader::RowSolve { unknowns } = self { tile(unknowns) } else { THREADS }
     }
 
     pub fn source(&self, precision: Precision) -> String {
+        let assemble = |runs: &[Range<usize>], files: &[&'static str]| assemble(precision, runs, files);
         match self {
-            Shader::Transfer => assemble(precision, Scope::default(), &[TRANSFER]),
-            Shader::PathStep(program) => {
-                let scope = scope(program.unknowns(), "groups", &program.groups);
-                assemble(precision, scope, &[ORDER, PREDICTOR, PATH_STEP])
+            Shader::Load => assemble(&[], &[LOAD]),
+            Shader::Read => assemble(&[], &[READ]),
+            Shader::PathPredict { groups } => assemble(groups, &[ORDER, PREDICTOR, PATH_PREDICT]),
+            Shader::RowPredict { groups } => assemble(groups, &[ORDER, PREDICTOR, ROW_PREDICT]),
+            Shader::PathCorrect(program) => {
+                assemble(&program.groups, &[ORDER, PATH_CORRECT])
                     + &declare_coefficients(program, precision)
                     + &evaluate_and_solve(program)
             }
             Shader::RowEvaluate(program) => {
-                let scope = scope(program.unknowns(), "groups", &program.groups);
-                assemble(precision, scope, &[ORDER, PREDICTOR, MATRIX, ROW_EVALUATE])
+                assemble(&program.groups, &[ORDER, MATRIX, ROW_EVALUATE])
                     + &declare_coefficients(program, precision)
                     + &evaluate(program)
             }
@@ -80,20 +76,17 @@ impl Shader {
                 let length = unknowns.div_ceil(4).max(4);
                 let starts = (0..unknowns).step_by(length);
                 let phases: Vec<_> = starts.map(|start| start..unknowns.min(start + length)).collect();
-                assemble(precision, scope(unknowns, "phases", &phases), &[ORDER, MATRIX, ROW_SOLVE])
+                assemble(&phases, &[ORDER, MATRIX, ROW_SOLVE])
             }
         }
     }
 }
 
-fn scope<'a>(unknowns: usize, name: &'a str, ranges: &'a [Range<usize>]) -> Scope<'a> {
-    Scope {
-        numbers: vec![("UNKNOWNS", unknowns), ("WIDTH", unknowns + 2), ("TILE", tile(unknowns))],
-        lists: vec![(name, ranges)],
-    }
-}
-
-fn assemble(precision: Precision, scope: Scope, files: &[&'static str]) -> String {
+/// `runs` divides up the unknowns, into groups or into the phases of the solve.
+fn assemble(precision: Precision, runs: &[Range<usize>], files: &[&'static str]) -> String {
+    let sizes = |unknowns| vec![("UNKNOWNS", unknowns), ("WIDTH", unknowns + 2), ("TILE", tile(unknowns))];
+    let numbers = runs.last().map_or_else(Vec::new, |last| sizes(last.end));
+    let scope = Scope { numbers, lists: vec![("groups", runs), ("phases", runs)] };
     // TINY leaves room to divide by it, and to multiply the quotient by an ordinary number.
     let (mut source, tiny) = match precision {
         Precision::Single => ("alias Real = f32;\n".to_owned(), 1e-32),
