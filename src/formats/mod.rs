@@ -1,6 +1,14 @@
 //! Readers and writers of systems, points and tables. `docs/input.md` describes the formats.
 
+mod counts;
+mod points;
 mod syntax;
+mod table;
 mod text;
+pub(crate) mod values;
+mod whole_file;
 
-pub(crate) use syntax::read_system;
+pub(crate) use counts::{Counts, read_counts};
+pub(crate) use points::{CsvWriter, PointRecord, read_points, write_bertini, write_csv, write_phcpack};
+pub(crate) use syntax::{read_more_equations, read_system, read_value};
+pub(crate) use whole_file::write_whole;

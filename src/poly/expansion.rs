@@ -26,6 +26,12 @@ impl System {
         let terms = expander.expand(&self.expressions, self.equations[equation])?;
         Some(terms.into_iter().map(|(monomial, value)| (monomial, value.log2_size())).collect())
     }
+
+    /// An equation multiplied out exactly. `None` if that is over the limit, or if it has parameters.
+    pub(crate) fn terms(&self, equation: usize) -> Option<Vec<(Monomial, Constant)>> {
+        let terms = Expander::exact(self.approximate).expand(&self.expressions, self.equations[equation]);
+        terms.filter(|terms| terms.iter().flat_map(|term| &term.0).all(|factor| factor.0 < FIRST_PARAMETER))
+    }
 }
 
 /// The arithmetic of coefficients. An operation gives `None` when its result is too long.

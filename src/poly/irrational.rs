@@ -18,6 +18,12 @@ const POINT: usize = 640;
 const LARGEST_GROWTH: f64 = 2000.0;
 const LARGEST_ANGLE: f64 = 1e12;
 
+/// Whether a number is long enough to have come from this module. Taking an exact number for a
+/// rounded one only makes a proof cover its neighbours too.
+pub(super) fn may_be_rounded(value: &Constant) -> bool {
+    value.bits() as i64 > KEPT_BITS - 64
+}
+
 pub(crate) fn pi() -> Constant {
     // Machin's formula.
     from_fixed(arctangent_of_reciprocal(5) * 16 - arctangent_of_reciprocal(239) * 4).into()

@@ -15,3 +15,11 @@ pub(crate) const CONSTANT_BITS: u64 = 33_220;
 pub(crate) const DECIMAL_EXPONENT: i32 = 300;
 /// The terms of a generated system, or of an expression that has to be multiplied out exactly.
 pub(crate) const TERMS: usize = 200_000;
+/// The largest symmetric matrix whose entries are within the limit on variables.
+pub(crate) const MATRIX_SIZE: usize = (VARIABLES * 8 + 1).isqrt().div_ceil(2) - 1;
+/// One line of a table.
+pub(crate) const LINE_BYTES: usize = 4 << 20;
+/// The lines of a table that are searched for its header and its decimal mark.
+pub(crate) const LEADING_LINES: usize = 200;
+/// The lines that one quoted cell may span.
+pub(crate) const CELL_LINES: usize = 32;

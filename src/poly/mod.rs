@@ -11,6 +11,8 @@ pub(crate) mod families;
 pub(crate) mod irrational;
 pub(crate) mod limits;
 mod system;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use builder::Builder;
 pub(crate) use constant::{Constant, fraction};

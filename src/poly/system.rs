@@ -1,6 +1,8 @@
 //! A system of equations and its variable groups.
 
-use super::{Builder, Constant, Expr, Expressions, Node};
+use rustc_hash::FxHashMap;
+
+use super::{Builder, Constant, Expr, Expressions, Node, irrational, limits};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,11 +72,49 @@ impl System {
             Node::Parameter(new) => Some(new),
             _ => None,
         });
-        let mut builder = Builder::new(self.approximate);
+        let rounded = values.iter().any(|(_, value)| irrational::may_be_rounded(value));
+        let mut builder = Builder::new(self.approximate || rounded);
         let equations = builder
             .import(&self.expressions, &self.equations, Node::Variable, |old| replacements[old].clone())
             .map_err(|cause| Error::Invalid(format!("with these parameter values, {cause}")))?;
         Ok(System { parameters, path_variable, ..self.with_equations(&builder, &equations) })
+    }
+
+    /// Appends the equations of another system, whose unknowns are matched by name. The groups stay
+    /// this system's.
+    pub(crate) fn with_equations_of(&self, other: &System) -> Result<System> {
+        let variables = self.variables.iter().zip((0..).map(Node::Variable));
+        let known: FxHashMap<_, _> =
+            variables.chain(self.parameters.iter().zip((0..).map(Node::Parameter))).collect();
+        let find = |name: &String| {
+            known.get(name).ok_or_else(|| {
+                let names = self.variables.join(", ");
+                Error::Invalid(format!("`{name}` is not among the variables of the first system: {names}"))
+            })
+        };
+        let variables = other.variables.iter().map(find).collect::<Result<Vec<_>>>()?;
+        let parameters = other.parameters.iter().map(find).collect::<Result<Vec<_>>>()?;
+        if self.equations.len() + other.equations.len() > limits::EQUATIONS {
+            let limit = limits::EQUATIONS;
+            return Err(Error::Invalid(format!(
+                "together the systems are over the limit of {limit} equations"
+            )));
+        }
+        let mut builder = Builder::new(self.approximate || other.approximate);
+        let mut equations = builder.copy(self);
+        let added = builder
+            .import(&other.expressions, &other.equations, |v| variables[v].clone(), |p| parameters[p].clone())
+            .map_err(Error::Invalid)?;
+        equations.extend(added);
+        let mut system = self.with_equations(&builder, &equations);
+        system.notices.extend_from_slice(&other.notices);
+        system.checked_for_homogeneity().map_err(|fault| {
+            Error::Invalid(format!(
+                "new equation {}: {}",
+                fault.equation + 1 - self.equations.len(),
+                fault.cause
+            ))
+        })
     }
 
     /// Other equations in the same unknowns.

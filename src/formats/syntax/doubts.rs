@@ -15,8 +15,8 @@ pub(super) struct Doubts {
     commas_separate: bool,
     /// The indentation of the statement before, and whether it has `=`.
     previous: Option<(usize, bool)>,
-    /// The first line that starts with a minus, and the first with a space after that minus.
-    leading_minus: Option<usize>,
+    /// Whether a line starts with a minus, and the first that has a space after that minus.
+    leading_minus: bool,
     spaced_minus: Option<usize>,
     /// How many equations have the form `name = ...` with a name that is new.
     labelled: usize,
@@ -44,7 +44,7 @@ impl Doubts {
         Doubts {
             commas_separate: in_list || plain_comma,
             previous: None,
-            leading_minus: None,
+            leading_minus: false,
             spaced_minus: None,
             labelled: 0,
             python_unit: uses_of_j.peek().is_some()
@@ -83,10 +83,11 @@ impl Doubts {
             && matches!(first.kind, Kind::Plus | Kind::Minus)
             && !(has_sides && sides_above)
         {
-            if first.kind == Kind::Plus || indentation > indentation_above {
+            let constant = statement.iter().all(|token| token.kind != Kind::Name);
+            if first.kind == Kind::Plus || indentation > indentation_above || constant {
                 return refuse(first, CONTINUED);
             }
-            self.leading_minus.get_or_insert(first.offset());
+            self.leading_minus = true;
             if !statement[1].attached {
                 self.spaced_minus.get_or_insert(first.offset());
             }
@@ -97,13 +98,14 @@ impl Doubts {
     /// The misreadings below each change the balance of equations and variables.
     pub fn check_system(self, scope: &mut Scope) -> Parsed<()> {
         let (equations, variables) = (scope.equations.len(), scope.variables.len());
-        if equations > variables {
-            if let Some(offset) = self.spaced_minus {
-                return Err(Fault::new(offset, CONTINUED));
-            }
-            if self.leading_minus.is_some() {
-                scope.notices.push("a line that starts with `-` is read as a new equation".into());
-            }
+        if let Some(offset) = self.spaced_minus.filter(|_| equations != variables) {
+            return Err(Fault::new(offset, CONTINUED));
+        }
+        if self.spaced_minus.is_some() || self.leading_minus && equations != variables {
+            scope.notices.push("a line that starts with `-` is read as a new equation".into());
+        }
+        if scope.expected.is_some() {
+            return Ok(());
         }
         if self.labelled == equations && variables > equations {
             scope

@@ -7,16 +7,33 @@ mod number;
 mod parser;
 mod phcpack;
 mod plain;
+mod printer;
 mod scope;
+#[cfg(test)]
+mod tests;
+mod value;
 
 use std::str::FromStr;
 
 use super::text::{self, Fault};
 use crate::error::{Error, Result};
 use crate::poly::{System, limits};
+pub(super) use scope::canonical;
+pub(super) use value::evaluate;
+pub(crate) use value::read_value;
 
 /// Reads a system in whichever format its content shows. `name` is the file's name in messages.
 pub(crate) fn read_system(bytes: &[u8], name: &str) -> Result<System> {
+    read(bytes, name, None)
+}
+
+/// Appends a file's equations to a system. A plain file then needs no declarations: the system's
+/// names mean what they meant there, even `i`, and any other name is refused where it stands.
+pub(crate) fn read_more_equations(system: &System, bytes: &[u8], name: &str) -> Result<System> {
+    system.with_equations_of(&read(bytes, name, Some(system))?)
+}
+
+fn read(bytes: &[u8], name: &str, context: Option<&System>) -> Result<System> {
     if bytes.len() > limits::SYSTEM_BYTES {
         let cause = format!("the file is over the limit of {} MiB", limits::SYSTEM_BYTES >> 20);
         return Err(Fault::new(0, cause).locate("", name));
@@ -29,7 +46,7 @@ pub(crate) fn read_system(bytes: &[u8], name: &str) -> Result<System> {
     } else if bertini::declares_functions(&text, &tokens) {
         bertini::read(&text, &tokens)
     } else {
-        plain::read(&text, &tokens)
+        plain::read(&text, &tokens, context)
     };
     system.map_err(|fault| fault.locate(&text, name))
 }

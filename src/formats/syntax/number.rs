@@ -5,6 +5,8 @@ use num_rational::BigRational;
 
 use crate::poly::{Checked, Constant, fraction, limits};
 
+const I128_DIGITS: u64 = 38;
+
 /// `literal` is the text of a number token.
 pub(super) fn value(literal: &str) -> Checked<Constant> {
     let (mantissa, exponent) =
@@ -26,7 +28,9 @@ pub(super) fn value(literal: &str) -> Checked<Constant> {
     if scale.max(digits.len() as u64) > limits::CONSTANT_BITS {
         return Err(Constant::too_long());
     }
-    if digits.len() <= 18 && scale <= 18 {
+    if (if exponent < 0 { scale.max(digits.len() as u64) } else { scale + digits.len() as u64 })
+        <= I128_DIGITS
+    {
         let integer = digits.iter().fold(0, |value, &digit| 10 * value + i128::from(digit));
         let scale = 10i128.pow(scale as u32);
         return Ok(if exponent < 0 { fraction(integer, scale) } else { fraction(integer * scale, 1) }.into());

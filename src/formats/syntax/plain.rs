@@ -15,8 +15,10 @@ enum Declaration {
     Coefficients,
 }
 
-pub(super) fn read(text: &str, tokens: &[Token]) -> Parsed<System> {
+pub(super) fn read(text: &str, tokens: &[Token], context: Option<&System>) -> Parsed<System> {
     let mut parser = Parser::new(text, tokens, Dialect::Plain);
+    parser.scope.expected =
+        context.map(|system| system.variables.iter().chain(&system.parameters).cloned().collect());
     let statements = declarations(&mut parser)?;
     (parser.tokens, parser.position) = (&statements, 0);
     let list = opening_of_list(&mut parser);

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::formats::text::{Fault, Parsed, quoted};
 use crate::poly::{Builder, Checked, Constant, Expr, GroupKind, System, irrational, limits};
@@ -74,6 +74,8 @@ pub(super) struct Scope {
     pub dialect: Dialect,
     pub builder: Builder,
     meanings: FxHashMap<String, Expr>,
+    /// The only names that may be undeclared, if the equations add to a known system.
+    pub expected: Option<FxHashSet<String>>,
     /// In the order in which they were met.
     pub variables: Vec<String>,
     pub undeclared: Vec<Undeclared>,
@@ -93,6 +95,7 @@ impl Scope {
             dialect,
             builder: Builder::default(),
             meanings: FxHashMap::default(),
+            expected: None,
             variables: Vec::new(),
             undeclared: Vec::new(),
             groups: Vec::new(),
@@ -114,7 +117,10 @@ impl Scope {
         if let Some(known) = self.get(name) {
             return Ok(known);
         }
-        let among = |names: &[&'static str]| names.iter().copied().find(|&known| known == name);
+        let expected = self.expected.as_ref().map(|names| names.contains(&*canonical(name)));
+        let among = |names: &[&'static str]| {
+            names.iter().copied().find(|&known| known == name && expected != Some(true))
+        };
         let (name, value) = if let Some(unit) = among(self.dialect.imaginary_units()) {
             (unit, Constant::imaginary_unit())
         } else if let Some(pi) = among(self.dialect.names_of_pi()) {
@@ -124,6 +130,9 @@ impl Scope {
             return match self.dialect {
                 Dialect::Bertini => Err(format!("{} is not declared", quoted(name))),
                 Dialect::Value => Err(format!("{} is not a number", quoted(name))),
+                _ if expected == Some(false) => {
+                    Err(format!("{} is not a variable of the first system", quoted(name)))
+                }
                 Dialect::Plain | Dialect::Phcpack => {
                     self.undeclared.push(Undeclared { variable: self.variables.len(), offset });
                     self.add_variable(name)
@@ -223,7 +232,7 @@ fn check_count(so_far: usize, limit: usize, what: &str) -> Checked<()> {
 }
 
 /// `x[1, 2]` and `x[1,2]` are one name.
-pub(super) fn canonical(name: &str) -> Cow<'_, str> {
+pub(in crate::formats) fn canonical(name: &str) -> Cow<'_, str> {
     if name.contains(' ') { name.replace(' ', "").into() } else { name.into() }
 }
 

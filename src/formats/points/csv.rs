@@ -1,0 +1,97 @@
+//! Points as a table, a row each.
+
+use std::io::{self, Write};
+
+use super::PointRecord;
+use crate::error::Result;
+use crate::formats::table::{Columns, Record, Table};
+use crate::numeric::C64;
+
+/// Writes the columns `x_re` and `x_im` for each variable `x`, and then what is known of the point.
+pub(crate) struct CsvWriter<W: Write>(csv::Writer<W>);
+
+impl<W: Write> CsvWriter<W> {
+    /// Writes the header. `leading` heads columns of the caller's own, such as a sweep's row.
+    pub fn new(out: W, leading: &[&str], variables: &[String]) -> io::Result<Self> {
+        let parts = variables.iter().flat_map(|name| [format!("{name}_re"), format!("{name}_im")]);
+        let facts = ["real", "singular", "multiplicity", "residual", "condition"].map(String::from);
+        let headings = leading.iter().map(|&heading| heading.to_owned()).chain(parts).chain(facts);
+        let mut writer = CsvWriter(csv::Writer::from_writer(out));
+        writer.row(headings.map(as_text))?;
+        Ok(writer)
+    }
+
+    pub fn write(&mut self, leading: &[&str], point: PointRecord) -> io::Result<()> {
+        // `Debug` gives the shortest digits that read back exactly, with an exponent where it helps.
+        let number = |x: f64| format!("{x:?}");
+        let parts = point.coordinates.iter().flat_map(|z| [z.re, z.im]).map(number);
+        let facts = [point.real.to_string(), point.singular.to_string(), point.multiplicity.to_string()];
+        let leading = leading.iter().map(|&cell| as_text(cell.into()));
+        self.row(leading.chain(parts).chain(facts).chain([point.residual, point.condition].map(number)))
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+
+    fn row(&mut self, cells: impl Iterator<Item = String>) -> io::Result<()> {
+        // The library's own conversion would hide a closed pipe.
+        self.0.write_record(cells).map_err(|error| match error.into_kind() {
+            csv::ErrorKind::Io(error) => error,
+            other => io::Error::other(format!("{other:?}")),
+        })
+    }
+}
+
+/// Keeps a spreadsheet from running a cell as a formula.
+fn as_text(cell: String) -> String {
+    let formula = cell.trim_start().starts_with(['=', '+', '-', '@']) && cell.parse::<f64>().is_err();
+    if formula { format!("'{cell}") } else { cell }
+}
+
+pub(crate) fn write_csv<'a>(
+    out: impl Write,
+    variables: &[String],
+    mut points: impl Iterator<Item = PointRecord<'a>>,
+) -> io::Result<()> {
+    let mut writer = CsvWriter::new(out, &[], variables)?;
+    points.try_for_each(|point| writer.write(&[], point))?;
+    writer.flush()
+}
+
+pub(super) fn read(text: &str, name: &str, variables: &[String]) -> Result<Vec<Vec<C64>>> {
+    let mut table = Table::open(text.as_bytes(), name)?;
+    let mut columns = Columns::find(&mut table, variables)?;
+    let mut points = Vec::new();
+    while let Some(record) = table.next_record().transpose()? {
+        let columns = match &mut columns {
+            Some(columns) => columns,
+            none => none.insert(by_position(&table, &record, variables.len())?),
+        };
+        let point: Vec<_> = columns.values(&mut table, &record)?.iter().map(|value| value.to_c64()).collect();
+        if let Some(position) = point.iter().position(|z| !z.is_finite()) {
+            return Err(table.error_at(&record, columns.column(position), "the number is too large"));
+        }
+        points.push(point);
+    }
+    Ok(points)
+}
+
+/// Without a header, the first row shows whether a coordinate takes one column or two.
+fn by_position(table: &Table<&[u8]>, first: &Record, dimension: usize) -> Result<Columns> {
+    let width = first.width();
+    if let ([whole, decimals], 1) = (&first.cells[..], dimension)
+        && whole.text.parse::<i64>().is_ok()
+        && decimals.text.parse::<u64>().is_ok_and(|decimals| decimals > 0)
+    {
+        return Err(table.error_at(first, 1, "this could be decimals or an imaginary part: add a header"));
+    }
+    if width != dimension && width != 2 * dimension {
+        return Err(table.error_at(
+            first,
+            0,
+            format!("the row has {width} cells, but a point has {dimension} coordinates"),
+        ));
+    }
+    Ok(Columns::positional(dimension, width != dimension))
+}

@@ -1,0 +1,63 @@
+//! Lists of points: ugen's JSON, CSV, and the solution lists of Bertini and PHCpack.
+
+mod bertini;
+mod csv;
+mod json;
+mod phcpack;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use self::csv::{CsvWriter, write_csv};
+use super::text::{self, Fault, Parsed, quoted};
+use crate::error::Result;
+use crate::numeric::C64;
+pub(crate) use bertini::write_bertini;
+pub(crate) use phcpack::write_phcpack;
+
+/// What the writers need to know of a solution.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PointRecord<'a> {
+    pub coordinates: &'a [C64],
+    pub real: bool,
+    pub singular: bool,
+    pub multiplicity: usize,
+    pub residual: f64,
+    pub condition: f64,
+}
+
+/// Reads points in whichever format the content shows. Their coordinates are finite, and in the order
+/// of `variables`: matched by name where the file has names, and otherwise by position.
+pub(crate) fn read_points(bytes: &[u8], name: &str, variables: &[String]) -> Result<Vec<Vec<C64>>> {
+    let text = text::decode(bytes);
+    let points = if text.trim_start().starts_with('{') {
+        json::read(&text, variables)
+    } else if phcpack::is_list(&text) {
+        phcpack::read(&text, variables)
+    } else if bertini::is_list(&text) {
+        bertini::read(&text, variables.len())
+    } else {
+        return csv::read(&text, name, variables);
+    };
+    points.map_err(|fault| fault.locate(&text, name))
+}
+
+/// Each line without surrounding space, and the offset at which that starts.
+fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    text.split('\n').scan(0, |next, line| {
+        let offset = *next + line.len() - line.trim_start().len();
+        *next += line.len() + 1;
+        Some((offset, line.trim()))
+    })
+}
+
+/// A real and an imaginary part, separated by space.
+fn complex(offset: usize, text: &str) -> Parsed<C64> {
+    let mut parts = text.split_whitespace().map(|part| part.parse().ok().filter(|x: &f64| x.is_finite()));
+    match (parts.next(), parts.next(), parts.next()) {
+        (Some(Some(re)), Some(Some(im)), None) => Ok(C64::new(re, im)),
+        _ => Err(Fault::new(
+            offset,
+            format!("expected a real and an imaginary part, but found {}", quoted(text)),
+        )),
+    }
+}

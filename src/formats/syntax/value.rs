@@ -1,0 +1,41 @@
+//! A single number, written as it could be in a system.
+
+use super::lexer::{self, Kind};
+use super::number;
+use super::parser::Parser;
+use super::scope::Dialect;
+use crate::error::{Error, Result};
+use crate::formats::text::quoted;
+use crate::poly::{Checked, Constant, limits};
+
+/// Reads a value such as `0.1`, `1/3`, `2-3i` or `sqrt(2)`.
+pub(crate) fn read_value(text: &str) -> Result<Constant> {
+    evaluate(text)
+        .and_then(|value| value.check_range().map(|()| value))
+        .map_err(|cause| Error::Invalid(format!("cannot read the value {}: {cause}", quoted(text))))
+}
+
+pub(in crate::formats) fn evaluate(text: &str) -> Checked<Constant> {
+    if text.len() > limits::LINE_BYTES {
+        return Err(Constant::too_long());
+    }
+    // The lexer would take these for the start of a comment.
+    if text.contains(['#', '%']) {
+        return Err("it is not a number".into());
+    }
+    let tokens = lexer::tokens(text);
+    match tokens[..] {
+        [only, _] if only.kind == Kind::Number => return number::value(only.text(text)),
+        [sign, size, _] if (sign.kind, size.kind) == (Kind::Minus, Kind::Number) => {
+            return number::value(size.text(text)).map(|size| size.negated());
+        }
+        _ => {}
+    }
+    let mut parser = Parser::new(text, &tokens, Dialect::Value);
+    let value = parser.expression().map_err(|fault| fault.cause)?;
+    match parser.peek().kind {
+        Kind::End => parser.scope.builder.value(value).cloned().ok_or_else(|| "it is not a number".into()),
+        Kind::Comma => Err("the decimal mark is `.`, and digits are not grouped".into()),
+        _ => Err(parser.unexpected("an operator or the end").cause),
+    }
+}

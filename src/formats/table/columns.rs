@@ -1,0 +1,175 @@
+//! Finds a table's header, and the columns that hold named complex values.
+
+use std::io::Read;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Cell, Delimiter, Record, Table, looks_numeric};
+use crate::error::Result;
+use crate::formats::syntax::canonical;
+use crate::formats::text::quoted;
+use crate::poly::Constant;
+
+/// What stands before and after a name in the headings of its real and imaginary parts.
+const PARTS: [[(&str, &str); 2]; 5] = [
+    [("", "_re"), ("", "_im")],
+    [("", "_real"), ("", "_imag")],
+    [("", ".re"), ("", ".im")],
+    [("re(", ")"), ("im(", ")")],
+    [("Re(", ")"), ("Im(", ")")],
+];
+
+/// The column of a value, or the columns of its real and imaginary parts.
+type Source = (usize, Option<usize>);
+
+pub(in crate::formats) struct Columns {
+    sources: Vec<Source>,
+    width: usize,
+    /// The headings of the other columns.
+    pub ignored: Vec<String>,
+}
+
+impl Columns {
+    /// One column for each value in order, or with `pairs` two.
+    pub fn positional(count: usize, pairs: bool) -> Columns {
+        let sources = (0..count).map(|k| if pairs { (2 * k, Some(2 * k + 1)) } else { (k, None) }).collect();
+        Columns { sources, width: if pairs { 2 * count } else { count }, ignored: Vec::new() }
+    }
+
+    /// Moves past the first line that has a heading for every name. `None` if the table has no header
+    /// at all, and starts with numbers.
+    pub fn find<R: Read>(table: &mut Table<R>, names: &[String]) -> Result<Option<Columns>> {
+        let wanted: FxHashSet<_> = names.iter().map(String::as_str).collect();
+        let case_matters =
+            names.iter().map(|name| name.to_lowercase()).collect::<FxHashSet<_>>().len() < names.len();
+        let mut closest: Option<(usize, Vec<&String>)> = None;
+        let mut header = None;
+        'lines: for (line, text) in table.leading_lines() {
+            for delimiter in Delimiter::ALL {
+                let Some(cells) = delimiter.split(text.strip_prefix("# ").unwrap_or(text)) else { continue };
+                let record = Record { line, cells };
+                let headings = Headings::new(&record.cells, &wanted, case_matters);
+                let sources: Vec<_> = names.iter().map(|name| headings.source(name)).collect();
+                let missing: Vec<_> =
+                    names.iter().zip(&sources).filter(|(_, s)| s.is_none()).map(|(name, _)| name).collect();
+                if !missing.is_empty() {
+                    if missing.len() < closest.as_ref().map_or(names.len(), |(_, fewest)| fewest.len()) {
+                        closest = Some((line, missing));
+                    }
+                    continue;
+                }
+                let columns = Columns::new(&record, sources.into_iter().flatten().collect());
+                // A title such as "values of a and b" has every name among its words.
+                if delimiter == Delimiter::Spaces && !columns.ignored.is_empty() {
+                    continue;
+                }
+                if let Some(index) = columns.used().find(|index| headings.repeated.contains(index)) {
+                    let cause = format!("two columns are headed {}", quoted(&record.cells[index].text));
+                    return Err(table.error_at(&record, index, cause));
+                }
+                header = Some((line, delimiter, columns));
+                break 'lines;
+            }
+        }
+        if let Some((line, delimiter, columns)) = header {
+            table.start(line, delimiter);
+            return Ok(Some(columns));
+        }
+        if let Some((line, missing)) = closest {
+            let cause = format!("the header has no column for {}", listed(missing.into_iter()));
+            return Err(table.error(line, 1, cause));
+        }
+        table.detect_delimiter();
+        let mut lines =
+            table.leading_lines().filter(|(_, text)| !text.trim().is_empty() && !text.starts_with("# "));
+        let Some((line, first)) = lines.next() else { return Err(table.error(1, 1, "the file is empty")) };
+        let cells = table.delimiter.split(first).unwrap_or_default();
+        if cells.iter().all(|cell| cell.text.is_empty() || looks_numeric(&cell.text)) {
+            return Ok(None);
+        }
+        Err(table.error(line, 1, format!("no header names the columns {}", listed(names.iter()))))
+    }
+
+    /// A row's values, in the order of the names.
+    pub fn values<R: Read>(&self, table: &mut Table<R>, record: &Record) -> Result<Vec<Constant>> {
+        if record.width() > self.width {
+            let (found, expected) = (record.width(), self.width);
+            let hint =
+                if table.delimiter == Delimiter::Comma { ": a decimal comma needs quotes" } else { "" };
+            return Err(table.error_at(
+                record,
+                expected,
+                format!("the row has {found} cells, not {expected}{hint}"),
+            ));
+        }
+        let value = |&(first, second): &Source| {
+            let value = table.value(record, first)?;
+            let Some(second) = second else { return Ok(value) };
+            let imaginary = table.value(record, second)?;
+            if !value.is_real() || !imaginary.is_real() {
+                let index = if value.is_real() { second } else { first };
+                return Err(table.error_at(record, index, "a real or imaginary part must be real"));
+            }
+            Ok(Constant { re: value.re, im: imaginary.re })
+        };
+        self.sources.iter().map(value).collect()
+    }
+
+    /// The first column of the value at this position.
+    pub fn column(&self, position: usize) -> usize {
+        self.sources[position].0
+    }
+
+    fn new(header: &Record, sources: Vec<Source>) -> Columns {
+        let mut columns = Columns { sources, width: header.width(), ignored: Vec::new() };
+        let used: FxHashSet<_> = columns.used().collect();
+        let others =
+            header.cells.iter().enumerate().filter(|(k, cell)| !used.contains(k) && !cell.text.is_empty());
+        columns.ignored = others.map(|(_, cell)| cell.text.clone()).collect();
+        columns
+    }
+
+    fn used(&self) -> impl Iterator<Item = usize> {
+        self.sources.iter().flat_map(|&(first, second)| [Some(first), second]).flatten()
+    }
+}
+
+struct Headings {
+    exact: FxHashMap<String, usize>,
+    /// In lower case, those that are not exactly a wanted name.
+    folded: FxHashMap<String, usize>,
+    /// Columns whose heading an earlier one has too.
+    repeated: FxHashSet<usize>,
+}
+
+impl Headings {
+    fn new(cells: &[Cell], wanted: &FxHashSet<&str>, case_matters: bool) -> Headings {
+        let (exact, folded, repeated) = Default::default();
+        let mut headings = Headings { exact, folded, repeated };
+        for (index, cell) in cells.iter().enumerate() {
+            let heading = canonical(&cell.text);
+            let alike = !case_matters
+                && !wanted.contains(&*heading)
+                && headings.folded.insert(heading.to_lowercase(), index).is_some();
+            if headings.exact.insert(heading.into_owned(), index).is_some() || alike {
+                headings.repeated.insert(index);
+            }
+        }
+        headings
+    }
+
+    fn source(&self, name: &str) -> Option<Source> {
+        let column = |heading: &str| {
+            self.exact.get(heading).or_else(|| self.folded.get(&heading.to_lowercase())).copied()
+        };
+        let part = |(before, after): (&str, &str)| column(&format!("{before}{name}{after}"));
+        let pair = PARTS.iter().find_map(|&[re, im]| Some((part(re)?, Some(part(im)?))));
+        pair.or_else(|| Some((column(name)?, None)))
+    }
+}
+
+fn listed<'a>(names: impl ExactSizeIterator<Item = &'a String>) -> String {
+    const SHOWN: usize = 12;
+    let more = if names.len() > SHOWN { ", ..." } else { "" };
+    names.take(SHOWN).map(|name| quoted(name)).collect::<Vec<_>>().join(", ") + more
+}
