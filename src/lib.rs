@@ -1,11 +1,21 @@
 //! A solver for polynomial systems, by u-generation.
 
 mod backend;
+#[doc(hidden)]
+pub mod cli;
 mod error;
 mod formats;
+mod homotopy;
 mod numeric;
 mod poly;
 mod slp;
+mod solve;
+mod track;
 
 pub use error::Error;
 pub use poly::System;
+pub use solve::{
+    Backend, BackendUse, Component, Method, Options, PathCounts, Solution, Solutions, Stage, WitnessPoint,
+    solve,
+};
+pub use track::Progress;

@@ -34,3 +34,30 @@ pub(crate) fn size(z: C64) -> f64 {
 pub(crate) fn largest_size(point: &[C64]) -> f64 {
     point.iter().copied().map(size).fold(0.0, f64::max)
 }
+
+/// `a + b`, or zero if only rounding is left: a coefficient of 1e-33 would invent a root near 1e33.
+pub(crate) fn cancelling_sum(a: Cdd, b: Cdd) -> Cdd {
+    let sum = a + b;
+    if size(narrow(sum)) < 1e-29 * size(narrow(a)) { Cdd::default() } else { sum }
+}
+
+/// `1 / z`, also where `|z|²` is out of range.
+pub(crate) fn reciprocal(z: Cdd) -> Cdd {
+    let scale = Dd::from(1.0 / size(narrow(z)));
+    z.scale(scale).inv().scale(scale)
+}
+
+/// `1 / z`, also where `|z|²` is out of range.
+pub(crate) fn rough_reciprocal(z: C64) -> C64 {
+    let scale = 1.0 / size(z);
+    (z * scale).inv() * scale
+}
+
+/// The position of the largest coordinate.
+pub(crate) fn largest_position(point: &[C64]) -> usize {
+    (0..point.len()).max_by(|&a, &b| size(point[a]).total_cmp(&size(point[b]))).unwrap_or(0)
+}
+
+pub(crate) fn dot(a: &[C64], b: &[C64]) -> C64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}

@@ -13,6 +13,15 @@ impl Graph {
         self.gradients.insert(value.node, gradient);
     }
 
+    /// The derivatives with respect to the symbols that `value` depends on.
+    pub fn partials(&mut self, value: Value) -> Vec<(usize, Value)> {
+        let by_symbol = |graph: &Graph, (leaf, derivative): (usize, Value)| match graph.nodes[leaf] {
+            Node::Symbol(symbol) if !derivative.is_zero() => Some((symbol, derivative)),
+            _ => None,
+        };
+        self.gradient(value).into_iter().filter_map(|entry| by_symbol(self, entry)).collect()
+    }
+
     pub(super) fn gradient(&mut self, value: Value) -> Gradient {
         let mut pending = BTreeMap::from([(value.node, vec![Value::constant(value.coefficient)])]);
         let mut leaves: BTreeMap<_, Vec<Value>> = BTreeMap::new();

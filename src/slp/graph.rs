@@ -4,7 +4,7 @@ use num_traits::{One, Zero};
 use rustc_hash::FxHashMap;
 
 use super::Input;
-use crate::numeric::{C64, Cdd, Dd, narrow, size, widen};
+use crate::numeric::{C64, Cdd, Dd, cancelling_sum, narrow, size, widen};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Coefficient {
@@ -81,6 +81,15 @@ impl Value {
             return Self::real(0.0);
         }
         Value { coefficient: self.coefficient.times(factor), node: self.node }
+    }
+
+    pub fn as_constant(self) -> Option<Cdd> {
+        (self.node == ONE).then_some(self.coefficient.value)
+    }
+
+    /// The value without its outer coefficient.
+    pub fn unscaled(self) -> Self {
+        if self.is_zero() { self } else { Self::of(self.node) }
     }
 
     pub fn negated(self) -> Self {
@@ -166,7 +175,7 @@ impl Graph {
         terms.dedup_by(|term, kept| {
             let alike = term.node == kept.node;
             if alike {
-                kept.coefficient.value += term.coefficient.value;
+                kept.coefficient.value = cancelling_sum(kept.coefficient.value, term.coefficient.value);
                 kept.coefficient.is_data |= term.coefficient.is_data;
             }
             alike

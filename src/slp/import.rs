@@ -16,7 +16,8 @@ impl Import<'_> {
     /// Each equation with its degree in each group.
     pub fn equations(&self, graph: &mut Graph, system: &System) -> Vec<(Value, Vec<u32>)> {
         let nodes = system.expressions.nodes();
-        let used = used_nodes(system);
+        let mut used = vec![false; nodes.len()];
+        system.expressions.needed_by(&system.equations).iter().for_each(|expr| used[expr.index()] = true);
         let flat = vec![0; self.homogenisers.len()];
         let mut done: Vec<(Value, Vec<u32>)> = Vec::with_capacity(nodes.len());
         for (node, used) in nodes.iter().zip(used) {
@@ -47,23 +48,6 @@ impl Import<'_> {
         }
         system.equations.iter().map(|equation| done[equation.index()].clone()).collect()
     }
-}
-
-fn used_nodes(system: &System) -> Vec<bool> {
-    let nodes = system.expressions.nodes();
-    let mut used = vec![false; nodes.len()];
-    system.equations.iter().for_each(|equation| used[equation.index()] = true);
-    for (index, node) in nodes.iter().enumerate().rev() {
-        let operands = match node {
-            _ if !used[index] => &[][..],
-            Node::Sum(terms) => terms,
-            Node::Product(a, b) => &[*a, *b],
-            Node::Negation(a) | Node::Power(a, _) => &[*a],
-            _ => &[],
-        };
-        operands.iter().for_each(|operand| used[operand.index()] = true);
-    }
-    used
 }
 
 impl Graph {

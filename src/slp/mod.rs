@@ -2,6 +2,7 @@
 
 mod compile;
 mod differentiate;
+mod evaluator;
 mod graph;
 mod import;
 mod program;
@@ -9,6 +10,7 @@ mod rows;
 #[cfg(test)]
 pub(crate) mod testing;
 
+pub(crate) use evaluator::{Ball, Bounded, Evaluator};
 pub(crate) use graph::{Coefficient, Graph, Value};
 pub(crate) use import::Import;
 pub(crate) use program::{Input, Instruction, Operand, Program, Slp};

@@ -1,5 +1,6 @@
 //! Turns the rows of a homotopy into one program for `H`, its Jacobian and `∂H/∂s`.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::compile::Compiler;
@@ -61,27 +62,32 @@ impl Rows {
 
 /// One row of `[∂H/∂x | 0 | ∂H/∂s]`, by the chain rule through the symbols' bindings.
 fn derivatives(graph: &mut Graph, value: Value, chain: &[Gradient], unknowns: usize) -> Vec<Value> {
-    let mut columns = vec![Vec::new(); unknowns + 2];
+    // Terms with the same inner factor are added up first, and multiplied by it once.
+    let mut columns = vec![BTreeMap::<NodeId, Vec<Value>>::new(); unknowns + 2];
     for (leaf, outer) in graph.gradient(value) {
         let itself = [(leaf, Value::real(1.0))];
         let inner = if let Node::Symbol(symbol) = graph.nodes[leaf] { &chain[symbol][..] } else { &itself };
         for &(input, inner) in inner {
-            let term = graph.product(outer, inner);
-            match graph.nodes[input] {
-                Node::Input(Input::Unknown(index)) => columns[index as usize].push(term),
-                Node::Input(Input::Remaining) => columns[unknowns + 1].push(term),
-                Node::Input(Input::Elapsed) => columns[unknowns + 1].push(term.negated()),
+            let term = outer.scaled(inner.coefficient);
+            let (column, term) = match graph.nodes[input] {
+                Node::Input(Input::Unknown(index)) => (index as usize, term),
+                Node::Input(Input::Remaining) => (unknowns + 1, term),
+                Node::Input(Input::Elapsed) => (unknowns + 1, term.negated()),
                 _ => unreachable!("bindings hold inputs only"),
-            }
+            };
+            columns[column].entry(inner.node).or_default().push(term);
         }
     }
-    columns
-        .into_iter()
-        .map(|terms| match graph.sum(terms) {
-            zero if zero.is_zero() => zero,
-            entry => graph.materialise(entry),
-        })
-        .collect()
+    let entry = |column: BTreeMap<NodeId, Vec<Value>>| {
+        let mut parts = Vec::new();
+        for (factor, terms) in column {
+            let sum = graph.sum(terms);
+            parts.push(graph.product(sum, Value::of(factor)));
+        }
+        let entry = graph.sum(parts);
+        if entry.is_zero() { entry } else { graph.materialise(entry) }
+    };
+    columns.into_iter().map(entry).collect()
 }
 
 /// Marks what `roots` need. Returns the number of terms that were not yet paid for, and their nodes.

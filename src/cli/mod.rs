@@ -1,0 +1,75 @@
+//! The `ugen` program, with a file for each command. It is not part of the library's interface.
+
+mod files;
+mod output;
+mod run_args;
+mod solve;
+mod summary;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{Error, Result};
+
+/// Solves polynomial systems by u-generation, on a GPU or in the CPU's SIMD lanes.
+#[derive(Parser)]
+#[command(name = "ugen", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  ugen system katsura 8 | ugen solve -
+  ugen solve system.txt --json --output result.json
+
+Exit status:
+  0  finished, and every path is accounted for
+  1  could not run
+  2  bad input or arguments
+  3  finished, but solutions may be missing";
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Args),
+}
+
+/// How a command that ran to its end turned out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Complete,
+    Incomplete,
+}
+
+impl Outcome {
+    fn complete_if(complete: bool) -> Self {
+        if complete { Outcome::Complete } else { Outcome::Incomplete }
+    }
+}
+
+fn run(command: Command) -> Result<Outcome> {
+    match command {
+        Command::Solve(args) => solve::run(args),
+    }
+}
+
+/// Runs the command line.
+pub fn main() -> ExitCode {
+    match run(Cli::parse().command) {
+        Ok(Outcome::Complete) => ExitCode::SUCCESS,
+        Ok(Outcome::Incomplete) => ExitCode::from(3),
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(error) => {
+            tell("error", &error.to_string());
+            ExitCode::from(if matches!(error, Error::Invalid(_) | Error::Input { .. }) { 2 } else { 1 })
+        }
+    }
+}
+
+/// Writes to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+fn tell(kind: &str, message: &str) {
+    let _ = writeln!(std::io::stderr(), "{kind}: {message}");
+}

@@ -1,0 +1,77 @@
+//! Solves the linear equations and the fixed slices for some coordinates, so that the tracker's
+//! matrices hold only the rest.
+
+use num_traits::Zero;
+
+use super::Linear;
+use crate::numeric::{C64, Cdd, cancelling_sum, narrow, reciprocal, size, widen};
+
+/// Linear forms of one group in reduced row echelon form. Rows have an extra last column, which is
+/// never a pivot. Nor is the homogeniser, whose relative accuracy tells large points from infinite ones.
+#[derive(Clone, Default)]
+pub(super) struct Echelon {
+    /// Each row's pivot column, and its entries.
+    pub rows: Vec<(usize, Vec<Cdd>)>,
+}
+
+pub(super) enum Pivot {
+    Largest,
+    /// Good enough for a generic form, and the same for all of them.
+    Last,
+}
+
+pub(super) enum Added {
+    Independent,
+    Redundant,
+    /// The form reduces to the homogeniser, so no finite point is left.
+    Inconsistent,
+}
+
+impl Echelon {
+    pub fn add(&mut self, form: &Linear, extra: C64, pivot: Pivot) -> Added {
+        let mut row = form.coefficients.clone();
+        row.push(widen(extra));
+        for (column, known) in &self.rows {
+            eliminate(&mut row, *column, known);
+        }
+        let candidates = (1..row.len() - 1).filter(|&column| !row[column].is_zero());
+        let column = match pivot {
+            Pivot::Largest => {
+                candidates.max_by(|&a, &b| size(narrow(row[a])).total_cmp(&size(narrow(row[b]))))
+            }
+            Pivot::Last => candidates.max(),
+        };
+        let Some(column) = column else {
+            return if row[0].is_zero() { Added::Redundant } else { Added::Inconsistent };
+        };
+        let inverse = reciprocal(row[column]);
+        row.iter_mut().for_each(|entry| *entry *= inverse);
+        self.rows.iter_mut().for_each(|(_, known)| eliminate(known, column, &row));
+        self.rows.push((column, row));
+        Added::Independent
+    }
+}
+
+fn eliminate(row: &mut [Cdd], column: usize, pivot_row: &[Cdd]) {
+    let factor = -row[column];
+    if !factor.is_zero() {
+        for (entry, &other) in row.iter_mut().zip(pivot_row).filter(|(_, other)| !other.is_zero()) {
+            *entry = cancelling_sum(*entry, factor * other);
+        }
+        row[column] = Cdd::zero();
+    }
+}
+
+/// The forms without the redundant ones, or `None` if they have no finite common zero.
+pub(crate) fn independent_forms(forms: Vec<Linear>, groups: usize) -> Option<Vec<Linear>> {
+    let mut echelons = vec![Echelon::default(); groups];
+    let mut kept = Vec::new();
+    for form in forms {
+        match echelons[form.group].add(&form, C64::ZERO, Pivot::Largest) {
+            Added::Independent => kept.push(form),
+            Added::Redundant => {}
+            Added::Inconsistent => return None,
+        }
+    }
+    Some(kept)
+}

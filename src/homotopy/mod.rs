@@ -1,0 +1,41 @@
+//! Homotopies. Each is a batch of start points and a program that carries them from `s = 1` to `0`.
+
+mod cone;
+mod elimination;
+mod equations;
+mod frame;
+mod product;
+mod slice_move;
+mod space;
+mod uniform;
+
+pub(crate) use cone::Cone;
+pub(crate) use elimination::independent_forms;
+pub(crate) use equations::{Equations, Polynomial};
+pub(crate) use frame::Lowered;
+pub(crate) use product::{LinearProduct, TotalDegree};
+pub(crate) use slice_move::{SliceMove, SliceTour, Still};
+pub(crate) use space::{Linear, Point, Space};
+
+use crate::numeric::Cdd;
+
+pub(crate) trait Homotopy: Sync {
+    fn space(&self) -> &Space;
+
+    fn paths(&self) -> usize;
+
+    /// The space's coordinates, and after them any that this homotopy adds.
+    fn start(&self, path: usize) -> Point;
+
+    fn parameters(&self, _path: usize) -> Vec<Cdd> {
+        Vec::new()
+    }
+
+    /// The smallest program for this homotopy.
+    fn compact(&self) -> Lowered;
+
+    /// A larger program that all stages of a cascade share, so that a device compiles it once.
+    fn uniform(&self) -> Option<Lowered> {
+        None
+    }
+}

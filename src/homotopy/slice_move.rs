@@ -1,0 +1,109 @@
+//! Homotopies that move the slices of a witness set and keep its equations.
+
+use super::frame::Frame;
+use super::{Equations, Homotopy, Linear, Lowered, Point, Space};
+use crate::numeric::Cdd;
+use crate::slp::Row;
+
+/// Moves one slice, the same way for all points.
+pub(crate) struct SliceMove<'a> {
+    pub equations: &'a Equations,
+    pub rows: usize,
+    pub fixed: &'a [Linear],
+    pub from: &'a Linear,
+    pub to: &'a Linear,
+    pub points: &'a [Point],
+}
+
+impl Homotopy for SliceMove<'_> {
+    fn space(&self) -> &Space {
+        &self.equations.space
+    }
+
+    fn paths(&self) -> usize {
+        self.points.len()
+    }
+
+    fn start(&self, path: usize) -> Point {
+        self.points[path].clone()
+    }
+
+    fn compact(&self) -> Lowered {
+        let mut frame = Frame::new(self.equations, self.rows, self.fixed);
+        let (from, to) = (frame.linear(self.from), frame.linear(self.to));
+        let value = frame.blend(from, to);
+        frame.rows.push(Row { value, degrees: None });
+        frame.finish()
+    }
+}
+
+/// Moves all slices. Each path carries its own, so that many moves fill one batch.
+pub(crate) struct SliceTour<'a> {
+    pub equations: &'a Equations,
+    pub rows: usize,
+    /// Each move's slices at its start and its end. All lists have the same groups in the same order.
+    pub moves: &'a [[Vec<Linear>; 2]],
+    /// Each path's move and start point.
+    pub paths: &'a [(usize, &'a Point)],
+}
+
+impl Homotopy for SliceTour<'_> {
+    fn space(&self) -> &Space {
+        &self.equations.space
+    }
+
+    fn paths(&self) -> usize {
+        self.paths.len()
+    }
+
+    fn start(&self, path: usize) -> Point {
+        self.paths[path].1.clone()
+    }
+
+    fn parameters(&self, path: usize) -> Vec<Cdd> {
+        let [from, to] = &self.moves[self.paths[path].0];
+        let pairs = from.iter().zip(to).flat_map(|(from, to)| from.coefficients.iter().zip(&to.coefficients));
+        pairs.flat_map(|(&from, &to)| [from, to]).collect()
+    }
+
+    fn compact(&self) -> Lowered {
+        let mut frame = Frame::new(self.equations, self.rows, &[]);
+        for slice in &self.moves[0][0] {
+            let mut terms = Vec::new();
+            for coordinate in self.space().groups[slice.group].clone() {
+                let (from, to, x) = (frame.carry(), frame.carry(), frame.graph.symbol(coordinate));
+                let coefficient = frame.blend(from, to);
+                terms.push(frame.graph.product(coefficient, x));
+            }
+            let value = frame.graph.sum(terms);
+            frame.rows.push(Row { value, degrees: None });
+        }
+        frame.finish()
+    }
+}
+
+/// Moves nothing. It is a square system in which to refine witness points.
+pub(crate) struct Still<'a> {
+    pub equations: &'a Equations,
+    pub rows: usize,
+    pub slices: &'a [Linear],
+    pub points: &'a [Point],
+}
+
+impl Homotopy for Still<'_> {
+    fn space(&self) -> &Space {
+        &self.equations.space
+    }
+
+    fn paths(&self) -> usize {
+        self.points.len()
+    }
+
+    fn start(&self, path: usize) -> Point {
+        self.points[path].clone()
+    }
+
+    fn compact(&self) -> Lowered {
+        Frame::new(self.equations, self.rows, self.slices).finish()
+    }
+}

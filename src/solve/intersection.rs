@@ -1,0 +1,133 @@
+//! IntersectionWithHypersurface: the paths that cut a curve with the next row, by either method.
+
+use super::Method;
+use crate::error::Result;
+use crate::homotopy::{Cone, Equations, Homotopy, Linear, LinearProduct, Point, SliceMove};
+use crate::numeric::{C64, Random, widen};
+use crate::slp::{Bounded, Evaluator};
+use crate::track::{End, Fate, Policy, Tracker};
+
+/// A curve, as the first `rows` rows and some slices, with its witness points in each group.
+pub(crate) struct Curve<'a> {
+    pub equations: &'a Equations,
+    pub rows: usize,
+    pub slices: Vec<Linear>,
+    /// For each group, one more slice, and the curve's points on it.
+    pub cutting: Vec<Linear>,
+    pub points: Vec<&'a [Point]>,
+}
+
+impl Curve<'_> {
+    /// The number of points, with multiplicity, that a generic row of the same degrees would cut out.
+    pub fn expected_points(&self) -> usize {
+        let degrees = self.equations.degrees(self.rows);
+        self.points
+            .iter()
+            .zip(degrees)
+            .map(|(points, degree)| points.len().saturating_mul(degree as usize))
+            .sum()
+    }
+
+    /// One end for each expected point, and the number of paths that this took.
+    pub fn intersect(
+        &self,
+        method: Method,
+        tracker: &Tracker,
+        policy: Policy,
+        random: &mut Random,
+    ) -> Result<(Vec<End>, usize)> {
+        match method {
+            Method::Regeneration => self.regenerate(tracker, policy, random),
+            _ => Ok((self.u_generate(tracker, policy, random)?, self.expected_points())),
+        }
+    }
+
+    fn u_generate(&self, tracker: &Tracker, policy: Policy, random: &mut Random) -> Result<Vec<End>> {
+        let (equations, degrees) = (self.equations, self.equations.degrees(self.rows));
+        let fresh: Vec<_> =
+            (0..degrees.len()).map(|group| equations.space.random_form(group, random)).collect();
+        let start_size = |point: &Point| {
+            fresh.iter().zip(&degrees).map(|(form, &d)| f64::from(d) * form.at(point).norm().ln()).sum()
+        };
+        let gamma = random.unit() * self.balance(start_size) * crate::track::knob("GA", 1.0);
+        let cutting: Vec<_> = self
+            .cutting
+            .iter()
+            .map(|l| l.clone().scaled(widen(crate::track::knob("LS", 1.0).into())))
+            .collect();
+        let cone = |group: usize| Cone {
+            equations,
+            row: self.rows,
+            slices: &self.slices,
+            cutting: &cutting,
+            fresh: &fresh,
+            gamma,
+            group,
+            degree: degrees[group] as usize,
+            points: self.points[group],
+        };
+        let cones: Vec<_> = (0..degrees.len()).map(cone).collect();
+        tracker.track_together(&cones.iter().map(|cone| cone as &dyn Homotopy).collect::<Vec<_>>(), policy)
+    }
+
+    fn regenerate(
+        &self,
+        tracker: &Tracker,
+        policy: Policy,
+        random: &mut Random,
+    ) -> Result<(Vec<End>, usize)> {
+        let Curve { equations, rows, ref slices, .. } = *self;
+        let (mut factors, mut starts, mut lost, mut paths) = (Vec::new(), Vec::new(), Vec::new(), 0);
+        for (group, degree) in
+            equations.degrees(rows).into_iter().enumerate().filter(|(_, degree)| *degree > 0)
+        {
+            let (from, points) = (&self.cutting[group], self.points[group]);
+            factors.push(from.clone());
+            starts.extend_from_slice(points);
+            for _ in 1..degree {
+                let to = equations.space.random_form(group, random);
+                let slide = SliceMove { equations, rows, fixed: slices, from, to: &to, points };
+                for end in tracker.track_together(&[&slide], policy)? {
+                    match end.fate {
+                        Fate::Regular => starts.push(end.point),
+                        Fate::Failed(_) => lost.push(end),
+                        _ => lost.push(End::without_point(Fate::Failed(crate::track::Failure::NoLimit))),
+                    }
+                }
+                paths += points.len();
+                factors.push(to);
+            }
+        }
+        // The factor that vanishes at a start point is given the size of a typical one.
+        let start_size = |point: &Point| {
+            factors
+                .iter()
+                .map(|form| form.at(point).norm())
+                .map(|v| if v < 1e-9 { 0.4f64 } else { v }.ln())
+                .sum()
+        };
+        let gamma = random.unit() * self.balance(start_size) * crate::track::knob("GA", 1.0);
+        let product =
+            LinearProduct { equations, row: rows, slices, factors: &factors, gamma, points: &starts };
+        let mut ends = tracker.track_together(&[&product], policy)?;
+        ends.append(&mut lost);
+        Ok((ends, paths + starts.len()))
+    }
+
+    /// The size of γ that gives the start polynomial, whose logarithm is `start_size`, the typical size
+    /// of the incoming row on the curve. Otherwise paths do all their moving at one end of the time.
+    fn balance(&self, start_size: impl Fn(&Point) -> f64) -> f64 {
+        const SAMPLES: usize = 24;
+        let mut graph = self.equations.graph.clone();
+        let row = self.equations.row(&mut graph, self.rows).value;
+        let evaluator = Evaluator::new(&graph, &[row]);
+        let samples = self.points.iter().flat_map(|points| points.iter().step_by(points.len() / SAMPLES + 1));
+        let ratio = |point: &Point| {
+            let point_with_bounds: Vec<_> =
+                point.iter().map(|&value: &C64| Bounded { value, terms: 0.0 }).collect();
+            evaluator.evaluate(&point_with_bounds)[0].value.norm().ln() - start_size(point)
+        };
+        let ratios: Vec<_> = samples.map(ratio).filter(|ratio| ratio.is_finite()).collect();
+        (ratios.iter().sum::<f64>() / ratios.len().max(1) as f64).clamp(-600.0, 600.0).exp()
+    }
+}

@@ -1,0 +1,115 @@
+//! What a caller can choose.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use crate::backend::gpu::GpuSettings;
+use crate::track::{Monitor, Progress};
+
+/// Where paths are tracked.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Backend {
+    /// A hardware GPU for batches that are large enough to pay, and otherwise the CPU.
+    #[default]
+    Auto,
+    /// The SIMD lanes of all cores.
+    Cpu,
+    /// Every path starts on an adapter, even a software one. It is an error to have none.
+    Gpu,
+}
+
+/// How start points are made.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Equation by equation, with one homotopy for each.
+    #[default]
+    UGeneration,
+    /// Equation by equation, with two homotopies for each.
+    Regeneration,
+    /// All equations at once. It looks for isolated solutions only.
+    TotalDegree,
+}
+
+/// Settings for a computation. Start from `Options::default()`.
+#[derive(Clone)]
+pub struct Options {
+    pub(crate) backend: Backend,
+    pub(crate) method: Method,
+    pub(crate) seed: u64,
+    pub(crate) threads: usize,
+    pub(crate) keep_order: bool,
+    pub(crate) merge_groups: bool,
+    pub(crate) max_paths: usize,
+    pub(crate) gpu: GpuSettings,
+    pub(crate) monitor: Monitor,
+}
+
+pub(crate) const DEFAULT_MAX_PATHS: usize = 20_000_000;
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            backend: Backend::default(),
+            method: Method::default(),
+            seed: 0,
+            threads: 0,
+            keep_order: false,
+            merge_groups: false,
+            max_paths: DEFAULT_MAX_PATHS,
+            gpu: GpuSettings::default(),
+            monitor: Monitor::default(),
+        }
+    }
+}
+
+impl Options {
+    /// Chooses where paths are tracked.
+    pub fn backend(self, backend: Backend) -> Self {
+        Options { backend, ..self }
+    }
+
+    /// Chooses how start points are made.
+    pub fn method(self, method: Method) -> Self {
+        Options { method, ..self }
+    }
+
+    /// Seeds every random choice. On the CPU, one seed gives the same solutions in the same order
+    /// for any number of threads.
+    pub fn seed(self, seed: u64) -> Self {
+        Options { seed, ..self }
+    }
+
+    /// Sets the number of threads. Zero, the default, means one for each core.
+    pub fn threads(self, threads: usize) -> Self {
+        Options { threads, ..self }
+    }
+
+    /// Takes the non-linear equations in the order given.
+    pub fn keep_order(self, keep_order: bool) -> Self {
+        Options { keep_order, ..self }
+    }
+
+    /// Treats all variable groups as one.
+    pub fn merge_groups(self, merge_groups: bool) -> Self {
+        Options { merge_groups, ..self }
+    }
+
+    /// Refuses a system as soon as one stage is seen to need more paths than this.
+    pub fn max_paths(self, max_paths: usize) -> Self {
+        Options { max_paths, ..self }
+    }
+
+    /// Calls `report` between batches of paths.
+    pub fn on_progress(mut self, report: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        self.monitor.on_progress = Some(Arc::new(report));
+        self
+    }
+
+    /// Stops with [`Error::Cancelled`](crate::Error::Cancelled) soon after `flag` is set.
+    pub fn cancel_on(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.monitor.cancelled = flag;
+        self
+    }
+}

@@ -1,0 +1,68 @@
+//! The state of one computation: its tracker, its random choices, and its books.
+
+use std::time::Instant;
+
+use super::{Backend, BackendUse, Options, PathCounts, Stage};
+use crate::backend::cpu;
+use crate::backend::gpu::Gpu;
+use crate::error::Result;
+use crate::numeric::Random;
+use crate::track::{Device, Tracker};
+
+pub(crate) struct Run {
+    pub options: Options,
+    pub tracker: Tracker,
+    pub random: Random,
+    pub stages: Vec<Stage>,
+    /// Why solutions may be missing.
+    pub doubts: Vec<String>,
+    pub failed_paths: u64,
+    pub started: Instant,
+}
+
+impl Run {
+    pub fn new(options: &Options) -> Result<Run> {
+        let started = Instant::now();
+        let device = match options.backend {
+            Backend::Cpu => None,
+            Backend::Auto => Some(Device::if_worthwhile(options.gpu.clone())),
+            Backend::Gpu => Some(Device::demanded(Gpu::open(&options.gpu)?)),
+        };
+        let tracker = Tracker::new(options.threads, device, options.monitor.clone())?;
+        if let Some(gpu) = tracker.device().and_then(Device::opened).filter(|gpu| gpu.is_software()) {
+            tracker.warn(format!(
+                "{} is a software adapter: it runs on the CPU, and its times are not a GPU's",
+                gpu.name()
+            ));
+        }
+        let (options, random) = (options.clone(), Random::new(options.seed));
+        Ok(Run { options, tracker, random, stages: Vec::new(), doubts: Vec::new(), failed_paths: 0, started })
+    }
+
+    pub fn doubt(&mut self, reason: String) {
+        if !self.doubts.contains(&reason) {
+            self.doubts.push(reason);
+        }
+    }
+
+    pub fn path_counts(&self) -> PathCounts {
+        let counts = self.tracker.counts();
+        PathCounts {
+            tracked: counts.tracked,
+            at_infinity: counts.at_infinity,
+            retracked: counts.retracked,
+            failed: self.failed_paths,
+        }
+    }
+
+    pub fn backend_use(&self) -> BackendUse {
+        let (counts, gpu) = (self.tracker.counts(), self.tracker.device().and_then(Device::opened));
+        BackendUse {
+            name: if gpu.is_some() { "gpu" } else { "cpu" }.into(),
+            adapter: gpu.map_or(cpu::instruction_set(), Gpu::name).into(),
+            software: gpu.is_some_and(Gpu::is_software),
+            device_steps: counts.device_steps,
+            host_steps: counts.host_steps,
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! One intersection, checked. A point lost here would cost every root that descends from it.
+
+use super::intersection::Curve;
+use super::run::Run;
+use super::trace::Bend;
+use super::vanishing::RoughTest;
+use super::witness::{Found, Sliced, accumulate, merge};
+use crate::error::Result;
+use crate::slp::Value;
+use crate::track::{Care, Depth, End, Failure, Fate, Policy};
+
+/// How far the trace test shifts a slice. It is short, so that it takes few steps.
+const TRACE_SHIFT: f64 = 0.02;
+
+#[derive(Default)]
+pub(super) struct Cut {
+    pub regular: Vec<Found>,
+    /// Singular solutions of the whole system, each once.
+    pub singular: Vec<Found>,
+    /// Singular ends that solve only the rows so far. They cannot be tracked further.
+    pub stranded: usize,
+    pub paths: usize,
+    diverged: usize,
+    failures: Vec<Failure>,
+}
+
+impl Cut {
+    /// Sorts ends by their fate. `rows` are the polynomials that all ends must solve, and `all` the system's.
+    pub fn of(sliced: Sliced, ends: Vec<End>, all: &[Value]) -> Cut {
+        let (mut cut, mut singular) = (Cut::default(), Vec::new());
+        cut.regular.reserve_exact(ends.iter().filter(|end| end.fate == Fate::Regular).count());
+        for end in ends {
+            match end.fate {
+                Fate::Regular => cut.regular.push(end.into()),
+                Fate::Singular { .. } => singular.push(end.into()),
+                Fate::AtInfinity => cut.diverged += 1,
+                Fate::Failed(failure) => cut.failures.push(failure),
+            }
+        }
+        if !singular.is_empty() {
+            let test = RoughTest::new(sliced.equations, all);
+            let (solutions, stranded): (Vec<Found>, _) = singular
+                .into_iter()
+                .partition(|found: &Found| test.all_vanish(&found.point, found.error + 1e-14));
+            (cut.singular, cut.stranded) =
+                (merge(&sliced.equations.space, solutions, accumulate), stranded.len());
+        }
+        cut
+    }
+
+    pub fn unexplained(&self) -> usize {
+        self.failures.len() + self.stranded
+    }
+
+    pub fn describe_losses(&self) -> String {
+        let count = |kind| self.failures.iter().filter(|&&failure| failure == kind).count();
+        let kinds = [
+            (count(Failure::Stalled), "stalled in double-double"),
+            (count(Failure::NoLimit), "had no limit that the endgame could find"),
+            (count(Failure::Jumped), "jumped to another path"),
+            (self.stranded, "ended at a point too ill-conditioned to resolve"),
+        ];
+        let parts: Vec<_> =
+            kinds.iter().filter(|kind| kind.0 > 0).map(|(count, what)| format!("{count} {what}")).collect();
+        format!("of {} paths, {}", self.paths, parts.join(", "))
+    }
+}
+
+impl Run {
+    /// Intersects the curve with its next row, with fresh random choices until nothing is amiss.
+    /// If `may_randomise`, singular ends are not amiss: the caller has a remedy for them.
+    pub(super) fn cut(
+        &mut self,
+        curve: &Curve,
+        depth: Depth,
+        may_randomise: bool,
+        place: &str,
+    ) -> Result<Cut> {
+        let sliced = Sliced { equations: curve.equations, rows: curve.rows + 1, slices: &curve.slices };
+        let all: Vec<_> = curve.equations.polynomials.iter().map(|polynomial| polynomial.value).collect();
+        let attempts = [(Care::Swift, depth), (Care::Swift, Depth::Deep), (Care::Careful, Depth::Deep)];
+        let mut best: Option<Cut> = None;
+        for (care, depth) in attempts {
+            let (ends, paths) = curve.intersect(
+                self.options.method,
+                &self.tracker,
+                Policy { care, depth },
+                &mut self.random,
+            )?;
+            let mut cut = Cut { paths, ..Cut::of(sliced, ends, &all) };
+            if may_randomise && (cut.stranded > 0 || !cut.singular.is_empty()) {
+                return Ok(cut);
+            }
+            if std::env::var("DBG").is_ok() {
+                eprintln!(
+                    "{place}: paths {paths} regular {} singular {} stranded {} diverged {} failures {:?} t {:?}",
+                    cut.regular.len(),
+                    cut.singular.len(),
+                    cut.stranded,
+                    cut.diverged,
+                    cut.failures.len(),
+                    self.started.elapsed()
+                );
+            }
+            if let Some(mut earlier) = best.take() {
+                let mut regular = std::mem::take(&mut earlier.regular);
+                regular.append(&mut cut.regular);
+                cut = if earlier.unexplained() < cut.unexplained() { earlier } else { cut };
+                cut.regular = merge(&curve.equations.space, regular, |_, _| {});
+            }
+            // As many distinct regular points as paths leave no room for another.
+            if cut.regular.len() == curve.expected_points() {
+                return Ok(Cut { paths, regular: cut.regular, ..Cut::default() });
+            }
+            if cut.unexplained() == 0 && self.is_whole(sliced, &cut.regular)? {
+                return Ok(cut);
+            }
+            best = Some(cut);
+        }
+        let mut cut = best.unwrap_or_default();
+        let is_whole = self.is_whole(sliced, &cut.regular)? || self.fill(sliced, &mut cut.regular)?;
+        if cut.unexplained() > 0 && cut.regular.len() != curve.expected_points() {
+            self.failed_paths += cut.unexplained() as u64;
+            self.doubt(format!("{place}: {}", cut.describe_losses()));
+        } else if !is_whole {
+            self.doubt(format!("{place}: the witness set fails the trace test"));
+        }
+        Ok(cut)
+    }
+
+    fn fill(&mut self, _: Sliced, _: &mut Vec<Found>) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// The trace test, where there is a slice to move.
+    pub(super) fn is_whole(&mut self, sliced: Sliced, found: &[Found]) -> Result<bool> {
+        if sliced.slices.is_empty() || found.is_empty() {
+            return Ok(true);
+        }
+        let points: Vec<_> = found.iter().map(|found| found.point.clone()).collect();
+        Ok(Bend::cancel(sliced.bends(&self.tracker, &points, TRACE_SHIFT, &mut self.random)?))
+    }
+}

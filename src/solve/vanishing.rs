@@ -1,0 +1,47 @@
+//! Decides which polynomials vanish at which points, from each point's own error.
+
+use super::witness::Sliced;
+use crate::error::Result;
+use crate::homotopy::{Equations, Point, Still};
+use crate::numeric::{C64, narrow, size};
+use crate::slp::{Ball, Evaluator, Value};
+use crate::track::{Tracker, sharpen};
+
+/// A test that can only err towards "vanishes".
+pub(super) struct RoughTest(Evaluator<Ball<C64>>);
+
+impl RoughTest {
+    pub fn new(equations: &Equations, values: &[Value]) -> Self {
+        RoughTest(Evaluator::new(&equations.graph, values))
+    }
+
+    pub fn all_vanish(&self, point: &[C64], error: f64) -> bool {
+        let balls: Vec<_> =
+            point.iter().map(|&centre| Ball { centre, radius: error + 1e-13 * size(centre) }).collect();
+        self.0.evaluate(&balls).into_iter().all(Ball::<C64>::holds_zero)
+    }
+}
+
+/// The error that is assumed of a regular point whose own is not at hand.
+pub(super) const ROUGH_ERROR: f64 = 1e-8;
+
+impl Sliced<'_> {
+    /// For each regular point, whether each value vanishes there, in double-double.
+    pub(super) fn vanishing(
+        &self,
+        tracker: &Tracker,
+        values: &[Value],
+        points: &[Point],
+    ) -> Result<Vec<Vec<bool>>> {
+        let Sliced { equations, rows, slices } = *self;
+        let sharp = sharpen(tracker, &Still { equations, rows, slices, points })?;
+        let evaluator = Evaluator::new(&equations.graph, values);
+        Ok(tracker.map(&sharp, |(point, error)| {
+            let balls: Vec<_> = point
+                .iter()
+                .map(|&centre| Ball { centre, radius: error + 1e-26 * size(narrow(centre)) })
+                .collect();
+            evaluator.evaluate(&balls).into_iter().map(|ball| ball.holds_zero()).collect()
+        }))
+    }
+}

@@ -1,0 +1,68 @@
+//! Witness sets, and the solution set that they make up.
+
+use crate::homotopy::{Equations, Linear, Point, Space};
+use crate::track::{End, Fate, clusters};
+
+/// A variety cut down to points: the first `rows` rows of the equations, and slices.
+#[derive(Clone, Copy)]
+pub(crate) struct Sliced<'a> {
+    pub equations: &'a Equations,
+    pub rows: usize,
+    pub slices: &'a [Linear],
+}
+
+/// A finite point, with what is known about it.
+#[derive(Clone, Debug)]
+pub(crate) struct Found {
+    pub point: Point,
+    pub error: f64,
+    pub condition: f64,
+    pub is_singular: bool,
+    pub multiplicity: u32,
+}
+
+impl From<End> for Found {
+    fn from(End { fate, point, error, condition, .. }: End) -> Self {
+        Found { point, error, condition, is_singular: fate != Fate::Regular, multiplicity: 1 }
+    }
+}
+
+/// Keeps the first of each cluster of equal points, after `absorb` has shown it the others.
+pub(super) fn merge(space: &Space, found: Vec<Found>, absorb: impl Fn(&mut Found, Found)) -> Vec<Found> {
+    let leaders =
+        clusters(space, &found.iter().map(|found| (&found.point[..], found.error)).collect::<Vec<_>>());
+    let (mut kept, mut places) = (Vec::new(), vec![0; found.len()]);
+    for (index, (found, leader)) in found.into_iter().zip(leaders).enumerate() {
+        if index == leader {
+            places[index] = kept.len();
+            kept.push(found);
+        } else {
+            absorb(&mut kept[places[leader]], found);
+        }
+    }
+    kept
+}
+
+/// Adds up multiplicities, and keeps the more accurate point.
+pub(super) fn accumulate(kept: &mut Found, other: Found) {
+    let multiplicity = kept.multiplicity + other.multiplicity;
+    if other.error < kept.error {
+        *kept = other;
+    }
+    (kept.multiplicity, kept.is_singular) = (multiplicity, true);
+}
+
+/// Solutions of one dimension, on the first `dimension` slices of their [`Variety`].
+#[derive(Clone)]
+pub(crate) struct WitnessSet {
+    pub dimension: usize,
+    pub points: Vec<Found>,
+    pub is_irreducible: bool,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Variety {
+    pub slices: Vec<Linear>,
+    /// Highest dimension first. Isolated solutions are the set of dimension zero.
+    pub sets: Vec<WitnessSet>,
+}

@@ -1,0 +1,172 @@
+//! The main phase: from the start towards `s = 0`, landing there if the end is regular.
+
+use std::ops::Range;
+
+use super::drive::{Next, Pilot, Time, Waypoint};
+use super::pace::{Pace, euler, hermite, step_for};
+use crate::backend::{Action, Order, Precision, Report, Stored};
+use crate::numeric::{C64, Cdd, narrow, size};
+
+/// A path that has not landed by this time goes to the endgame.
+pub(super) const BOUNDARY: f64 = 1e-4;
+
+/// A landing this close to infinity is taken back, and left to the endgame.
+const NEAR_INFINITY: f64 = 1e-3;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) enum Arrival {
+    Landed,
+    Boundary,
+    /// The path needs more precision, or was evicted.
+    Stuck,
+}
+
+pub(super) struct Advance<'a> {
+    pub groups: &'a [Range<usize>],
+    pub pace: Pace,
+    pub precision: Precision,
+    pub may_land: bool,
+}
+
+pub(super) struct Flight {
+    path: usize,
+    time: Time,
+    target: Time,
+    /// The step being tried, which is zero at first, and the last accepted one.
+    step: f64,
+    previous: f64,
+    /// The last step's `√strain / (h (h + previous))`, or zero.
+    curvature: f64,
+    rejections: u32,
+    steps: u32,
+    may_land: bool,
+    arrival: Arrival,
+}
+
+impl Advance<'_> {
+    /// How many rejections in a row, and how many steps, show that this precision will not do.
+    fn patience(&self) -> (u32, u32) {
+        match self.precision {
+            Precision::Single => (5, 400),
+            Precision::Double => (12, 5_000),
+            Precision::DoubleDouble => (60, 20_000),
+        }
+    }
+
+    fn aim(&self, flight: &mut Flight, action: Action, wanted: f64, order: &mut Order) {
+        let remaining = flight.time.remaining;
+        // A little stretch saves a whole step, but a landing that was just refused is not tried again.
+        let stretch = if action == Action::Try { 1.0 } else { 1.1 };
+        (flight.step, flight.target) = if flight.may_land && wanted * stretch >= remaining {
+            (remaining, Time::at(0.0))
+        } else {
+            // Ending just short of a singular end would leave the path badly placed.
+            let step = wanted.min(0.9 * remaining);
+            if remaining - step <= BOUNDARY {
+                (remaining - BOUNDARY, Time::at(BOUNDARY))
+            } else {
+                (step, flight.time.after(step))
+            }
+        };
+        let weights = if flight.previous > 0.0 {
+            hermite(-flight.step, flight.step / flight.previous, [C64::ONE; 2])
+        } else {
+            euler(C64::from(-flight.step))
+        };
+        *order = Order { weights, ..flight.target.order(action) };
+    }
+
+    fn next_step(&self, flight: &mut Flight, strain: f64, speed: f64) -> f64 {
+        let (step, previous) = (flight.step, flight.previous);
+        if step == 0.0 {
+            return self.pace.first_step(speed);
+        }
+        if previous == 0.0 {
+            return step * (1.5 / strain.sqrt()).clamp(0.5, 2.0);
+        }
+        let curvature = strain.sqrt() / (step * (step + previous));
+        // Trouble builds up over several steps, so its growth is carried forward.
+        let trend = if flight.curvature > 0.0 {
+            (curvature / flight.curvature).clamp(self.pace.lo, self.pace.hi)
+        } else {
+            1.0
+        };
+        flight.curvature = curvature;
+        step_for(1.0 / (curvature * trend), step).min(self.pace.growth * step)
+    }
+}
+
+impl Pilot for Advance<'_> {
+    type State = Flight;
+    type Outcome = (Arrival, Waypoint);
+
+    fn begin(&self, from: &Waypoint, order: &mut Order) -> Flight {
+        *order = from.time.order(Action::Try);
+        let (path, time) = (from.path, from.time);
+        let (may_land, arrival) = (self.may_land, Arrival::Stuck);
+        Flight {
+            path,
+            time,
+            target: time,
+            step: 0.0,
+            previous: 0.0,
+            curvature: 0.0,
+            rejections: 0,
+            steps: 0,
+            may_land,
+            arrival,
+        }
+    }
+
+    fn react(&self, flight: &mut Flight, report: &Report, order: &mut Order) -> Next {
+        let (most_rejections, most_steps) = self.patience();
+        flight.steps += 1;
+        let strain = self.pace.strain(report, self.pace.rounding);
+        if !self.pace.accepts(strain) {
+            flight.rejections += 1;
+            if flight.step == 0.0 || flight.rejections >= most_rejections {
+                return Next::Read(Stored::Current);
+            }
+            let shorter =
+                step_for(flight.step * (flight.step + flight.previous) / strain.sqrt(), flight.previous);
+            let wanted = shorter.max(0.1 * flight.step).min(0.6 * flight.step);
+            self.aim(flight, Action::Try, wanted, order);
+            return Next::Step;
+        }
+        if flight.target.remaining == 0.0 {
+            flight.arrival = Arrival::Landed;
+            return Next::Read(Stored::Trial);
+        }
+        let wanted = self.next_step(flight, strain, report.speed);
+        (flight.time, flight.previous, flight.rejections) = (flight.target, flight.step, 0);
+        if flight.time.remaining <= BOUNDARY {
+            flight.arrival = Arrival::Boundary;
+            return Next::Read(Stored::Trial);
+        }
+        if flight.steps >= most_steps {
+            return Next::Read(Stored::Trial);
+        }
+        self.aim(flight, Action::AcceptAndTry, wanted, order);
+        Next::Step
+    }
+
+    fn inspect(&self, flight: &mut Flight, point: &[Cdd], order: &mut Order) -> Option<Self::Outcome> {
+        if flight.arrival == Arrival::Landed {
+            if self.groups.iter().any(|group| size(narrow(point[group.start])) < NEAR_INFINITY) {
+                (flight.may_land, flight.arrival) = (false, Arrival::Stuck);
+                self.aim(flight, Action::Try, flight.step, order);
+                return None;
+            }
+            flight.time = flight.target;
+        }
+        Some((flight.arrival, Waypoint { path: flight.path, time: flight.time, point: point.to_vec() }))
+    }
+
+    fn evict(&self, flight: &mut Flight, order: &Order) -> Next {
+        match order.action {
+            _ if flight.previous == 0.0 => Next::Step,
+            Action::AcceptAndTry => Next::Read(Stored::Trial),
+            _ => Next::Read(Stored::Current),
+        }
+    }
+}

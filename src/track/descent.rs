@@ -1,0 +1,253 @@
+//! The first half of the endgame: follow a path towards `s = 0`, two decades at a time, and watch
+//! how it moves.
+//!
+//! Near the end a path is a power series in `s^(1/c)`. It diverges if its homogeniser goes like a
+//! positive power of `s`, its valuation. Size alone decides nothing: a path to a huge root also
+//! grows for a while, but then its valuation falls to zero.
+
+use std::ops::Range;
+
+use super::Depth;
+use super::advance::BOUNDARY;
+use super::drive::{Next, Pilot, Time, Waypoint};
+use super::pace::{Pace, euler, hermite};
+use crate::backend::{Action, Order, Precision, Report, Stored};
+use crate::numeric::{C64, Cdd, largest_position, narrow_all, rough_reciprocal, size};
+
+/// The distance between samples, in `-ln s`.
+const SPACING: f64 = 2.0 * std::f64::consts::LN_10;
+/// The sample at which paths are compared to find jumps.
+const TRAIL_LEVEL: i32 = 1;
+const DEEPEST: f64 = 1e-80;
+
+pub(super) enum Verdict {
+    Diverges,
+    /// The path approaches a finite point at the rate of a regular end.
+    Converges,
+    /// This precision can say no more.
+    Undecided,
+}
+
+pub(super) struct Sample {
+    pub remaining: f64,
+    pub point: Vec<Cdd>,
+    /// The logarithm of the product of the homogenisers, and the smallest of them.
+    log_height: f64,
+    height: f64,
+    /// The distance from the sample before, or one for the first.
+    pub movement: f64,
+}
+
+pub(super) struct Descended {
+    pub path: usize,
+    pub verdict: Verdict,
+    pub samples: Vec<Sample>,
+    /// The unknowns and the time of the common sample, and its error.
+    pub trail: Option<(Waypoint, f64)>,
+}
+
+pub(super) struct Descent<'a> {
+    pub groups: &'a [Range<usize>],
+    pub pace: Pace,
+    pub precision: Precision,
+    pub depth: Depth,
+    pub may_converge: bool,
+}
+
+pub(super) struct Flight {
+    record: Descended,
+    /// The next sample, and how much of the way there is left, in `-ln s`.
+    level: i32,
+    left: f64,
+    step: f64,
+    wanted: f64,
+    previous: f64,
+    /// The predictor is a cubic in `s^power`, which makes it exact for the series' first terms.
+    power: f64,
+    floor: f64,
+    rejections: u32,
+    steps: u32,
+    /// Set while the common sample is corrected once more, which leaves the stored points alone.
+    sharpening: bool,
+    error: f64,
+    stuck: bool,
+}
+
+fn time_at(level: i32, left: f64) -> f64 {
+    BOUNDARY * (left - SPACING * f64::from(level)).exp()
+}
+
+impl Flight {
+    fn aim(&mut self, action: Action, order: &mut Order) {
+        let pieces = (self.left / self.wanted - 0.15).ceil().max(1.0);
+        self.step = self.left / pieces;
+        let (now, target) = (time_at(self.level, self.left), time_at(self.level, self.left - self.step));
+        // In units of the current `z = s^power`.
+        let (ahead, behind) = ((-self.power * self.step).exp_m1(), (self.power * self.previous).exp_m1());
+        let slope = now / self.power;
+        let weights = if self.previous > 0.0 {
+            hermite(
+                ahead,
+                -ahead / behind,
+                [slope, slope * self.previous.exp() / (1.0 + behind)].map(C64::from),
+            )
+        } else {
+            euler(C64::from(ahead * slope))
+        };
+        *order = Order { weights, floor: self.floor, ..Time::at(target).order(action) };
+    }
+
+    /// The latest valuation, if it has settled at a positive value.
+    fn settled_valuation(&self) -> Option<f64> {
+        let samples = &self.record.samples;
+        let recent = &samples[samples.len().saturating_sub(4)..];
+        let mut valuations =
+            recent.windows(2).rev().map(|pair| (pair[0].log_height - pair[1].log_height) / SPACING);
+        let (last, before) = (valuations.next()?, valuations.next()?);
+        let change = (last - before).abs();
+        let calming =
+            change < 1e-3 * last || valuations.next().is_some_and(|older| change < (before - older).abs());
+        (last > 0.02 && change < 0.03 * last && calming).then_some(last)
+    }
+}
+
+impl Descent<'_> {
+    fn sample(&self, remaining: f64, point: &[Cdd], before: Option<&Sample>) -> Sample {
+        let (now, then) = (narrow_all(point), before.map(|sample| narrow_all(&sample.point)));
+        let mut sample =
+            Sample { remaining, point: point.to_vec(), log_height: 0.0, height: 1.0, movement: 0.0 };
+        for group in self.groups {
+            let pivot = group.start + largest_position(&now[group.clone()]);
+            let norm = now[group.clone()].iter().map(|c| c.norm_sqr()).sum::<f64>().sqrt();
+            let height = now[group.start].norm() / norm;
+            sample.log_height += height.ln();
+            sample.height = sample.height.min(height);
+            let movement = then.as_ref().map_or(1.0, |then| {
+                let scale = now[pivot] * rough_reciprocal(then[pivot]);
+                group.clone().map(|i| size(now[i] - then[i] * scale)).fold(0.0, f64::max)
+            });
+            sample.movement = sample.movement.max(movement);
+        }
+        sample
+    }
+
+    fn verdict(&self, flight: &Flight) -> Option<Verdict> {
+        let samples = &flight.record.samples;
+        let Some(last) = samples.last() else { return Some(Verdict::Undecided) };
+        let (least_height, least_time, least_when_stuck) = match (self.depth, self.precision) {
+            (Depth::Normal, _) => (1e-14, 1e-28, 1e-10),
+            (Depth::Deep, Precision::DoubleDouble) => (1e-45, DEEPEST, 1e-14),
+            (Depth::Deep, _) => (1e-45, DEEPEST, 1e-40),
+        };
+        let reached = |time: f64| last.remaining < 2.0 * time;
+        let far_enough =
+            last.height < least_height || reached(least_time) || flight.stuck && reached(least_when_stuck);
+        if far_enough && flight.settled_valuation().is_some() || last.height < 1e-100 {
+            return Some(Verdict::Diverges);
+        }
+        if let [.., _, before, last] = &samples[..] {
+            let level = (before.log_height - last.log_height).abs() < 0.02;
+            let linear = last.movement < 0.015 * before.movement || last.movement < 1e-15;
+            if self.may_converge && level && linear {
+                return Some(Verdict::Converges);
+            }
+        }
+        let unmeasurable = self.precision == Precision::Double && last.movement < 1e-9 && last.height > 1e-6;
+        (flight.stuck || unmeasurable || reached(DEEPEST)).then_some(Verdict::Undecided)
+    }
+}
+
+impl Pilot for Descent<'_> {
+    type State = Flight;
+    type Outcome = Descended;
+
+    fn begin(&self, from: &Waypoint, order: &mut Order) -> Flight {
+        *order = from.time.order(Action::Try);
+        Flight {
+            record: Descended {
+                path: from.path,
+                verdict: Verdict::Undecided,
+                samples: Vec::new(),
+                trail: None,
+            },
+            level: ((BOUNDARY / from.time.remaining).ln() / SPACING).round() as i32,
+            left: 0.0,
+            step: 0.0,
+            wanted: 0.4,
+            previous: 0.0,
+            power: 0.5,
+            floor: Order::FLOOR,
+            rejections: 0,
+            steps: 0,
+            sharpening: false,
+            error: 0.0,
+            stuck: false,
+        }
+    }
+
+    fn react(&self, flight: &mut Flight, report: &Report, order: &mut Order) -> Next {
+        if std::mem::take(&mut flight.sharpening) {
+            flight.error = report.second;
+            return Next::Read(Stored::Trial);
+        }
+        flight.steps += 1;
+        // A correction far below the step's own length does no harm, whether or not it contracts.
+        let noise = self.pace.rounding.max(1e-5 * (report.speed * order.remaining.re * flight.step).min(1.0));
+        let strain = self.pace.strain(report, noise);
+        let factor = strain.sqrt().sqrt().recip();
+        if !self.pace.accepts(strain) {
+            flight.rejections += 1;
+            let patience = if self.precision == Precision::Double { 5 } else { 10 };
+            flight.stuck = flight.step == 0.0 || flight.rejections >= patience || flight.steps > 400;
+            if flight.stuck {
+                return Next::Read(Stored::Current);
+            }
+            flight.wanted = flight.step * (factor * factor).clamp(0.2, 0.6);
+            flight.aim(Action::Try, order);
+            return Next::Step;
+        }
+        if flight.step > 0.0 {
+            flight.wanted = flight.step * factor.clamp(0.5, 2.5);
+        }
+        (flight.left, flight.previous, flight.rejections) = (flight.left - flight.step, flight.step, 0);
+        if flight.left > 0.0 {
+            flight.stuck = flight.steps > 400;
+            flight.aim(Action::AcceptAndTry, order);
+            return if flight.stuck { Next::Read(Stored::Trial) } else { Next::Step };
+        }
+        if flight.level == TRAIL_LEVEL && flight.step > 0.0 {
+            flight.sharpening = true;
+            *order = Order { action: Action::AcceptAndTry, weights: [C64::ZERO; 3], ..*order };
+            return Next::Step;
+        }
+        Next::Read(Stored::Trial)
+    }
+
+    fn inspect(&self, flight: &mut Flight, point: &[Cdd], order: &mut Order) -> Option<Descended> {
+        let was_sharpened = flight.level == TRAIL_LEVEL && flight.step > 0.0;
+        if !flight.stuck {
+            let remaining = time_at(flight.level, 0.0);
+            let sample = self.sample(remaining, point, flight.record.samples.last());
+            if let [.., _, before] = &flight.record.samples[..] {
+                let power = (before.movement / sample.movement).ln() / SPACING;
+                flight.power = if power.is_finite() { power.clamp(0.05, 1.0) } else { 1.0 };
+            }
+            // Whatever is heading for zero must keep its relative accuracy until the next sample.
+            flight.floor = Order::FLOOR.min(0.01 * sample.height).min(sample.movement.max(1e-14));
+            flight.record.samples.push(sample);
+            if was_sharpened {
+                let waypoint =
+                    Waypoint { path: flight.record.path, time: Time::at(remaining), point: point.to_vec() };
+                flight.record.trail = Some((waypoint, flight.error));
+            }
+        }
+        if let Some(verdict) = self.verdict(flight) {
+            let record = &mut flight.record;
+            let samples = std::mem::take(&mut record.samples);
+            return Some(Descended { path: record.path, verdict, samples, trail: record.trail.take() });
+        }
+        (flight.level, flight.left, flight.steps) = (flight.level + 1, SPACING, 0);
+        flight.aim(if was_sharpened { Action::Try } else { Action::AcceptAndTry }, order);
+        None
+    }
+}

@@ -1,0 +1,164 @@
+//! When and how the main phase runs on a GPU, and what happens when the GPU fails.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use super::advance::{Advance, Arrival};
+use super::drive::{Waypoint, drive};
+use super::ladder::{Arrivals, Batch};
+use super::pace::Pace;
+use super::tracker::CHUNK;
+use super::{Care, Tracker};
+use crate::backend::Precision;
+use crate::backend::gpu::{Gpu, GpuSettings};
+use crate::error::{Error, Result};
+use crate::homotopy::Lowered;
+
+/// Unless the GPU is demanded, a batch must hold this much work, in paths times unknowns cubed for
+/// each CPU thread, to repay opening the adapter and compiling. That is about a second of CPU time.
+const WORTH_A_DEVICE: usize = 300_000_000;
+/// A batch of this many paths repays a shader of its own, in place of the cascade's shared one.
+const WORTH_A_SHADER: usize = 1 << 16;
+/// Fewer paths than this, in need of `f64`, are quicker on the host than a second shader.
+const WORTH_DOUBLE: usize = 512;
+/// Each fault quarters the batches, and after this many the device is given up.
+const MOST_FAULTS: u32 = 3;
+
+pub(crate) struct Device {
+    settings: GpuSettings,
+    is_demanded: bool,
+    gpu: OnceLock<Option<Gpu>>,
+    faults: AtomicU32,
+}
+
+impl Device {
+    /// Every path starts on this adapter.
+    pub fn demanded(gpu: Gpu) -> Self {
+        Device {
+            settings: GpuSettings::default(),
+            is_demanded: true,
+            gpu: OnceLock::from(Some(gpu)),
+            faults: 0.into(),
+        }
+    }
+
+    /// A hardware adapter is looked for when the first large batch comes.
+    pub fn if_worthwhile(settings: GpuSettings) -> Self {
+        let settings = GpuSettings { hardware_only: true, ..settings };
+        Device { settings, is_demanded: false, gpu: OnceLock::new(), faults: 0.into() }
+    }
+
+    pub fn opened(&self) -> Option<&Gpu> {
+        self.gpu.get()?.as_ref()
+    }
+
+    fn for_batch(&self, tracker: &Tracker, lowered: &Lowered, paths: usize) -> Option<&Gpu> {
+        let work = paths.saturating_mul(lowered.slp.program.unknowns().pow(3)) / tracker.threads();
+        let pays = work >= if self.opened().is_some() { WORTH_A_DEVICE / 20 } else { WORTH_A_DEVICE };
+        if !(self.is_demanded || pays) || self.faults.load(Relaxed) >= MOST_FAULTS {
+            return None;
+        }
+        self.gpu.get_or_init(|| Gpu::open(&self.settings).ok()).as_ref()
+    }
+
+    /// A device wants larger chunks, since each ends with a tail of half-empty dispatches.
+    pub(super) fn chunk(&self, tracker: &Tracker, lowered: &Lowered, paths: usize) -> usize {
+        if self.for_batch(tracker, lowered, paths).is_some() { 8 * CHUNK } else { CHUNK }
+    }
+}
+
+impl Batch<'_> {
+    /// Advances `arrivals.stuck` as far as the device can. Returns whether it was used.
+    pub(super) fn advance_on_device(&self, arrivals: &mut Arrivals) -> Result<bool> {
+        let (tracker, paths) = (self.tracker, arrivals.stuck.len());
+        let Some(device) = &tracker.device else { return Ok(false) };
+        let Some(gpu) = device.for_batch(tracker, self.lowered, paths) else { return Ok(false) };
+        let own_shader =
+            paths >= WORTH_A_SHADER || gpu.is_compiled(&self.lowered.slp.program, Precision::Single);
+        let uniform = if own_shader { None } else { self.homotopy.uniform() };
+        let uniform = uniform.filter(|uniform| gpu.supports(&uniform.slp.program).is_ok());
+        let lowered = uniform.as_ref().unwrap_or(self.lowered);
+        if let Err(reason) = gpu.supports(&lowered.slp.program) {
+            tracker.warn(format!("{reason}; those paths ran on the CPU"));
+            return Ok(false);
+        }
+        let convert = |waypoint: &mut Waypoint, from: &Lowered, to: &Lowered| {
+            if uniform.is_some() {
+                waypoint.point = to.unknowns(&from.point(&waypoint.point, waypoint.time.elapsed));
+            }
+        };
+        let mut evicted = Vec::new();
+        for &precision in gpu.precisions() {
+            if precision != Precision::Single && arrivals.stuck.len() < WORTH_DOUBLE {
+                break;
+            }
+            let mut waiting = std::mem::take(&mut arrivals.stuck);
+            waiting.iter_mut().for_each(|waypoint| convert(waypoint, self.lowered, lowered));
+            while !waiting.is_empty() && device.faults.load(Relaxed) < MOST_FAULTS {
+                let outcomes = self.dispatch(device, gpu, lowered, precision, &waiting)?;
+                let mut done = vec![false; waiting.len()];
+                for (position, (arrival, mut waypoint)) in outcomes {
+                    done[position] = true;
+                    convert(&mut waypoint, lowered, self.lowered);
+                    arrivals.add((arrival, waypoint));
+                }
+                let mut done = done.into_iter();
+                waiting.retain(|_| done.next() == Some(false));
+            }
+            waiting.iter_mut().for_each(|waypoint| convert(waypoint, lowered, self.lowered));
+            evicted.append(&mut waiting);
+        }
+        arrivals.stuck.append(&mut evicted);
+        Ok(true)
+    }
+
+    /// Runs at least two host threads, each with its own slots, so that the device works on one's
+    /// batch while the other steers. After a fault, the paths that were in flight have no outcome.
+    fn dispatch(
+        &self,
+        device: &Device,
+        gpu: &Gpu,
+        lowered: &Lowered,
+        precision: Precision,
+        from: &[Waypoint],
+    ) -> Result<Vec<(usize, (Arrival, Waypoint))>> {
+        let tracker = self.tracker;
+        let workers = tracker.threads().max(2).min(from.len().div_ceil(512));
+        let most_slots = if gpu.is_software() { 2048 } else { 1 << 15 };
+        let slots =
+            (from.len().div_ceil(workers).min(most_slots) >> (2 * device.faults.load(Relaxed))).max(1);
+        let groups = &lowered.slp.program.groups;
+        let pilot = Advance { groups, pace: Pace::new(Care::Swift, precision), precision, may_land: true };
+        let queue = tracker.queue(self.homotopy, from, &tracker.device_steps);
+        let work = || {
+            let mut outcomes = Vec::new();
+            let result = gpu.stepper(&lowered.slp, precision, slots).and_then(|mut stepper| {
+                let stragglers = stepper.slots() / 32;
+                drive(&mut *stepper, &pilot, &queue, stragglers, &mut outcomes)
+            });
+            (outcomes, result)
+        };
+        let parts: Vec<_> = std::thread::scope(|scope| {
+            let others: Vec<_> = (1..workers).map(|_| scope.spawn(work)).collect();
+            let own = work();
+            let others = others
+                .into_iter()
+                .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            others.chain([own]).collect()
+        });
+        let (mut outcomes, mut fault) = (Vec::new(), None);
+        for (part, result) in parts {
+            outcomes.extend(part);
+            match result {
+                Err(Error::Device(message)) => fault = Some(message),
+                other => other?,
+            }
+        }
+        if let Some(message) = fault {
+            let given_up = device.faults.fetch_add(1, Relaxed) + 1 >= MOST_FAULTS;
+            let remedy = if given_up { "on the CPU" } else { "in smaller batches" };
+            tracker.warn(format!("{message}; the paths in flight were tracked again {remedy}"));
+        }
+        Ok(outcomes)
+    }
+}

@@ -1,0 +1,153 @@
+//! The lockstep loop. It fills a stepper's slots from a shared queue, steps them all, lets a pilot
+//! steer each path, and retires the paths that are done.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use crate::backend::{Action, Order, Report, Stepper, Stored};
+use crate::error::{Error, Result};
+use crate::homotopy::Homotopy;
+use crate::numeric::{C64, Cdd};
+
+/// `s` and `1 - s`, each as accurate as it can be.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Time {
+    pub remaining: f64,
+    pub elapsed: f64,
+}
+
+impl Time {
+    pub const START: Time = Time { remaining: 1.0, elapsed: 0.0 };
+
+    pub fn at(remaining: f64) -> Time {
+        Time { remaining, elapsed: 1.0 - remaining }
+    }
+
+    pub fn after(self, step: f64) -> Time {
+        let elapsed = self.elapsed + step;
+        if elapsed < 0.5 {
+            Time { remaining: 1.0 - elapsed, elapsed }
+        } else {
+            Time::at(self.remaining - step)
+        }
+    }
+
+    /// An order to correct the current point at this time, with no prediction.
+    pub fn order(self, action: Action) -> Order {
+        let (remaining, elapsed) = (C64::from(self.remaining), C64::from(self.elapsed));
+        Order { action, remaining, elapsed, floor: Order::FLOOR, ..Order::default() }
+    }
+}
+
+/// A point of a path, in the unknowns of the program that is tracking it.
+#[derive(Clone)]
+pub(super) struct Waypoint {
+    pub path: usize,
+    pub time: Time,
+    pub point: Vec<Cdd>,
+}
+
+pub(super) enum Next {
+    Step,
+    Read(Stored),
+}
+
+/// Steers paths through one phase. Each method may rewrite the path's next order.
+pub(super) trait Pilot: Sync {
+    type State;
+    type Outcome: Send;
+
+    fn begin(&self, from: &Waypoint, order: &mut Order) -> Self::State;
+
+    fn react(&self, state: &mut Self::State, report: &Report, order: &mut Order) -> Next;
+
+    /// Gets the point that was asked for. An outcome retires the path.
+    fn inspect(&self, state: &mut Self::State, point: &[Cdd], order: &mut Order) -> Option<Self::Outcome>;
+
+    /// Asks to retire a path early, in place of its next order.
+    fn evict(&self, _state: &mut Self::State, _order: &Order) -> Next {
+        Next::Step
+    }
+}
+
+/// The work that all threads of a phase draw from.
+pub(super) struct Queue<'a> {
+    pub homotopy: &'a dyn Homotopy,
+    pub waypoints: &'a [Waypoint],
+    pub next: AtomicUsize,
+    pub steps: &'a AtomicU64,
+    pub cancelled: &'a AtomicBool,
+}
+
+/// Appends each outcome with its position in the queue. Once the queue is empty and at most
+/// `stragglers` paths are left, they are evicted.
+pub(super) fn drive<P: Pilot>(
+    stepper: &mut dyn Stepper,
+    pilot: &P,
+    queue: &Queue,
+    stragglers: usize,
+    outcomes: &mut Vec<(usize, P::Outcome)>,
+) -> Result<()> {
+    let slots = stepper.slots();
+    let mut flights: Vec<Option<(usize, P::State)>> = (0..slots).map(|_| None).collect();
+    let (mut orders, mut reports) = (vec![Order::default(); slots], vec![Report::default(); slots]);
+    let mut vacant: Vec<usize> = (0..slots).rev().collect();
+    let (mut wanted, mut points) = (Vec::with_capacity(slots), Vec::new());
+    let (mut used, mut steps, mut drained) = (0, 0, false);
+    let mut round = || {
+        while let Some(slot) = vacant.pop_if(|_| !drained) {
+            let position = queue.next.fetch_add(1, Relaxed);
+            let Some(waypoint) = queue.waypoints.get(position) else {
+                drained = true;
+                vacant.push(slot);
+                break;
+            };
+            stepper.load(slot, &waypoint.point, &queue.homotopy.parameters(waypoint.path));
+            flights[slot] = Some((position, pilot.begin(waypoint, &mut orders[slot])));
+            used = used.max(slot + 1);
+        }
+        let live = slots - vacant.len();
+        if live == 0 {
+            return Ok(false);
+        }
+        if queue.cancelled.load(Relaxed) {
+            return Err(Error::Cancelled);
+        }
+        while flights[used - 1].is_none() {
+            used -= 1;
+        }
+        stepper.step(&orders[..used], &mut reports[..used])?;
+        steps += live as u64;
+        wanted.clear();
+        for (slot, flight) in flights[..used].iter_mut().enumerate() {
+            let Some((_, state)) = flight else { continue };
+            let next = match pilot.react(state, &reports[slot], &mut orders[slot]) {
+                Next::Step if drained && live <= stragglers => pilot.evict(state, &orders[slot]),
+                next => next,
+            };
+            if let Next::Read(stored) = next {
+                wanted.push((slot, stored));
+            }
+        }
+        if !wanted.is_empty() {
+            points.clear();
+            stepper.read(&wanted, &mut points)?;
+            for (&(slot, _), point) in wanted.iter().zip(points.chunks_exact(points.len() / wanted.len())) {
+                let (position, state) = flights[slot].as_mut().expect("only live slots are read");
+                if let Some(outcome) = pilot.inspect(state, point, &mut orders[slot]) {
+                    outcomes.push((*position, outcome));
+                    (flights[slot], orders[slot].action) = (None, Action::Idle);
+                    vacant.push(slot);
+                }
+            }
+        }
+        Ok(true)
+    };
+    let result = loop {
+        match round() {
+            Ok(true) => {}
+            stopped => break stopped.map(drop),
+        }
+    };
+    queue.steps.fetch_add(steps, Relaxed);
+    result
+}

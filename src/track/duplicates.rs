@@ -1,0 +1,76 @@
+//! Finds the points that coincide, by sorting them along a generic direction.
+
+use crate::homotopy::Space;
+use crate::numeric::{C64, Random, dot, largest_position, rough_reciprocal, size};
+
+/// Whether two normalised points are the same, up to `error` and each coordinate's last digits.
+pub(crate) fn coincide(space: &Space, a: &[C64], b: &[C64], error: f64) -> bool {
+    space.groups.iter().all(|group| {
+        let (a, b) = (&a[group.clone()], &b[group.clone()]);
+        let pivot = largest_position(a);
+        let scale = a[pivot] * rough_reciprocal(b[pivot]);
+        a.iter().zip(b).all(|(&a, &b)| size(a - b * scale) <= 2.0 * error + 2e-14 * size(a))
+    })
+}
+
+/// For each normalised point with its error, the position of the first point that it coincides with.
+pub(crate) fn clusters(space: &Space, points: &[(&[C64], f64)]) -> Vec<usize> {
+    let direction = Random::new(0).vector(space.coordinates());
+    // This does not change when a group is scaled.
+    let key = |point: &[C64]| -> f64 {
+        let part = |group: &std::ops::Range<usize>| {
+            let square: f64 = point[group.clone()].iter().map(|c| c.norm_sqr()).sum();
+            (dot(&direction[group.clone()], &point[group.clone()]).norm_sqr() / square).sqrt()
+        };
+        space.groups.iter().map(part).sum()
+    };
+    // Each point reaches as far as its own error, so one vague point does not slow all the others.
+    let reach = |error: f64| 8.0 * space.coordinates() as f64 * (error + 1e-14);
+    let interval = |(index, &(point, error)): (usize, &(&[C64], f64))| (key(point) - reach(error), index);
+    let mut sorted: Vec<_> = points.iter().enumerate().map(interval).collect();
+    sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+
+    let mut leaders: Vec<usize> = (0..points.len()).collect();
+    let mut open: Vec<(f64, usize)> = Vec::new();
+    for (low, index) in sorted {
+        let (point, error) = points[index];
+        open.retain(|&(high, _)| high >= low);
+        match open
+            .iter()
+            .find(|&&(_, other)| coincide(space, point, points[other].0, error + points[other].1))
+        {
+            Some(&(_, leader)) => leaders[index] = leader,
+            None => open.push((low + 2.0 * reach(error), index)),
+        }
+    }
+    let mut first = vec![usize::MAX; points.len()];
+    for (index, leader) in leaders.iter_mut().enumerate() {
+        first[*leader] = first[*leader].min(index);
+        *leader = first[*leader];
+    }
+    leaders
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rescaled_copies_are_found_and_near_misses_are_not() {
+        let (space, mut random) = (Space::new(&[2, 3]), Random::new(5));
+        let mut points: Vec<_> = (0..2000).map(|_| random.vector(7)).collect();
+        let copy =
+            points[17].iter().enumerate().map(|(i, c)| c * if i < 3 { C64::I } else { C64::new(2.0, 1.0) });
+        points.push(copy.collect());
+        points.push(points[40].iter().enumerate().map(|(i, c)| c + 1e-9 * i as f64).collect());
+        points.iter_mut().for_each(|point| space.normalise(point));
+        let leaders = clusters(&space, &points.iter().map(|point| (&point[..], 1e-13)).collect::<Vec<_>>());
+        assert_eq!(leaders, (0..2000).chain([17, 2001]).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn tiny_coordinates_keep_exact_points_apart() {
+        let point = |x: f64| vec![C64::ONE, C64::from(x)];
+        assert!(!coincide(&Space::new(&[1]), &point(1e-20), &point(2e-20), 0.0));
+    }
+}

@@ -1,0 +1,267 @@
+//! Takes a batch of paths through every phase. Each phase starts in the cheapest precision, and a
+//! path that needs more moves up the ladder from its last good point.
+
+use std::ops::Range;
+
+use super::advance::{Advance, Arrival};
+use super::cauchy::{Cauchy, Limit};
+use super::descent::{Descended, Descent, Sample, Verdict};
+use super::drive::{Pilot, Time, Waypoint};
+use super::end::Trail;
+use super::pace::Pace;
+use super::{Care, Depth, End, Failure, Fate, Policy, Tracker};
+use crate::backend::{Precision, cpu};
+use crate::error::Result;
+use crate::homotopy::{Homotopy, Lowered};
+
+/// Endgames go to full depth when their paths, times the square of the unknowns, are fewer than this.
+const DEEP_BUDGET: usize = 6_000;
+
+pub(super) struct Batch<'a> {
+    pub tracker: &'a Tracker,
+    pub homotopy: &'a dyn Homotopy,
+    pub lowered: &'a Lowered,
+}
+
+#[derive(Default)]
+pub(super) struct Arrivals {
+    pub landed: Vec<Waypoint>,
+    pub boundary: Vec<Waypoint>,
+    pub stuck: Vec<Waypoint>,
+}
+
+impl Arrivals {
+    pub fn add(&mut self, (arrival, waypoint): (Arrival, Waypoint)) {
+        match arrival {
+            Arrival::Landed => self.landed.push(waypoint),
+            Arrival::Boundary => self.boundary.push(waypoint),
+            Arrival::Stuck => self.stuck.push(waypoint),
+        }
+    }
+}
+
+type Ends = Vec<(usize, End)>;
+
+impl Batch<'_> {
+    pub fn groups(&self) -> &[Range<usize>] {
+        &self.lowered.slp.program.groups
+    }
+
+    pub fn starts(&self, paths: &[usize]) -> Vec<Waypoint> {
+        self.tracker.map(paths, |&path| Waypoint {
+            path,
+            time: Time::START,
+            point: self.lowered.unknowns(&self.homotopy.start(path)),
+        })
+    }
+
+    pub fn on_host<P: Pilot>(
+        &self,
+        pilot: &P,
+        precision: Precision,
+        from: &[Waypoint],
+    ) -> Result<Vec<P::Outcome>> {
+        self.tracker.on_host(pilot, self.homotopy, from, || cpu::stepper(&self.lowered.slp, precision))
+    }
+
+    /// The ends of `paths`, which are in increasing order.
+    pub fn track(&self, paths: &[usize], policy: Policy) -> Result<Vec<End>> {
+        let mut arrivals = Arrivals { stuck: self.starts(paths), ..Arrivals::default() };
+        let on_device = policy.care == Care::Swift && self.advance_on_device(&mut arrivals)?;
+        let lowest =
+            if policy.care == Care::Swift && !on_device { Precision::Single } else { Precision::Double };
+        self.advance(&mut arrivals, policy.care, lowest, true)?;
+
+        let (mut ends, mut doubtful) = (Vec::with_capacity(paths.len()), Vec::new());
+        let landed = std::mem::take(&mut arrivals.landed);
+        for (waypoint, end) in landed.iter().zip(self.polish(&landed)?) {
+            match end {
+                Some(end) => ends.push((waypoint.path, end)),
+                None => doubtful.push(waypoint.path),
+            }
+        }
+        drop(landed);
+        // A landing on a singular point can look fine. The endgame needs the path short of it.
+        arrivals.stuck.extend(self.starts(&doubtful));
+        self.advance(&mut arrivals, policy.care, Precision::Double, false)?;
+
+        let stalled =
+            |waypoint: &Waypoint| (waypoint.path, End::without_point(Fate::Failed(Failure::Stalled)));
+        ends.extend(arrivals.stuck.iter().map(stalled));
+        let chunks = self.homotopy.paths().div_ceil(paths.len().max(super::tracker::CHUNK));
+        let few = arrivals.boundary.len() * chunks * self.lowered.slp.program.unknowns().pow(2) < DEEP_BUDGET;
+        let depth = if few { Depth::Deep } else { policy.depth };
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "  paths {} doubtful {} boundary {} stalled {} steps {}",
+                paths.len(),
+                doubtful.len(),
+                arrivals.boundary.len(),
+                arrivals.stuck.len(),
+                self.tracker.counts().host_steps
+            );
+        }
+        self.endgame(arrivals.boundary, Policy { depth, ..policy }, &mut ends)?;
+        ends.sort_by_key(|end| end.0);
+        Ok(ends.into_iter().map(|end| end.1).collect())
+    }
+
+    fn advance(&self, arrivals: &mut Arrivals, care: Care, lowest: Precision, may_land: bool) -> Result<()> {
+        for precision in [Precision::Single, Precision::Double, Precision::DoubleDouble] {
+            if precision >= lowest {
+                let pilot =
+                    Advance { groups: self.groups(), pace: Pace::new(care, precision), precision, may_land };
+                let from = std::mem::take(&mut arrivals.stuck);
+                self.on_host(&pilot, precision, &from)?.into_iter().for_each(|outcome| arrivals.add(outcome));
+                if std::env::var("DBG").is_ok() && !from.is_empty() {
+                    eprintln!(
+                        "  advance {precision:?} {} steps {}",
+                        from.len(),
+                        self.tracker.counts().host_steps
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn endgame(&self, mut from: Vec<Waypoint>, policy: Policy, ends: &mut Ends) -> Result<()> {
+        let mut trails = rustc_hash::FxHashMap::default();
+        let (first_end, mut circles) = (ends.len(), Vec::new());
+        let rungs =
+            [(Precision::Double, true), (Precision::DoubleDouble, true), (Precision::DoubleDouble, false)];
+        let mut unconverged = Vec::new();
+        for (precision, may_converge) in rungs {
+            let pace = Pace::new(policy.care, precision);
+            let pilot = Descent { groups: self.groups(), pace, precision, depth: policy.depth, may_converge };
+            if !may_converge {
+                from.append(&mut unconverged);
+            }
+            let (mut higher, mut converging) = (Vec::new(), Vec::new());
+            for (start, descended) in from.iter().zip(self.on_host(&pilot, precision, &from)?) {
+                let Descended { path, verdict, samples, trail } = descended;
+                trails.extend(trail.map(|(at, error)| (path, self.trail(&at, error))));
+                let back = |count: usize| {
+                    samples
+                        .len()
+                        .checked_sub(1 + count)
+                        .map_or_else(|| start.clone(), |i| waypoint(path, &samples[i]))
+                };
+                match verdict {
+                    Verdict::Diverges => ends.push((path, End::without_point(Fate::AtInfinity))),
+                    Verdict::Converges => converging.push(back(0)),
+                    Verdict::Undecided if precision == Precision::Double => higher.push(back(2)),
+                    Verdict::Undecided => circles.push(
+                        radius_for_cauchy(&samples).map_or_else(|| start.clone(), |s| waypoint(path, s)),
+                    ),
+                }
+            }
+            if std::env::var("DBG").is_ok() && !from.is_empty() {
+                eprintln!(
+                    "  descent {precision:?} {:?} {} higher {} converging {} circles {} steps {}",
+                    policy.depth,
+                    from.len(),
+                    higher.len(),
+                    converging.len(),
+                    circles.len(),
+                    self.tracker.counts().host_steps
+                );
+            }
+            let converging = settle(converging, |from| self.polish(from), ends)?;
+            unconverged.extend(settle(converging, |from| self.verify(from), ends)?);
+            from = higher;
+        }
+        self.circle(&circles, policy.care, ends)?;
+        for (path, end) in ends[first_end..].iter_mut().filter(|end| end.1.fate != Fate::Regular) {
+            end.trail = trails.remove(path);
+        }
+        Ok(())
+    }
+
+    fn circle(&self, from: &[Waypoint], care: Care, ends: &mut Ends) -> Result<()> {
+        let pilot = Cauchy { groups: self.groups(), pace: Pace::new(care, Precision::DoubleDouble) };
+        let mut finite = Vec::new();
+        for (start, limit) in from.iter().zip(self.on_host(&pilot, Precision::DoubleDouble, from)?) {
+            if std::env::var("DBG2").is_ok() {
+                eprintln!(
+                    "   circle {:e} {:?}",
+                    start.time.remaining,
+                    limit.as_ref().map(|l| (
+                        l.winding,
+                        l.error,
+                        l.at_infinity,
+                        l.point[0].re.hi,
+                        start.point[0].re.hi
+                    ))
+                );
+            }
+            match limit {
+                Some(limit) if limit.at_infinity => {
+                    ends.push((start.path, End::without_point(Fate::AtInfinity)))
+                }
+                Some(limit) if limit.error < 1e-10 => finite.push((start.path, limit)),
+                _ => ends.push((start.path, End::without_point(Fate::Failed(Failure::NoLimit)))),
+            }
+        }
+        // A regular root with tiny coordinates can hide its rate of convergence from the descent.
+        let (simple, multiple): (Vec<_>, Vec<_>) =
+            finite.into_iter().partition(|(_, limit)| limit.winding == 1);
+        let at_limit = |(path, limit): &(usize, Limit)| Waypoint {
+            path: *path,
+            time: Time::at(0.0),
+            point: limit.point.clone(),
+        };
+        let regular = self.verify(&simple.iter().map(at_limit).collect::<Vec<_>>())?;
+        for ((path, limit), end) in
+            simple.into_iter().zip(regular).chain(multiple.into_iter().map(|path| (path, None)))
+        {
+            let fate = Fate::Singular { winding: limit.winding };
+            ends.push((
+                path,
+                end.unwrap_or_else(|| self.precise_end(fate, &limit.point, limit.error, f64::INFINITY)),
+            ));
+        }
+        Ok(())
+    }
+
+    fn trail(&self, at: &Waypoint, correction: f64) -> Box<Trail> {
+        let space = self.homotopy.space();
+        let mut point = self.lowered.point(&at.point, at.time.elapsed);
+        point.truncate(space.coordinates());
+        space.normalise(&mut point);
+        Box::new(Trail { point, error: (10.0 * correction).clamp(1e-13, 1e-9) })
+    }
+}
+
+fn waypoint(path: usize, sample: &Sample) -> Waypoint {
+    Waypoint { path, time: Time::at(sample.remaining), point: sample.point.clone() }
+}
+
+/// Records the ends that `judge` finds, and returns the other waypoints.
+fn settle(
+    from: Vec<Waypoint>,
+    judge: impl Fn(&[Waypoint]) -> Result<Vec<Option<End>>>,
+    ends: &mut Ends,
+) -> Result<Vec<Waypoint>> {
+    let mut rest = Vec::new();
+    for (end, waypoint) in judge(&from)?.into_iter().zip(from) {
+        match end {
+            Some(end) => ends.push((waypoint.path, end)),
+            None => rest.push(waypoint),
+        }
+    }
+    Ok(rest)
+}
+
+/// The smallest circle on which rounding stays harmless, since it encloses the fewest other
+/// branch points. Where terms cancel, rounding moves a point by about `1e-31 movement / s`. A path
+/// that got far beyond that limit has no such cancellation.
+fn radius_for_cauchy(samples: &[Sample]) -> Option<&Sample> {
+    if samples.last()?.remaining < 1e-37 {
+        let resolved = samples.iter().rposition(|sample| sample.movement > 1e-15)?;
+        return samples.get(resolved.saturating_sub(2));
+    }
+    let quiet =
+        samples.iter().rev().skip(1).find(|sample| 1e-31 * sample.movement / sample.remaining < 1e-17);
+    quiet.or(samples.first())
+}

@@ -1,0 +1,22 @@
+//! The batch tracker: one lockstep loop, and the pilots that steer paths through it.
+
+mod advance;
+mod cauchy;
+mod descent;
+mod device;
+mod drive;
+mod duplicates;
+mod end;
+mod ladder;
+mod pace;
+mod refine;
+mod repair;
+mod tracker;
+
+pub(crate) use device::Device;
+pub(crate) use duplicates::{clusters, coincide};
+pub(crate) use end::{Care, Depth, End, Failure, Fate, Policy};
+pub(crate) use pace::knob;
+pub(crate) use refine::sharpen;
+pub use tracker::Progress;
+pub(crate) use tracker::{Counts, Monitor, Tracker};

@@ -1,0 +1,107 @@
+//! Step control: whether to accept a step, and how long to make the next.
+//!
+//! As in Timme's *Mixed precision path tracking*, there is no fixed tolerance. What counts is how
+//! fast Newton's method contracts, which compares the predictor's error with the distance to the
+//! nearest other path.
+
+use super::Care;
+use crate::backend::{Precision, Report};
+use crate::numeric::C64;
+
+#[derive(Clone, Copy)]
+pub(super) struct Pace {
+    /// The ratio of the second correction to the first that steps aim for.
+    contraction: f64,
+    /// The size of the first correction that steps aim to stay below.
+    correction: f64,
+    /// How many times its aim a step may reach and still be accepted.
+    slack: f64,
+    /// Corrections this small are rounding, and say nothing about contraction.
+    pub rounding: f64,
+    pub lo: f64,
+    pub hi: f64,
+    pub growth: f64,
+    first: f64,
+}
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
+
+impl Pace {
+    pub fn new(care: Care, precision: Precision) -> Self {
+        let (contraction, correction, slack) = match care {
+            Care::Swift => (knob("TH", 0.03), knob("CO", 0.15), knob("SL", 4.0)),
+            Care::Careful => (4e-3, 0.01, 4.0),
+            Care::Meticulous => (2e-4, 5e-4, 4.0),
+        };
+        let rounding = match precision {
+            Precision::Single => 1e-4,
+            Precision::Double => 1e-10,
+            Precision::DoubleDouble => 1e-20,
+        };
+        Pace {
+            contraction,
+            correction,
+            slack,
+            rounding,
+            lo: knob("LO", 0.7),
+            hi: knob("HI", 2.0),
+            growth: knob("GR", 2.5),
+            first: knob("FI", 1.0),
+        }
+    }
+
+    /// The step's error as a multiple of the aim. Second corrections below `noise` are not held against it.
+    pub fn strain(&self, report: &Report, noise: f64) -> f64 {
+        if !(report.first + report.second + report.speed).is_finite() {
+            return f64::INFINITY;
+        }
+        let contraction = report.second / (self.contraction * report.first).max(noise / self.slack);
+        contraction.max(report.first / self.correction).max(1e-6)
+    }
+
+    /// The length of a step along the tangent, when nothing is known of the curvature.
+    pub fn first_step(&self, speed: f64) -> f64 {
+        (self.first * self.correction.sqrt() / speed).min(0.1)
+    }
+
+    pub fn accepts(&self, strain: f64) -> bool {
+        strain <= self.slack
+    }
+}
+
+/// A cubic Hermite predictor's error grows as `(h (h + previous))²`. This is the step `h` for
+/// which `h (h + previous) = budget`.
+pub(super) fn step_for(budget: f64, previous: f64) -> f64 {
+    2.0 * budget / (previous + (previous * previous + 4.0 * budget).sqrt())
+}
+
+/// The weights that extrapolate by `step` the cubic through the current point and the one that lay
+/// `step / ratio` before it. `slopes` holds `ds/dz` at the two, for the variable `z` of the steps.
+pub(super) fn hermite(step: f64, ratio: f64, slopes: [C64; 2]) -> [C64; 3] {
+    let growth = 1.0 + ratio;
+    [
+        C64::from(ratio * ratio * (3.0 + 2.0 * ratio)),
+        slopes[0] * (step * growth * growth),
+        slopes[1] * (step * ratio * growth),
+    ]
+}
+
+/// The weights that follow the tangent.
+pub(super) fn euler(change: C64) -> [C64; 3] {
+    [C64::ZERO, change, C64::ZERO]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_predictor_is_exact_for_cubics() {
+        let (x, slope) = (|s: f64| 2.0 - s + 3.0 * s * s + s.powi(3), |s: f64| -1.0 + 6.0 * s + 3.0 * s * s);
+        let [w0, w1, w2] = hermite(-0.3, 1.5, [C64::ONE; 2]).map(|weight| weight.re);
+        let predicted = x(0.7) + w0 * (x(0.9) - x(0.7)) + w1 * slope(0.7) + w2 * slope(0.9);
+        assert!((predicted - x(0.4)).abs() < 1e-14);
+    }
+}

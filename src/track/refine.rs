@@ -1,0 +1,188 @@
+//! Newton's method at `s = 0`, and the decision whether an end is regular.
+
+use super::drive::{Next, Pilot, Time, Waypoint};
+use super::ladder::Batch;
+use super::{End, Fate, Tracker};
+use crate::backend::{Action, Order, Precision, Report, Stored};
+use crate::error::Result;
+use crate::homotopy::Homotopy;
+use crate::numeric::{Cdd, Dd, Random, narrow, narrow_all, size, widen};
+
+/// Repeats steps of two iterations until the last correction is below `enough`.
+struct Newton {
+    most_steps: u32,
+    enough: f64,
+}
+
+struct Refined {
+    at: Waypoint,
+    correction: f64,
+    condition: f64,
+}
+
+impl Refined {
+    /// Kantorovich's criterion, with the rounding that a precision of `unit` adds to the correction.
+    fn is_regular(&self, unit: f64) -> bool {
+        self.condition * self.correction.max(unit * self.condition) < 1e-4 && self.correction.is_finite()
+    }
+}
+
+impl Pilot for Newton {
+    type State = (usize, u32, Report);
+    type Outcome = Refined;
+
+    fn begin(&self, from: &Waypoint, order: &mut Order) -> Self::State {
+        *order = Order { floor: 1.0, probe: true, ..Time::at(0.0).order(Action::Try) };
+        (from.path, 0, Report::default())
+    }
+
+    fn react(&self, (_, steps, last): &mut Self::State, report: &Report, order: &mut Order) -> Next {
+        (*steps, *last, order.action) = (*steps + 1, *report, Action::AcceptAndTry);
+        let goes_on = *steps < self.most_steps && report.second > self.enough;
+        if goes_on { Next::Step } else { Next::Read(Stored::Trial) }
+    }
+
+    fn inspect(
+        &self,
+        &mut (path, _, last): &mut Self::State,
+        point: &[Cdd],
+        _: &mut Order,
+    ) -> Option<Refined> {
+        let at = Waypoint { path, time: Time::at(0.0), point: point.to_vec() };
+        Some(Refined { at, correction: last.second, condition: last.speed.max(1.0) })
+    }
+}
+
+impl Batch<'_> {
+    fn newton(
+        &self,
+        precision: Precision,
+        most_steps: u32,
+        enough: f64,
+        from: &[Waypoint],
+    ) -> Result<Vec<Refined>> {
+        self.on_host(&Newton { most_steps, enough }, precision, from)
+    }
+
+    fn height(&self, unknowns: &[Cdd]) -> f64 {
+        self.groups().iter().map(|group| size(narrow(unknowns[group.start]))).fold(1.0, f64::min)
+    }
+
+    /// The end at these unknowns, lifted without rounding. What is below the error becomes zero.
+    pub(super) fn precise_end(&self, fate: Fate, unknowns: &[Cdd], error: f64, condition: f64) -> End {
+        let mut point = narrow_all(&self.lowered.precise_end(unknowns));
+        point.truncate(self.homotopy.space().coordinates());
+        point.iter_mut().filter(|c| size(**c) <= error).for_each(|c| *c = Default::default());
+        self.homotopy.space().normalise(&mut point);
+        End { fate, point, error, condition, trail: None }
+    }
+
+    /// The ends that `f64` shows to be regular and gives to ten digits.
+    pub(super) fn polish(&self, from: &[Waypoint]) -> Result<Vec<Option<End>>> {
+        let refined = self.newton(Precision::Double, 3, 1e-9, from)?;
+        Ok(self.tracker.map(&refined, |refined| {
+            let accurate =
+                refined.correction <= 1e-9 && refined.condition < 1e6 * self.height(&refined.at.point);
+            (accurate && refined.is_regular(1e-16)).then(|| {
+                let mut point = self.lowered.point(&refined.at.point, 1.0);
+                point.truncate(self.homotopy.space().coordinates());
+                self.homotopy.space().normalise(&mut point);
+                let error = 1e-14 * refined.condition;
+                End { fate: Fate::Regular, point, error, condition: refined.condition, trail: None }
+            })
+        }))
+    }
+
+    /// The ends that double-double shows to be regular.
+    pub(super) fn verify(&self, from: &[Waypoint]) -> Result<Vec<Option<End>>> {
+        let refined = self.newton(Precision::DoubleDouble, 4, 1e-24, from)?;
+        let mut ends: Vec<_> = (refined.iter())
+            .map(|refined| {
+                let error = 1e-29 * refined.condition;
+                (refined.is_regular(1e-30) && error < 1e-14 * self.height(&refined.at.point))
+                    .then(|| self.precise_end(Fate::Regular, &refined.at.point, error, refined.condition))
+            })
+            .collect();
+        let open: Vec<_> =
+            (0..ends.len()).filter(|&i| ends[i].is_none() && refined[i].correction < 1e-12).collect();
+        let candidates: Vec<_> = open.iter().map(|&i| refined[i].at.clone()).collect();
+        open.into_iter().zip(self.kick(&candidates)?).for_each(|(i, end)| ends[i] = end);
+        Ok(ends)
+    }
+
+    /// A root whose coordinates differ hugely in size has a huge condition number and can still be
+    /// regular. It is, if Newton's method snaps back after each coordinate is moved by a small part
+    /// of its own size. At a singular root it creeps back, and along a curve it does not return.
+    fn kick(&self, from: &[Waypoint]) -> Result<Vec<Option<End>>> {
+        const KICK: f64 = 1e-12;
+        let step = |from: &[Waypoint], count| self.newton(Precision::DoubleDouble, count, -1.0, from);
+        let waypoints =
+            |refined: &[Refined]| refined.iter().map(|refined| refined.at.clone()).collect::<Vec<_>>();
+        let settled = step(from, 2)?;
+        let again = step(&waypoints(&settled), 1)?;
+        let mut random = Random::new(0);
+        let generic = random.vector(self.lowered.slp.program.unknowns());
+        let (mut kicked, mut kicks, mut steady) = (waypoints(&again), Vec::new(), Vec::new());
+        for (waypoint, before) in kicked.iter_mut().zip(&settled) {
+            let drift = self.differences(&before.at.point, &waypoint.point);
+            // A coordinate that keeps changing is rounding noise around zero.
+            let sizes = waypoint
+                .point
+                .iter()
+                .zip(drift)
+                .map(|(&c, drift)| Some(size(narrow(c))).filter(|&s| drift < 1e-15 * s));
+            let sizes: Vec<_> = sizes.collect();
+            let smallest = sizes.iter().flatten().copied().fold(1.0, f64::min);
+            let kick: Vec<_> = sizes.iter().map(|size| KICK * size.unwrap_or(smallest)).collect();
+            waypoint
+                .point
+                .iter_mut()
+                .zip(&kick)
+                .zip(&generic)
+                .for_each(|((c, kick), generic)| *c += widen(generic * kick));
+            kicks.push(kick);
+            steady.push(sizes);
+        }
+        let returned = step(&kicked, 2)?;
+        let judge = |i: usize| {
+            let gaps = self.differences(&returned[i].at.point, &again[i].at.point);
+            if !gaps.iter().zip(&kicks[i]).all(|(gap, kick)| *gap < 1e-3 * kick) {
+                return None;
+            }
+            if self.groups().iter().any(|group| steady[i][group.start].is_none()) {
+                // With a tame Jacobian, a homogeniser that is only noise is zero.
+                return again[i].is_regular(1e-30).then(|| End::without_point(Fate::AtInfinity));
+            }
+            let cleaned =
+                again[i].at.point.iter().zip(&steady[i]).map(|(&c, size)| size.map_or(Cdd::default(), |_| c));
+            Some(self.precise_end(Fate::Regular, &cleaned.collect::<Vec<_>>(), 0.0, again[i].condition))
+        };
+        Ok((0..from.len()).map(judge).collect())
+    }
+
+    /// Each coordinate's difference, after `point` is scaled to match `reference`.
+    fn differences(&self, point: &[Cdd], reference: &[Cdd]) -> Vec<f64> {
+        let mut differences = Vec::with_capacity(point.len());
+        for group in self.groups() {
+            let pivot =
+                group.start + crate::numeric::largest_position(&narrow_all(&reference[group.clone()]));
+            let scale: num_complex::Complex<Dd> = reference[pivot] / point[pivot];
+            differences.extend(group.clone().map(|i| size(narrow(point[i] * scale - reference[i]))));
+        }
+        differences
+    }
+}
+
+/// The start points of a homotopy that does not move, in double-double, each with its error.
+pub(crate) fn sharpen(tracker: &Tracker, homotopy: &dyn Homotopy) -> Result<Vec<(Vec<Cdd>, f64)>> {
+    if homotopy.paths() == 0 {
+        return Ok(Vec::new());
+    }
+    let lowered = homotopy.compact();
+    let batch = Batch { tracker, homotopy, lowered: &lowered };
+    let paths: Vec<_> = (0..homotopy.paths()).collect();
+    let refined = batch.newton(Precision::DoubleDouble, 4, 1e-26, &batch.starts(&paths))?;
+    let finish =
+        |refined: &Refined| (lowered.precise_end(&refined.at.point), 1e-29 + 100.0 * refined.correction);
+    Ok(refined.iter().map(finish).collect())
+}

@@ -1,0 +1,114 @@
+//! Finds the paths that failed or jumped, and tracks them again with more care.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use super::{Care, End, Failure, Fate, Policy, Tracker, clusters};
+use crate::error::Result;
+use crate::homotopy::{Homotopy, Space};
+use crate::numeric::C64;
+
+impl Tracker {
+    /// Tracks all paths of homotopies that belong together, so that no two share a regular end.
+    pub fn track_together(&self, homotopies: &[&dyn Homotopy], policy: Policy) -> Result<Vec<End>> {
+        let all = 0..homotopies.iter().map(|homotopy| homotopy.paths()).sum();
+        self.track_families(homotopies, &[all], policy)
+    }
+
+    /// Tracks all paths, numbered through the homotopies in turn. Two paths of one family cannot
+    /// meet, so if they do, one has jumped. Whatever cannot be repaired ends as failed.
+    pub fn track_families(
+        &self,
+        homotopies: &[&dyn Homotopy],
+        families: &[Range<usize>],
+        policy: Policy,
+    ) -> Result<Vec<End>> {
+        let total = homotopies.iter().map(|homotopy| homotopy.paths()).sum();
+        let Some(space) = homotopies.first().map(|homotopy| homotopy.space()) else { return Ok(Vec::new()) };
+        let mut ends = self.track_across(homotopies, &(0..total).collect::<Vec<_>>(), policy)?;
+        self.count(|counts| counts.tracked += total as u64);
+
+        let mut cares = vec![policy.care; total];
+        let mut open: Vec<_> = families.iter().collect();
+        while !open.is_empty() {
+            let found = self.map(&open, |family| suspects(space, &ends, (*family).clone()));
+            open = open
+                .into_iter()
+                .zip(&found)
+                .filter(|(_, found)| !found.is_empty())
+                .map(|(family, _)| family)
+                .collect();
+            let mut changed = false;
+            for (before, care) in [(Care::Careful, Care::Meticulous), (Care::Swift, Care::Careful)] {
+                let worth_it = |suspect: &&Suspect| {
+                    cares[suspect.path] == before && (suspect.is_certain || before == Care::Swift)
+                };
+                let paths: BTreeSet<_> =
+                    found.iter().flatten().filter(worth_it).map(|suspect| suspect.path).collect();
+                let paths: Vec<_> = paths.into_iter().collect();
+                self.count(|counts| counts.retracked += paths.len() as u64);
+                for (&path, end) in
+                    paths.iter().zip(self.track_across(homotopies, &paths, Policy { care, ..policy })?)
+                {
+                    (ends[path], cares[path], changed) = (end, care, true);
+                }
+            }
+            if !changed {
+                for suspect in found.iter().flatten().filter(|suspect| suspect.is_spare) {
+                    ends[suspect.path] = End::without_point(Fate::Failed(Failure::Jumped));
+                }
+                break;
+            }
+        }
+        let at_infinity = ends.iter().filter(|end| end.fate == Fate::AtInfinity).count();
+        self.count(|counts| counts.at_infinity += at_infinity as u64);
+        Ok(ends)
+    }
+
+    fn track_across(
+        &self,
+        homotopies: &[&dyn Homotopy],
+        mut paths: &[usize],
+        policy: Policy,
+    ) -> Result<Vec<End>> {
+        let (mut ends, mut first) = (Vec::new(), 0);
+        for &homotopy in homotopies {
+            let (own, rest) = paths.split_at(paths.partition_point(|&path| path < first + homotopy.paths()));
+            self.track(
+                homotopy,
+                &own.iter().map(|path| path - first).collect::<Vec<_>>(),
+                policy,
+                &mut ends,
+            )?;
+            (paths, first) = (rest, first + homotopy.paths());
+        }
+        Ok(ends)
+    }
+}
+
+struct Suspect {
+    path: usize,
+    /// Paths that are only close on their way to a singular end may be innocent.
+    is_certain: bool,
+    /// An earlier path has the same regular end.
+    is_spare: bool,
+}
+
+fn suspects(space: &Space, ends: &[End], family: Range<usize>) -> Vec<Suspect> {
+    let failed = family.clone().filter(|&path| matches!(ends[path].fate, Fate::Failed(_)));
+    let mut suspects: Vec<_> =
+        failed.map(|path| Suspect { path, is_certain: true, is_spare: false }).collect();
+    let mut collide = |is_certain: bool, mark: &dyn for<'a> Fn(&'a End) -> Option<(&'a [C64], f64)>| {
+        let (paths, points): (Vec<_>, Vec<_>) =
+            family.clone().filter_map(|path| Some((path, mark(&ends[path])?))).unzip();
+        for (index, leader) in
+            clusters(space, &points).into_iter().enumerate().filter(|(index, leader)| index != leader)
+        {
+            suspects.push(Suspect { path: paths[leader], is_certain, is_spare: false });
+            suspects.push(Suspect { path: paths[index], is_certain, is_spare: is_certain });
+        }
+    };
+    collide(true, &|end| (end.fate == Fate::Regular).then_some((&end.point[..], end.error)));
+    collide(false, &|end| end.trail.as_ref().map(|trail| (&trail.point[..], trail.error)));
+    suspects
+}

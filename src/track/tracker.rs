@@ -1,0 +1,181 @@
+//! The tracker's resources and books: threads, the device, counts, and reports to the caller.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::drive::{Pilot, Queue, Waypoint, drive};
+use super::ladder::Batch;
+use super::{Device, End, Policy};
+use crate::backend::Stepper;
+use crate::error::{Error, Result};
+use crate::homotopy::Homotopy;
+
+/// Paths go through the ladder this many at a time, which bounds the memory for unfinished ones.
+pub(super) const CHUNK: usize = 1 << 15;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Counts {
+    pub tracked: u64,
+    pub at_infinity: u64,
+    pub retracked: u64,
+    pub host_steps: u64,
+    pub device_steps: u64,
+}
+
+/// How far a computation has come.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done, for people to read.
+    pub task: String,
+    /// The paths of the current batch that are finished.
+    pub done: usize,
+    /// The paths in the current batch.
+    pub total: usize,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Monitor {
+    pub on_progress: Option<Arc<dyn Fn(&Progress) + Send + Sync>>,
+    pub cancelled: Arc<AtomicBool>,
+}
+
+pub(crate) struct Tracker {
+    /// Absent with one thread, which is then the caller's.
+    pool: Option<rayon::ThreadPool>,
+    pub(super) device: Option<Device>,
+    monitor: Monitor,
+    task: Mutex<String>,
+    warnings: Mutex<Vec<String>>,
+    counts: Mutex<Counts>,
+    host_steps: AtomicU64,
+    pub(super) device_steps: AtomicU64,
+}
+
+pub(super) fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Tracker {
+    /// Zero threads means one for each core.
+    pub fn new(threads: usize, device: Option<Device>, monitor: Monitor) -> Result<Self> {
+        let threads =
+            if threads == 0 { std::thread::available_parallelism().map_or(1, usize::from) } else { threads };
+        let pool =
+            (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build()).transpose();
+        let pool =
+            pool.map_err(|error| Error::Invalid(format!("cannot start {threads} threads: {error}")))?;
+        let (task, warnings, counts, host_steps, device_steps) = Default::default();
+        Ok(Tracker { pool, device, monitor, task, warnings, counts, host_steps, device_steps })
+    }
+
+    pub fn threads(&self) -> usize {
+        self.pool.as_ref().map_or(1, rayon::ThreadPool::current_num_threads)
+    }
+
+    pub fn device(&self) -> Option<&Device> {
+        self.device.as_ref()
+    }
+
+    pub fn counts(&self) -> Counts {
+        let (host_steps, device_steps) = (self.host_steps.load(Relaxed), self.device_steps.load(Relaxed));
+        Counts { host_steps, device_steps, ..*locked(&self.counts) }
+    }
+
+    pub(super) fn count(&self, change: impl FnOnce(&mut Counts)) {
+        change(&mut locked(&self.counts));
+    }
+
+    /// Names the work in progress reports.
+    pub fn begin(&self, task: String) {
+        *locked(&self.task) = task;
+    }
+
+    pub fn warn(&self, warning: String) {
+        let mut warnings = locked(&self.warnings);
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        locked(&self.warnings).clone()
+    }
+
+    /// Maps in order, on all threads when there is enough to share.
+    pub fn map<T: Sync, U: Send>(&self, items: &[T], work: impl Fn(&T) -> U + Sync + Send) -> Vec<U> {
+        match &self.pool {
+            Some(pool) if items.len() >= 256 => pool.install(|| items.par_iter().map(work).collect()),
+            _ => items.iter().map(work).collect(),
+        }
+    }
+
+    /// Appends the ends of `paths`, which are in increasing order. Nothing is checked or repaired.
+    pub(super) fn track(
+        &self,
+        homotopy: &dyn Homotopy,
+        paths: &[usize],
+        policy: Policy,
+        ends: &mut Vec<End>,
+    ) -> Result<()> {
+        if paths.is_empty() {
+            return Ok(());
+        }
+        let lowered = homotopy.compact();
+        let batch = Batch { tracker: self, homotopy, lowered: &lowered };
+        let chunk = self.device.as_ref().map_or(CHUNK, |device| device.chunk(self, &lowered, paths.len()));
+        ends.reserve_exact(paths.len());
+        for (index, part) in paths.chunks(chunk).enumerate() {
+            self.report(index * chunk, paths.len());
+            ends.extend(batch.track(part, policy)?);
+        }
+        self.report(paths.len(), paths.len());
+        Ok(())
+    }
+
+    fn report(&self, done: usize, total: usize) {
+        if let Some(on_progress) = &self.monitor.on_progress {
+            on_progress(&Progress { task: locked(&self.task).clone(), done, total });
+        }
+    }
+
+    pub(super) fn queue<'a>(
+        &'a self,
+        homotopy: &'a dyn Homotopy,
+        waypoints: &'a [Waypoint],
+        steps: &'a AtomicU64,
+    ) -> Queue<'a> {
+        Queue { homotopy, waypoints, next: AtomicUsize::new(0), steps, cancelled: &self.monitor.cancelled }
+    }
+
+    /// Runs a phase with a stepper on each thread. A path's arithmetic does not depend on its
+    /// neighbours, so the outcomes are the same for any number of threads.
+    pub(super) fn on_host<P: Pilot>(
+        &self,
+        pilot: &P,
+        homotopy: &dyn Homotopy,
+        from: &[Waypoint],
+        stepper: impl Fn() -> Box<dyn Stepper> + Sync,
+    ) -> Result<Vec<P::Outcome>> {
+        if from.is_empty() {
+            return Ok(Vec::new());
+        }
+        let queue = self.queue(homotopy, from, &self.host_steps);
+        let workers = self.threads().min(from.len().div_ceil(24));
+        let work = |_| {
+            let mut outcomes = Vec::with_capacity(from.len() / workers);
+            drive(&mut *stepper(), pilot, &queue, 0, &mut outcomes).map(|()| outcomes)
+        };
+        let parts = match &self.pool {
+            Some(pool) if workers > 1 => {
+                pool.install(|| (0..workers).into_par_iter().map(work).collect::<Result<Vec<_>>>())?
+            }
+            _ => vec![work(0)?],
+        };
+        let mut ordered: Vec<_> = from.iter().map(|_| None).collect();
+        parts.into_iter().flatten().for_each(|(position, outcome)| ordered[position] = Some(outcome));
+        Ok(ordered.into_iter().flatten().collect())
+    }
+}
