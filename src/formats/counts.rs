@@ -2,7 +2,7 @@
 
 use num_traits::Signed;
 
-use super::table::{Record, Table, looks_numeric};
+use super::table::{Record, Table, looks_numeric, names_a_total};
 use super::text::quoted;
 use crate::error::Result;
 use crate::poly::{Constant, limits};
@@ -77,12 +77,11 @@ impl Grid {
         let down =
             |rows: &[Record], k: usize| rows.iter().map(|row| text(row, k).to_owned()).collect::<Vec<_>>();
 
-        // Labels that are numbers show by the shape, or by a corner that is no number.
-        let corner_is_label = !looks_numeric(text(&rows[0], columns[0]));
-        let edges_agree = across(&rows[0], &columns[1..]) == down(&rows[1..], columns[0]);
-        let numbered_across = rows.len() == columns.len() + 1 && is_numbering(&across(&rows[0], &columns));
-        let beside_labels = rows.len() == columns.len() && is_numbering(&across(&rows[0], &columns[1..]));
-        if rows.len() > 1 && (numbered_across || corner_is_label && (edges_agree || beside_labels)) {
+        // Labels that are numbers show by the shape, or by a corner that is no number. Only a
+        // numbering is trusted: other numbers could be the counts beside one spoilt cell.
+        let with_corner = rows.len() == columns.len() && !looks_numeric(text(&rows[0], columns[0]));
+        let top = across(&rows[0], &columns[usize::from(with_corner)..]);
+        if (with_corner || rows.len() == columns.len() + 1) && top.len() > 1 && is_numbering(&top) {
             header = Some(rows.remove(0));
         }
         let headings = |count: usize| {
@@ -151,9 +150,9 @@ fn too_large() -> String {
 
 /// Totals, or columns in another order than the rows, can still look like a symmetric matrix.
 fn check_labels(rows: Option<&[String]>, columns: Option<&[String]>) -> std::result::Result<(), String> {
-    let is_total =
-        |label: &&String| ["total", "totals", "grand total", "sum", "all"].contains(&&*label.to_lowercase());
-    if let Some(total) = [rows, columns].into_iter().flatten().filter_map(<[String]>::last).find(is_total) {
+    if let Some(total) =
+        [rows, columns].into_iter().flatten().filter_map(<[String]>::last).find(|label| names_a_total(label))
+    {
         return Err(format!("the row and column {} look like totals: remove or rename them", quoted(total)));
     }
     match (rows, columns) {
@@ -182,7 +181,7 @@ mod tests {
             ("A,2,4,0\nC,4,7,6\nG,0,6,1\n", "ACG"),
             ("\"A\" \"C\" \"G\"\n\"A\" 2 4 0\n\"C\" 4 7 6\n\"G\" 0 6 1\n", "ACG"),
             (",0,1,2\n0,2,4,0\n1,4,7,6\n2,0,6,1\n", "012"),
-            ("age,5,7,9\n5,2,4,0\n7,4,7,6\n9,0,6,1\n", "579"),
+            ("age,1,2,3\n1,2,4,0\n2,4,7,6\n3,0,6,1\n", "123"),
             ("0,1,2\n2,4,0\n4,7,6\n0,6,1\n", "012"),
             (",V1,V2,V3\n1,2,4,0\n2,4,7,6\n3,0,6,1\n", "123"),
         ] {
@@ -205,6 +204,8 @@ mod tests {
             ("1,2\n2,x\n", "u.csv:2:3: cannot read `x`"),
             ("5,2,3\n2,4,5\n", "not 2 rows of 3"),
             ("1,2\n2,\n", "a count is missing"),
+            ("NaN,4,0\n4,7,6\n0,6,1\n", "u.csv:1:1: cannot read `NaN`"),
+            (",4,5\n4,7,6\n5,6,1\n", "u.csv:1:1: a count is missing"),
             ("0,0\n0,0\n", "all the counts are zero"),
             ("a,b\n", "no counts"),
             (",a,b,Total\na,1,2,3\nb,2,4,6\nTotal,3,6,9\n", "totals"),

@@ -107,6 +107,9 @@ impl<R: Read> Decoder<R> {
                 '\r' | '\u{85}' | '\u{2028}' | '\u{2029}' => self.text.push('\n'),
                 // Byte-order marks (joined files have several), zero-width spaces, DOS's end of file.
                 '\u{feff}' | '\u{200b}' | '\u{1a}' => {}
+                '\u{a0}' => self.text.push(' '),
+                // East Asian keyboards type full-width forms of ASCII.
+                '\u{ff01}'..='\u{ff5e}' => self.text.push(char::from((c as u32 - 0xfee0) as u8)),
                 _ => self.text.push(c),
             }
             self.after_return = c == '\r';

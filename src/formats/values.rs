@@ -140,6 +140,12 @@ mod tests {
     }
 
     #[test]
+    fn a_row_of_totals_is_not_a_row_of_values() {
+        let rows: Vec<_> = open(&b"id,a,b\nfirst,1,2\nTotal,1,2\n"[..]).unwrap().collect();
+        assert!(matches!(rows[..], [Ok(_), Err(Error::Input { line: 3, .. })]), "{rows:?}");
+    }
+
+    #[test]
     fn a_bad_header_is_refused() {
         for (text, cause) in [
             ("title\na,c\n1,2\n", "2:1: the header has no column for `b`"),

@@ -137,7 +137,7 @@ fn fixed_exp(z: Complex<BigInt>) -> Complex<BigInt> {
     while !term.is_zero() {
         order += 1;
         term = &term * &z / ((&one << halvings) * order);
-        sum = sum + &term;
+        sum += &term;
     }
     (0..halvings).fold(sum, |value, _| &value * &value / &one)
 }

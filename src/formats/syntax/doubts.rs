@@ -2,6 +2,8 @@
 //!
 //! A likely mistake is refused with the way to say either thing. A possible one gets a notice.
 
+use rustc_hash::FxHashSet;
+
 use super::lexer::{Kind, Token};
 use super::parser::{Parser, refuse};
 use super::scope::Scope;
@@ -77,6 +79,12 @@ impl Doubts {
         if !parser.one_a_line {
             return Ok(());
         }
+        if start == 0 && is_title(parser) {
+            return refuse(
+                first,
+                "this line could be a title or an equation: start it with `#`, or end it with `= 0`",
+            );
+        }
         let indentation = parser.text[..first.offset()].chars().rev().take_while(|&c| c != '\n').count();
         let has_sides = statement.iter().any(|token| token.kind == Kind::Equals);
         if let Some((indentation_above, sides_above)) = self.previous.replace((indentation, has_sides))
@@ -118,6 +126,17 @@ impl Doubts {
         check_built_in(scope)?;
         check_joined_names(scope)
     }
+}
+
+/// Whether all that has been read is words, none of which comes again.
+fn is_title(parser: &Parser) -> bool {
+    let (line, rest) = parser.tokens.split_at(parser.position);
+    let words: FxHashSet<_> = line.iter().map(|token| token.text(parser.text)).collect();
+    line.iter().all(|token| token.kind == Kind::Name)
+        && words.len() == parser.scope.undeclared.len()
+        && words.iter().any(|word| word.len() > 3 && word.chars().all(char::is_alphabetic))
+        && rest.len() > 1
+        && !rest.iter().any(|token| words.contains(token.text(parser.text)))
 }
 
 /// Names such as `f`, `g2` and `eq1`.

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Cell, Delimiter, Record, Table, looks_numeric};
+use super::{Cell, Delimiter, Record, Table, looks_numeric, names_a_total};
 use crate::error::Result;
 use crate::formats::syntax::canonical;
 use crate::formats::text::quoted;
@@ -101,6 +101,9 @@ impl Columns {
                 expected,
                 format!("the row has {found} cells, not {expected}{hint}"),
             ));
+        }
+        if names_a_total(&record.cells[0].text) {
+            return Err(table.error_at(record, 0, "this row looks like totals: remove or rename it"));
         }
         let value = |&(first, second): &Source| {
             let value = table.value(record, first)?;

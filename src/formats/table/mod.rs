@@ -37,6 +37,11 @@ impl Record {
     }
 }
 
+/// Whether a label is one that spreadsheets give to a row of sums.
+pub(super) fn names_a_total(label: &str) -> bool {
+    ["total", "totals", "grand total", "sum", "all"].iter().any(|word| word.eq_ignore_ascii_case(label))
+}
+
 pub(super) struct Table<R> {
     source: Decoder<R>,
     name: String,

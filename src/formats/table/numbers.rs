@@ -5,7 +5,7 @@ use crate::formats::syntax::evaluate;
 use crate::poly::{Checked, Constant, fraction};
 
 /// Between groups of three digits these can mean nothing else.
-const GROUPING: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
+const GROUPING: [char; 5] = [' ', '\u{202f}', '\u{2009}', '\'', '’'];
 
 /// The decimal marks that a table has been seen to use.
 #[derive(Default)]
