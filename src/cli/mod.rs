@@ -5,6 +5,7 @@ mod output;
 mod run_args;
 mod solve;
 mod summary;
+mod system;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -35,6 +36,7 @@ Exit status:
 #[derive(Subcommand)]
 enum Command {
     Solve(solve::Args),
+    System(system::Args),
 }
 
 /// How a command that ran to its end turned out.
@@ -53,6 +55,7 @@ impl Outcome {
 fn run(command: Command) -> Result<Outcome> {
     match command {
         Command::Solve(args) => solve::run(args),
+        Command::System(args) => system::run(args),
     }
 }
 
