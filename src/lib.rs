@@ -7,6 +7,7 @@ mod error;
 mod formats;
 mod homotopy;
 mod numeric;
+mod plot;
 mod poly;
 mod slp;
 mod solve;

@@ -1,0 +1,14 @@
+//! Pictures, as SVG. Their size is bounded whatever the number of points, and no mark is told from
+//! another by its colour alone, except along a scale that also runs from dark to light.
+
+mod axis;
+mod canvas;
+mod charts;
+mod plane;
+mod real_counts;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use charts::{Bar, BarChart, LineChart, Series};
+pub(crate) use plane::complex_plane;
+pub(crate) use real_counts::RealCounts;
