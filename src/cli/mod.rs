@@ -1,7 +1,9 @@
 //! The `ugen` program, with a file for each command. It is not part of the library's interface.
 
+mod checkpoint;
 mod files;
 mod output;
+mod ranks;
 mod run_args;
 mod solve;
 mod summary;
@@ -61,7 +63,25 @@ fn run(command: Command) -> Result<Outcome> {
 
 /// Runs the command line.
 pub fn main() -> ExitCode {
-    match run(Cli::parse().command) {
+    let _membership = match ranks::join() {
+        Ok(ranks::Role::Lead(membership)) => membership,
+        Ok(ranks::Role::Finished) => return ExitCode::SUCCESS,
+        Err(error) => return exit_code(Err(error)),
+    };
+    // `Cli::parse` would exit before the other ranks are dismissed.
+    let outcome = match Cli::try_parse() {
+        Ok(cli) => run(cli.command),
+        Err(error) => {
+            let _ = error.print();
+            return ExitCode::from(error.exit_code() as u8);
+        }
+    };
+    checkpoint::close(matches!(outcome, Err(Error::Cancelled)));
+    exit_code(outcome)
+}
+
+fn exit_code(outcome: Result<Outcome>) -> ExitCode {
+    match outcome {
         Ok(Outcome::Complete) => ExitCode::SUCCESS,
         Ok(Outcome::Incomplete) => ExitCode::from(3),
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,

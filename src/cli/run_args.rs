@@ -93,7 +93,7 @@ impl RunArgs {
         let bar = ProgressBar::new(0)
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
             .with_finish(indicatif::ProgressFinish::AndClear);
-        Options { gpu, ..Options::default() }
+        let options = Options { gpu, ..Options::default() }
             .backend(backend)
             .method(method)
             .seed(self.seed)
@@ -107,6 +107,9 @@ impl RunArgs {
                     state.set_pos(progress.done as u64);
                 });
                 bar.set_message(progress.task.clone());
-            })
+            });
+        #[cfg(feature = "mpi")]
+        let options = super::ranks::adapt(options);
+        options
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::checkpoint::CheckpointArgs;
 use super::output::OutputArgs;
 use super::run_args::RunArgs;
 use super::{Outcome, files};
@@ -16,10 +17,12 @@ pub(super) struct Args {
     output: OutputArgs,
     #[command(flatten)]
     run: RunArgs,
+    #[command(flatten)]
+    checkpoint: CheckpointArgs,
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let system = files::system(&args.file)?;
-    let result = crate::solve(&system, &args.run.options())?;
+    let result = crate::solve(&system, &args.checkpoint.attach(args.run.options(), "solve", &system)?)?;
     args.output.deliver(result)
 }

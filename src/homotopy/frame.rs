@@ -10,6 +10,7 @@ use crate::slp::{Coefficient, Graph, Input, Row, Rows, Slp, Value};
 /// A coordinate that the linear equations determine: a combination of unknowns, plus a multiple
 /// of `(1 - s) w` on a cone.
 #[derive(Clone)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 struct Dependent {
     coordinate: usize,
     terms: Vec<(usize, Cdd)>,
@@ -18,6 +19,7 @@ struct Dependent {
 
 /// A homotopy's program, and the way between its unknowns and the homotopy's coordinates.
 #[derive(Clone)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Lowered {
     pub slp: Slp,
     /// The coordinate that each unknown is. Each group's first unknown is its homogeniser.

@@ -7,6 +7,7 @@ use super::lanes::{DoubleDouble, Lanes};
 
 /// The number `hi + lo`, good to about 32 digits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Dd {
     pub hi: f64,
     pub lo: f64,

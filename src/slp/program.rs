@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::numeric::Cdd;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Input {
     One,
     Unknown(u32),
@@ -17,6 +18,7 @@ pub(crate) enum Input {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Operand {
     Input(Input),
     /// The result of an earlier instruction.
@@ -25,6 +27,7 @@ pub(crate) enum Operand {
 
 /// A sum of three kinds of terms. Coefficients are positions in [`Slp::coefficients`].
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Instruction {
     pub products: Vec<[Operand; 2]>,
     pub complex_multiples: Vec<(u32, Operand)>,
@@ -34,6 +37,7 @@ pub(crate) struct Instruction {
 
 /// The structure of a homotopy `H(x, s)`, without its numbers. Equal programs share a shader.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Program {
     /// The unknowns, as consecutive runs of projective coordinates. `H` is homogeneous in each.
     pub groups: Vec<Range<usize>>,
@@ -61,6 +65,7 @@ impl Program {
 
 /// A program with the coefficients of one homotopy.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Slp {
     pub program: Program,
     /// The first two are always 1 and -1, so code generators may skip those multiplications.

@@ -20,7 +20,7 @@ pub use result::{BackendUse, Component, PathCounts, Solution, Solutions, Stage, 
 
 use crate::error::Result;
 use crate::poly::System;
-use run::Run;
+pub(crate) use run::Run;
 
 /// Finds all isolated solutions, and a witness set for the solutions of each positive dimension.
 ///

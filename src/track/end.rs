@@ -3,6 +3,7 @@
 use crate::homotopy::Point;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Care {
     /// Long steps, from `f32`.
     Swift,
@@ -13,6 +14,7 @@ pub(crate) enum Care {
 
 /// How far a path that seems to diverge is followed, in case it turns back to a large root.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Depth {
     Normal,
     /// As far as double-double reaches. Normal depth becomes this when few paths need it.
@@ -20,6 +22,7 @@ pub(crate) enum Depth {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Policy {
     pub care: Care,
     pub depth: Depth,

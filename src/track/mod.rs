@@ -2,13 +2,17 @@
 
 mod advance;
 mod cauchy;
+#[cfg(feature = "mpi")]
+pub(crate) mod cluster;
 mod descent;
 mod device;
 mod drive;
 mod duplicates;
 mod end;
+mod journal;
 mod ladder;
 mod pace;
+mod pieces;
 mod refine;
 mod repair;
 mod tracker;
@@ -16,6 +20,7 @@ mod tracker;
 pub(crate) use device::Device;
 pub(crate) use duplicates::{clusters, coincide};
 pub(crate) use end::{Care, Depth, End, Failure, Fate, Policy};
+pub(crate) use journal::{Journal, Subject};
 pub(crate) use pace::knob;
 pub(crate) use refine::sharpen;
 pub use tracker::Progress;

@@ -2,15 +2,17 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Instant;
 
 use rayon::prelude::*;
 
 use super::drive::{Pilot, Queue, Waypoint, drive};
 use super::ladder::Batch;
-use super::{Device, End, Policy};
+use super::pieces::Request;
+use super::{Device, End, Journal, Policy};
 use crate::backend::Stepper;
 use crate::error::{Error, Result};
-use crate::homotopy::Homotopy;
+use crate::homotopy::{Homotopy, Lowered};
 
 /// Paths go through the ladder this many at a time, which bounds the memory for unfinished ones.
 pub(super) const CHUNK: usize = 1 << 15;
@@ -36,19 +38,35 @@ pub struct Progress {
     pub total: usize,
 }
 
+/// A tracker's ties to the world outside the computation.
 #[derive(Clone, Default)]
 pub(crate) struct Monitor {
     pub on_progress: Option<Arc<dyn Fn(&Progress) + Send + Sync>>,
     pub cancelled: Arc<AtomicBool>,
+    pub journal: Option<Arc<Journal>>,
+    #[cfg(feature = "mpi")]
+    pub cluster: Option<Arc<super::cluster::Cluster>>,
+}
+
+impl Monitor {
+    fn wants_pieces(&self) -> bool {
+        #[cfg(feature = "mpi")]
+        if self.cluster.is_some() {
+            return true;
+        }
+        self.journal.is_some()
+    }
 }
 
 pub(crate) struct Tracker {
     /// Absent with one thread, which is then the caller's.
     pool: Option<rayon::ThreadPool>,
     pub(super) device: Option<Device>,
-    monitor: Monitor,
+    pub(super) monitor: Monitor,
+    pub(super) started: Instant,
     task: Mutex<String>,
     warnings: Mutex<Vec<String>>,
+    /// The steps in here are those of earlier runs and of other ranks.
     counts: Mutex<Counts>,
     host_steps: AtomicU64,
     pub(super) device_steps: AtomicU64,
@@ -68,7 +86,8 @@ impl Tracker {
         let pool =
             pool.map_err(|error| Error::Invalid(format!("cannot start {threads} threads: {error}")))?;
         let (task, warnings, counts, host_steps, device_steps) = Default::default();
-        Ok(Tracker { pool, device, monitor, task, warnings, counts, host_steps, device_steps })
+        let started = Instant::now();
+        Ok(Tracker { pool, device, monitor, started, task, warnings, counts, host_steps, device_steps })
     }
 
     pub fn threads(&self) -> usize {
@@ -80,8 +99,19 @@ impl Tracker {
     }
 
     pub fn counts(&self) -> Counts {
-        let (host_steps, device_steps) = (self.host_steps.load(Relaxed), self.device_steps.load(Relaxed));
-        Counts { host_steps, device_steps, ..*locked(&self.counts) }
+        let (mut counts, [host_steps, device_steps]) = (*locked(&self.counts), self.own_steps());
+        counts.host_steps += host_steps;
+        counts.device_steps += device_steps;
+        counts
+    }
+
+    /// The steps that this process has taken, on the host and on the device.
+    pub(super) fn own_steps(&self) -> [u64; 2] {
+        [self.host_steps.load(Relaxed), self.device_steps.load(Relaxed)]
+    }
+
+    pub(super) fn check_cancelled(&self) -> Result<()> {
+        if self.monitor.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     pub(super) fn count(&self, change: impl FnOnce(&mut Counts)) {
@@ -124,8 +154,17 @@ impl Tracker {
             return Ok(());
         }
         let lowered = homotopy.compact();
+        if self.monitor.wants_pieces() {
+            let mut found = self.track_in_pieces(Request { homotopy, lowered: &lowered, paths, policy })?;
+            if ends.is_empty() {
+                *ends = found
+            } else {
+                ends.append(&mut found)
+            }
+            return Ok(());
+        }
         let batch = Batch { tracker: self, homotopy, lowered: &lowered };
-        let chunk = self.device.as_ref().map_or(CHUNK, |device| device.chunk(self, &lowered, paths.len()));
+        let chunk = self.chunk(&lowered, paths.len());
         ends.reserve_exact(paths.len());
         for (index, part) in paths.chunks(chunk).enumerate() {
             self.report(index * chunk, paths.len());
@@ -135,7 +174,11 @@ impl Tracker {
         Ok(())
     }
 
-    fn report(&self, done: usize, total: usize) {
+    pub(super) fn chunk(&self, lowered: &Lowered, paths: usize) -> usize {
+        self.device.as_ref().map_or(CHUNK, |device| device.chunk(self, lowered, paths))
+    }
+
+    pub(super) fn report(&self, done: usize, total: usize) {
         if let Some(on_progress) = &self.monitor.on_progress {
             on_progress(&Progress { task: locked(&self.task).clone(), done, total });
         }

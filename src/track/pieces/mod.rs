@@ -1,0 +1,210 @@
+//! Tracking in pieces, for runs with a checkpoint or several ranks.
+//!
+//! A request for paths is first met from the journal. What is left is drawn on demand, a piece at a
+//! time, by this process and by the other ranks. Pieces are sized by the clock, so a path's end must
+//! not depend on the piece that it was in.
+
+mod backlog;
+mod tracked;
+
+use std::ops::Range;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::Instant;
+
+pub(super) use backlog::{Appetite, Backlog, Stride};
+pub(super) use tracked::{Tracked, put_complex};
+
+use super::journal::Ledger;
+use super::ladder::Batch;
+use super::tracker::CHUNK;
+use super::{Depth, End, Failure, Fate, Policy, Tracker};
+use crate::error::{Error, Result};
+use crate::homotopy::{Homotopy, Lowered, Point, Space};
+use crate::numeric::Cdd;
+
+/// The ladder's bound on paths times unknowns squared, below which endgames go to full depth.
+const DEEP_BUDGET: usize = 6_000;
+/// The fewest paths that keep a thread's lanes busy, and a device.
+pub(super) const LEAST_A_THREAD: usize = 32;
+const LEAST_ON_DEVICE: usize = 4096;
+/// A piece's points and parameters take at most this much, which is far below MPI's limit.
+const MOST_BYTES: usize = 1 << 27;
+
+#[derive(Clone, Copy)]
+pub(super) struct Request<'a> {
+    pub homotopy: &'a dyn Homotopy,
+    pub lowered: &'a Lowered,
+    pub paths: &'a [usize],
+    pub policy: Policy,
+}
+
+/// A piece, by its positions in the request, or the error that ends the request.
+pub(super) type Delivery = Result<(Range<usize>, Tracked)>;
+
+impl Tracker {
+    /// Chooses the depth of the endgame for the whole request, as the ladder does for a chunk. Depth
+    /// matters only to paths that seem to diverge, so only those are tracked twice.
+    pub(super) fn track_in_pieces(&self, request: Request) -> Result<Vec<End>> {
+        let Request { homotopy, lowered, paths, policy } = request;
+        let weight = homotopy.paths() / paths.len() * lowered.slp.program.unknowns().pow(2);
+        let are_few = |count: usize| count.saturating_mul(weight) < DEEP_BUDGET;
+        let deep = Request { policy: Policy { depth: Depth::Deep, ..policy }, ..request };
+        if policy.depth == Depth::Deep || are_few(paths.len()) {
+            return self.gather(deep);
+        }
+        let mut ends = self.gather(request)?;
+        if are_few(ends.iter().filter(|end| end.fate != Fate::Regular).count()) {
+            let diverged: Vec<_> = (0..ends.len()).filter(|&i| ends[i].fate == Fate::AtInfinity).collect();
+            if !diverged.is_empty() {
+                let paths: Vec<_> = diverged.iter().map(|&position| paths[position]).collect();
+                let deeper = self.gather(Request { paths: &paths, ..deep })?;
+                diverged.into_iter().zip(deeper).for_each(|(position, end)| ends[position] = end);
+            }
+        }
+        Ok(ends)
+    }
+
+    fn gather(&self, request: Request) -> Result<Vec<End>> {
+        let ledger = self.monitor.journal.as_deref().map(|journal| journal.ledger(request));
+        let mut harvest = Harvest::new(self, request.paths.len());
+        if let Some(ledger) = &ledger {
+            ledger.replay(|piece, tracked| {
+                if harvest.is_done[piece.clone()].iter().all(|&is_done| !is_done) {
+                    self.credit(&tracked);
+                    harvest.place(piece, tracked);
+                }
+                self.check_cancelled()
+            })?;
+        }
+        let backlog = Backlog::new(&harvest.is_done, self.started);
+        if backlog.left() == 0 {
+            return Ok(harvest.ends);
+        }
+        let stride = Stride::new(self.appetite(request.homotopy.space(), request.lowered, backlog.left()));
+        let (deliver, deliveries) = channel();
+        if stride.covers(backlog.left()) {
+            self.draw(request, &backlog, stride, &deliver);
+            drop(deliver);
+            harvest.collect(deliveries, ledger.as_ref())?;
+            return Ok(harvest.ends);
+        }
+        // This thread keeps the books, so that the tracking threads never wait for them.
+        std::thread::scope(|scope| {
+            let backlog = &backlog;
+            #[cfg(feature = "mpi")]
+            if let Some(cluster) = self.monitor.cluster.as_deref() {
+                let deliver = deliver.clone();
+                scope.spawn(move || cluster.share(self, request, backlog, &deliver));
+            }
+            scope.spawn(move || self.draw(request, backlog, stride, &deliver));
+            let collected = harvest.collect(deliveries, ledger.as_ref());
+            backlog.abandon();
+            collected
+        })?;
+        Ok(harvest.ends)
+    }
+
+    /// Tracks pieces in this process until none is left.
+    fn draw(&self, request: Request, backlog: &Backlog, mut stride: Stride, deliver: &Sender<Delivery>) {
+        let _hand = backlog.join();
+        while let Some(piece) = backlog.take(&stride) {
+            let started = Instant::now();
+            let tracked = self.track_piece(Request { paths: &request.paths[piece.clone()], ..request });
+            stride.learn(piece.len(), started.elapsed());
+            let failed = tracked.is_err();
+            if deliver.send(tracked.map(|tracked| (piece, tracked))).is_err() || failed {
+                break;
+            }
+        }
+    }
+
+    /// Tracks at exactly the depth of the policy.
+    pub(super) fn track_piece(&self, request: Request) -> Result<Tracked> {
+        let before = self.own_steps();
+        let batch = Batch { tracker: self, homotopy: &Boundless(request.homotopy), lowered: request.lowered };
+        let ends = batch.track(request.paths, request.policy)?;
+        let after = self.own_steps();
+        Ok(Tracked { ends, host_steps: after[0] - before[0], device_steps: after[1] - before[1] })
+    }
+
+    /// The sizes of piece that suit this process, in a request for so many paths.
+    pub(super) fn appetite(&self, space: &Space, lowered: &Lowered, paths: usize) -> Appetite {
+        let chunk = self.chunk(lowered, paths);
+        let bytes = 32 * (space.coordinates() + lowered.slp.program.parameters + 2);
+        let most = chunk.max(4096 * self.threads()).min(MOST_BYTES / bytes).max(1);
+        let least = if chunk > CHUNK { LEAST_ON_DEVICE } else { LEAST_A_THREAD * self.threads() };
+        Appetite { least: least.min(most), most }
+    }
+
+    /// Counts steps that were taken in an earlier run, or on another rank.
+    pub(super) fn credit(&self, tracked: &Tracked) {
+        self.count(|counts| {
+            counts.host_steps += tracked.host_steps;
+            counts.device_steps += tracked.device_steps;
+        });
+    }
+}
+
+/// The ends of a request, as they come in.
+struct Harvest<'a> {
+    tracker: &'a Tracker,
+    ends: Vec<End>,
+    is_done: Vec<bool>,
+    done: usize,
+}
+
+impl<'a> Harvest<'a> {
+    fn new(tracker: &'a Tracker, paths: usize) -> Self {
+        tracker.report(0, paths);
+        let ends = vec![End::without_point(Fate::Failed(Failure::Stalled)); paths];
+        Harvest { tracker, ends, is_done: vec![false; paths], done: 0 }
+    }
+
+    fn place(&mut self, piece: Range<usize>, tracked: Tracked) {
+        self.done += piece.len();
+        self.is_done[piece.clone()].fill(true);
+        self.ends[piece].iter_mut().zip(tracked.ends).for_each(|(place, end)| *place = end);
+        self.tracker.report(self.done, self.ends.len());
+    }
+
+    fn collect(&mut self, deliveries: Receiver<Delivery>, ledger: Option<&Ledger>) -> Result<()> {
+        for delivery in deliveries {
+            let (piece, tracked) = delivery?;
+            if let Some(ledger) = ledger {
+                ledger.save(piece.clone(), &tracked)?;
+            }
+            self.place(piece, tracked);
+        }
+        // Pieces stay undelivered only after a panic, which the scope of the threads passes on.
+        if self.done == self.ends.len() { Ok(()) } else { Err(Error::Cancelled) }
+    }
+}
+
+/// A homotopy that claims so many paths that the ladder never deepens an endgame by itself.
+struct Boundless<'a>(&'a dyn Homotopy);
+
+impl Homotopy for Boundless<'_> {
+    fn space(&self) -> &Space {
+        self.0.space()
+    }
+
+    fn paths(&self) -> usize {
+        usize::MAX >> 24
+    }
+
+    fn start(&self, path: usize) -> Point {
+        self.0.start(path)
+    }
+
+    fn parameters(&self, path: usize) -> Vec<Cdd> {
+        self.0.parameters(path)
+    }
+
+    fn compact(&self) -> Lowered {
+        self.0.compact()
+    }
+
+    fn uniform(&self) -> Option<Lowered> {
+        self.0.uniform()
+    }
+}
