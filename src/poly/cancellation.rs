@@ -78,10 +78,12 @@ impl System {
             let mut builder = Builder::new(system.approximate);
             let mut equations = builder.copy(&system);
             let mut repair = Repair { builder, leads: Leads::new(counted), expander: &mut expander };
+            let roots: Vec<_> = suspects.iter().map(|&row| system.equations[row]).collect();
+            let mut order = system.expressions.needed_by(&roots).into_iter();
             let mut copies = Copies::of(&system.expressions);
-            for row in suspects {
+            for (row, root) in suspects.into_iter().zip(roots) {
                 equations[row] = repair
-                    .equation(&system.expressions, system.equations[row], &mut copies)
+                    .equation(&system.expressions, root, &mut order, &mut copies)
                     .map_err(|cause| Error::Invalid(format!("equation {}: {cause}", row + 1)))?;
             }
             system = system.with_equations(&repair.builder, &equations);
@@ -97,12 +99,20 @@ struct Repair<'a> {
 }
 
 impl Repair<'_> {
-    fn equation(&mut self, source: &Expressions, root: Expr, copies: &mut Copies) -> Checked<Expr> {
-        for expr in source.needed_by(&[root]) {
-            if !copies.has(expr) {
-                let copy = self.builder.rebuild(source.node(expr), |operand| copies.get(operand))?;
-                copies.set(expr, self.settled(copy)?);
-            }
+    /// Copies nodes from `order` until the root is among them. Equations share both, so that a common
+    /// subexpression is visited once.
+    fn equation(
+        &mut self,
+        source: &Expressions,
+        root: Expr,
+        order: &mut impl Iterator<Item = Expr>,
+        copies: &mut Copies,
+    ) -> Checked<Expr> {
+        while !copies.has(root)
+            && let Some(expr) = order.next()
+        {
+            let copy = self.builder.rebuild(source.node(expr), |operand| copies.get(operand))?;
+            copies.set(expr, self.settled(copy)?);
         }
         self.builder.check_range(copies.get(root))?;
         Ok(copies.get(root))
