@@ -33,9 +33,11 @@ pub(crate) enum Action {
     /// Step from `current`, forgetting the last trial.
     Try,
     AcceptAndTry,
+/// Correct the trial further, with no prediction.
+Refine,
 }
 
-/// Only host steppers get complex times or weights, a `probe`, or a floor other than
+/// Only host steppers get complex times or weights, a `probe`, a `Refine` or a floor other than
 /// [`Order::FLOOR`], so a device needs to be sent five words.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Order {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::drive::{Next, Pilot, Time, Waypoint};
+use super::corrector::{Corrector, Judgement};
 use super::pace::{Pace, euler, hermite, step_for};
 use crate::backend::{Action, Order, Precision, Report, Stored};
 use crate::numeric::{C64, Cdd, narrow, size};
@@ -19,6 +20,8 @@ pub(super) enum Arrival {
     Boundary,
     /// The path needs more precision, or was evicted.
     Stuck,
+/// The point that a lower precision handed over is not on a path.
+Astray,
 }
 
 pub(super) struct Advance<'a> {
@@ -26,6 +29,7 @@ pub(super) struct Advance<'a> {
     pub pace: Pace,
     pub precision: Precision,
     pub may_land: bool,
+    pub corrector: Corrector,
 }
 
 pub(super) struct Flight {
@@ -39,17 +43,20 @@ pub(super) struct Flight {
     curvature: f64,
     rejections: u32,
     steps: u32,
+/// The time at which `steps` was last zero.
+milestone: Time,
     may_land: bool,
-    arrival: Arrival,
+corrector: Corrector,
+ arrival: Arrival,
 }
 
 impl Advance<'_> {
-    /// How many rejections in a row, and how many steps, show that this precision will not do.
+    /// How many rejections in a row, and how many steps without headway, show that this precision will not do.
     fn patience(&self) -> (u32, u32) {
         match self.precision {
-            Precision::Single => (5, 400),
-            Precision::Double => (12, 5_000),
-            Precision::DoubleDouble => (60, 20_000),
+            Precision::Single => (5, self.pace.patience),
+            Precision::Double => (12, 2 * self.pace.patience),
+            Precision::DoubleDouble => (60, 10 * self.pace.patience),
         }
     }
 
@@ -73,7 +80,7 @@ impl Advance<'_> {
         } else {
             euler(C64::from(-flight.step))
         };
-        *order = Order { weights, ..flight.target.order(action) };
+        *order = Order { weights, floor: flight.corrector.floor(), ..flight.target.order(action) };
     }
 
     fn next_step(&self, flight: &mut Flight, strain: f64, speed: f64) -> f64 {
@@ -101,7 +108,7 @@ impl Pilot for Advance<'_> {
     type Outcome = (Arrival, Waypoint);
 
     fn begin(&self, from: &Waypoint, order: &mut Order) -> Flight {
-        *order = from.time.order(Action::Try);
+        *order = Order { floor: self.corrector.floor(), ..from.time.order(Action::Try) };
         let (path, time) = (from.path, from.time);
         let (may_land, arrival) = (self.may_land, Arrival::Stuck);
         Flight {
@@ -112,19 +119,28 @@ impl Pilot for Advance<'_> {
             previous: 0.0,
             curvature: 0.0,
             rejections: 0,
-            steps: 0,
-            may_land,
-            arrival,
-        }
+            steps: 0, milestone: time,
+            may_land, corrector: self.corrector, arrival }
     }
 
     fn react(&self, flight: &mut Flight, report: &Report, order: &mut Order) -> Next {
         let (most_rejections, most_steps) = self.patience();
         flight.steps += 1;
-        let strain = self.pace.strain(report, self.pace.rounding);
-        if !self.pace.accepts(strain) {
+        let scale = flight.step.max(0.01 * flight.time.remaining.min(flight.time.elapsed));
+let (accepted, strain) = match flight.corrector.judge(&self.pace, report, flight.step, scale, order) {
+Judgement::Accepted { strain } => (true, strain),
+Judgement::Rejected { strain } => (false, strain),
+Judgement::Pending => return Next::Step,
+};
+        if !accepted {
             flight.rejections += 1;
-            if flight.step == 0.0 || flight.rejections >= most_rejections {
+if flight.rejections >= 4 && flight.corrector.fall_back() {
+flight.rejections = 0;
+}
+            if flight.step == 0.0 && flight.time.elapsed > 0.0 {
+flight.arrival = Arrival::Astray;
+}
+if flight.step == 0.0 || flight.rejections >= most_rejections {
                 return Next::Read(Stored::Current);
             }
             let shorter =
@@ -143,7 +159,14 @@ impl Pilot for Advance<'_> {
             flight.arrival = Arrival::Boundary;
             return Next::Read(Stored::Trial);
         }
-        if flight.steps >= most_steps {
+        let (now, then) = (flight.time, flight.milestone);
+if now.remaining * then.elapsed < 0.8 * then.remaining * now.elapsed {
+(flight.steps, flight.milestone) = (0, now);
+}
+if flight.steps >= most_steps && flight.corrector.fall_back() {
+flight.steps = 0;
+}
+if flight.steps >= most_steps {
             return Next::Read(Stored::Trial);
         }
         self.aim(flight, Action::AcceptAndTry, wanted, order);

@@ -4,7 +4,9 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use super::descent::first_floor;
 use super::drive::{Next, Pilot, Waypoint};
+use super::corrector::{Corrector, Judgement};
 use super::pace::{Pace, euler, hermite};
 use crate::backend::{Action, Order, Report, Stored};
 use crate::numeric::{C64, Cdd, Dd, largest_position, narrow, narrow_all, reciprocal, size};
@@ -28,7 +30,7 @@ pub(super) struct Cauchy<'a> {
 #[derive(Default)]
 pub(super) struct Flight {
     radius: f64,
-    floor: f64,
+    corrector: Corrector,
     /// The number of samples taken, and the angle that is left to the next.
     taken: u32,
     left: f64,
@@ -62,7 +64,7 @@ impl Flight {
         };
         let remaining = self.time(self.left - self.step);
         *order =
-            Order { action, remaining, elapsed: 1.0 - remaining, weights, floor: self.floor, probe: false };
+            Order { action, remaining, elapsed: 1.0 - remaining, weights, floor: self.corrector.floor(), probe: false };
     }
 }
 
@@ -89,11 +91,11 @@ impl Pilot for Cauchy<'_> {
 
     fn begin(&self, from: &Waypoint, order: &mut Order) -> Flight {
         let point = narrow_all(&from.point);
-        let height = self.groups.iter().map(|group| size(point[group.start])).fold(1.0, f64::min);
-        *order = from.time.order(Action::Try);
+        let corrector = Corrector::relative_or(first_floor(self.groups, &from.point).min(1e-8));
+*order = Order { floor: corrector.floor(), ..from.time.order(Action::Try) };
         Flight {
             radius: from.time.remaining,
-            floor: height.min(1e-8),
+corrector,
             wanted: SPACING / 2.0,
             pivots: self
                 .groups
@@ -110,11 +112,17 @@ impl Pilot for Cauchy<'_> {
             flight.noise = flight.noise.max(report.second);
             return Next::Read(Stored::Trial);
         }
-        let noise = self.pace.rounding.max(1e-5 * (report.speed * flight.radius * flight.step).min(1.0));
-        let strain = self.pace.strain(report, noise);
-        if !self.pace.accepts(strain) {
+        let (accepted, strain) = match flight.corrector.judge(&self.pace, report, flight.radius * flight.step, flight.radius, order) {
+Judgement::Accepted { strain } => (true, strain),
+Judgement::Rejected { strain } => (false, strain),
+Judgement::Pending => return Next::Step,
+};
+        if !accepted {
             flight.rejections += 1;
-            flight.stuck = flight.step == 0.0 || flight.rejections > 60;
+if flight.rejections >= 12 && flight.corrector.fall_back() {
+flight.rejections = 0;
+}
+            flight.stuck = flight.step == 0.0 || flight.rejections > 40;
             if flight.stuck {
                 return Next::Read(Stored::Current);
             }
@@ -130,7 +138,7 @@ impl Pilot for Cauchy<'_> {
             flight.aim(Action::AcceptAndTry, order);
         } else {
             flight.sharpened = true;
-            *order = Order { action: Action::AcceptAndTry, weights: [C64::ZERO; 3], floor: 1.0, ..*order };
+            (order.action, order.floor) = (Action::Refine, 1.0);
         }
         Next::Step
     }
@@ -158,7 +166,7 @@ impl Pilot for Cauchy<'_> {
         flight.sums[flight.taken as usize % 2].iter_mut().zip(sample).for_each(|(sum, c)| *sum += c);
         (flight.taken, flight.left, flight.sharpened, flight.rejections) =
             (flight.taken + 1, SPACING, false, 0);
-        flight.aim(Action::Try, order);
-        None
+        flight.aim(Action::AcceptAndTry, order);
+None
     }
 }

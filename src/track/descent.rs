@@ -10,9 +10,10 @@ use std::ops::Range;
 use super::Depth;
 use super::advance::BOUNDARY;
 use super::drive::{Next, Pilot, Time, Waypoint};
+use super::corrector::{Corrector, Judgement};
 use super::pace::{Pace, euler, hermite};
 use crate::backend::{Action, Order, Precision, Report, Stored};
-use crate::numeric::{C64, Cdd, largest_position, narrow_all, rough_reciprocal, size};
+use crate::numeric::{C64, Cdd, largest_position, narrow, narrow_all, rough_reciprocal, size};
 
 /// The distance between samples, in `-ln s`.
 const SPACING: f64 = 2.0 * std::f64::consts::LN_10;
@@ -64,13 +65,18 @@ pub(super) struct Flight {
     previous: f64,
     /// The predictor is a cubic in `s^power`, which makes it exact for the series' first terms.
     power: f64,
-    floor: f64,
+    corrector: Corrector,
     rejections: u32,
     steps: u32,
-    /// Set while the common sample is corrected once more, which leaves the stored points alone.
+    /// Set while the common sample is corrected once more.
     sharpening: bool,
     error: f64,
     stuck: bool,
+}
+
+/// A floor below the homogenisers, so that they are tracked to their own relative accuracy.
+pub(super) fn first_floor(groups: &[Range<usize>], point: &[Cdd]) -> f64 {
+    groups.iter().map(|group| 0.01 * size(narrow(point[group.start]))).fold(Order::FLOOR, f64::min).max(1e-120)
 }
 
 fn time_at(level: i32, left: f64) -> f64 {
@@ -94,20 +100,27 @@ impl Flight {
         } else {
             euler(C64::from(ahead * slope))
         };
-        *order = Order { weights, floor: self.floor, ..Time::at(target).order(action) };
+        *order = Order { weights, floor: self.corrector.floor(), ..Time::at(target).order(action) };
     }
 
-    /// The latest valuation, if it has settled at a positive value.
-    fn settled_valuation(&self) -> Option<f64> {
-        let samples = &self.record.samples;
-        let recent = &samples[samples.len().saturating_sub(4)..];
-        let mut valuations =
-            recent.windows(2).rev().map(|pair| (pair[0].log_height - pair[1].log_height) / SPACING);
-        let (last, before) = (valuations.next()?, valuations.next()?);
+    /// The valuations between consecutive samples, the latest first.
+    fn valuations(&self) -> impl Iterator<Item = f64> {
+        self.record.samples.windows(2).rev().map(|pair| (pair[0].log_height - pair[1].log_height) / SPACING)
+    }
+
+    /// Whether the valuation has settled at a positive value.
+    fn has_settled(&self) -> bool {
+        let mut valuations = self.valuations();
+        let (Some(last), Some(before)) = (valuations.next(), valuations.next()) else { return false };
         let change = (last - before).abs();
-        let calming =
-            change < 1e-3 * last || valuations.next().is_some_and(|older| change < (before - older).abs());
-        (last > 0.02 && change < 0.03 * last && calming).then_some(last)
+        let calming = change < 1e-3 * last || valuations.next().is_some_and(|older| change < (before - older).abs());
+        last > 0.02 && change < 0.03 * last && calming
+    }
+
+    /// Whether the valuation is positive and not falling.
+    fn keeps_growing(&self) -> bool {
+        let mut valuations = self.valuations();
+        matches!((valuations.next(), valuations.next()), (Some(last), Some(before)) if before > 0.02 && last > 0.9 * before)
     }
 }
 
@@ -133,16 +146,18 @@ impl Descent<'_> {
 
     fn verdict(&self, flight: &Flight) -> Option<Verdict> {
         let samples = &flight.record.samples;
-        let Some(last) = samples.last() else { return Some(Verdict::Undecided) };
+        if flight.record.path % 97 == 5 && let Some(l) = samples.last() && std::env::var("DBG3").is_ok() { eprintln!("p{} s {:.0e} h {:.2e} mv {:.2e} pw {:.2} steps {} stuck {}", flight.record.path, l.remaining, l.height, l.movement, flight.power, flight.steps, flight.stuck); }
+let Some(last) = samples.last() else { return Some(Verdict::Undecided) };
         let (least_height, least_time, least_when_stuck) = match (self.depth, self.precision) {
             (Depth::Normal, _) => (1e-14, 1e-28, 1e-10),
-            (Depth::Deep, Precision::DoubleDouble) => (1e-45, DEEPEST, 1e-14),
-            (Depth::Deep, _) => (1e-45, DEEPEST, 1e-40),
+            (Depth::Deep, Precision::DoubleDouble) => (1e-40, DEEPEST, 1e-14),
+            (Depth::Deep, _) => (1e-40, DEEPEST, 1e-40),
         };
         let reached = |time: f64| last.remaining < 2.0 * time;
         let far_enough =
             last.height < least_height || reached(least_time) || flight.stuck && reached(least_when_stuck);
-        if far_enough && flight.settled_valuation().is_some() || last.height < 1e-100 {
+        let at_the_limit = flight.stuck && self.precision == Precision::DoubleDouble && (last.height < 1e-18 || reached(1e-30));
+if far_enough && flight.has_settled() || at_the_limit && flight.keeps_growing() || last.height < 1e-100 {
             return Some(Verdict::Diverges);
         }
         if let [.., _, before, last] = &samples[..] {
@@ -162,7 +177,8 @@ impl Pilot for Descent<'_> {
     type Outcome = Descended;
 
     fn begin(&self, from: &Waypoint, order: &mut Order) -> Flight {
-        *order = from.time.order(Action::Try);
+        let corrector = Corrector::relative_or(first_floor(self.groups, &from.point));
+*order = Order { floor: corrector.floor(), ..from.time.order(Action::Try) };
         Flight {
             record: Descended {
                 path: from.path,
@@ -176,7 +192,7 @@ impl Pilot for Descent<'_> {
             wanted: 0.4,
             previous: 0.0,
             power: 0.5,
-            floor: Order::FLOOR,
+corrector,
             rejections: 0,
             steps: 0,
             sharpening: false,
@@ -191,14 +207,22 @@ impl Pilot for Descent<'_> {
             return Next::Read(Stored::Trial);
         }
         flight.steps += 1;
-        // A correction far below the step's own length does no harm, whether or not it contracts.
-        let noise = self.pace.rounding.max(1e-5 * (report.speed * order.remaining.re * flight.step).min(1.0));
-        let strain = self.pace.strain(report, noise);
+let (most_rejections, most_steps) = if self.precision == Precision::Double { (5, self.pace.patience) } else { (10, 4 * self.pace.patience) };
+if std::env::var("DBG4").is_ok_and(|p| p == flight.record.path.to_string()) { eprintln!("q {:?} s {:.2e} step {:.2e} floor {:.0e} {:.1e} {:.1e} {:.1e}", self.precision, order.remaining.re, flight.step, order.floor, report.first, report.second, report.speed*order.remaining.re); }
+        let scale = order.remaining.re;
+let (accepted, strain) = match flight.corrector.judge(&self.pace, report, scale * flight.step, scale, order) {
+Judgement::Accepted { strain } => (true, strain),
+Judgement::Rejected { strain } => (false, strain),
+Judgement::Pending => return Next::Step,
+};
         let factor = strain.sqrt().sqrt().recip();
-        if !self.pace.accepts(strain) {
+        if !accepted {
             flight.rejections += 1;
-            let patience = if self.precision == Precision::Double { 5 } else { 10 };
-            flight.stuck = flight.step == 0.0 || flight.rejections >= patience || flight.steps > 400;
+if (flight.rejections >= 4 || flight.steps > most_steps) && flight.corrector.fall_back() {
+(flight.rejections, flight.steps) = (0, 0);
+}
+            
+            flight.stuck = flight.step == 0.0 || flight.rejections >= most_rejections || flight.steps > most_steps;
             if flight.stuck {
                 return Next::Read(Stored::Current);
             }
@@ -211,13 +235,13 @@ impl Pilot for Descent<'_> {
         }
         (flight.left, flight.previous, flight.rejections) = (flight.left - flight.step, flight.step, 0);
         if flight.left > 0.0 {
-            flight.stuck = flight.steps > 400;
+            flight.stuck = flight.steps > 2 * most_steps;
             flight.aim(Action::AcceptAndTry, order);
             return if flight.stuck { Next::Read(Stored::Trial) } else { Next::Step };
         }
         if flight.level == TRAIL_LEVEL && flight.step > 0.0 {
             flight.sharpening = true;
-            *order = Order { action: Action::AcceptAndTry, weights: [C64::ZERO; 3], ..*order };
+            order.action = Action::Refine;
             return Next::Step;
         }
         Next::Read(Stored::Trial)
@@ -228,12 +252,12 @@ impl Pilot for Descent<'_> {
         if !flight.stuck {
             let remaining = time_at(flight.level, 0.0);
             let sample = self.sample(remaining, point, flight.record.samples.last());
-            if let [.., _, before] = &flight.record.samples[..] {
+            if let [.., _, before] = &flight.record.samples[..] && sample.movement > 1e-14 {
                 let power = (before.movement / sample.movement).ln() / SPACING;
-                flight.power = if power.is_finite() { power.clamp(0.05, 1.0) } else { 1.0 };
+                flight.power = power.clamp(0.05, 1.0);
             }
             // Whatever is heading for zero must keep its relative accuracy until the next sample.
-            flight.floor = Order::FLOOR.min(0.01 * sample.height).min(sample.movement.max(1e-14));
+            flight.corrector.fallback_floor = Order::FLOOR.min(0.01 * sample.height).min(sample.movement.max(1e-14));
             flight.record.samples.push(sample);
             if was_sharpened {
                 let waypoint =
@@ -247,7 +271,7 @@ impl Pilot for Descent<'_> {
             return Some(Descended { path: record.path, verdict, samples, trail: record.trail.take() });
         }
         (flight.level, flight.left, flight.steps) = (flight.level + 1, SPACING, 0);
-        flight.aim(if was_sharpened { Action::Try } else { Action::AcceptAndTry }, order);
+        flight.aim(Action::AcceptAndTry, order);
         None
     }
 }

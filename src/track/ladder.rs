@@ -8,6 +8,7 @@ use super::cauchy::{Cauchy, Limit};
 use super::descent::{Descended, Descent, Sample, Verdict};
 use super::drive::{Pilot, Time, Waypoint};
 use super::end::Trail;
+use super::corrector::Corrector;
 use super::pace::Pace;
 use super::{Care, Depth, End, Failure, Fate, Policy, Tracker};
 use crate::backend::{Precision, cpu};
@@ -28,6 +29,8 @@ pub(super) struct Arrivals {
     pub landed: Vec<Waypoint>,
     pub boundary: Vec<Waypoint>,
     pub stuck: Vec<Waypoint>,
+/// Paths to track again from their start.
+pub astray: Vec<usize>,
 }
 
 impl Arrivals {
@@ -36,6 +39,7 @@ impl Arrivals {
             Arrival::Landed => self.landed.push(waypoint),
             Arrival::Boundary => self.boundary.push(waypoint),
             Arrival::Stuck => self.stuck.push(waypoint),
+Arrival::Astray => self.astray.push(waypoint.path),
         }
     }
 }
@@ -88,7 +92,7 @@ impl Batch<'_> {
         let stalled =
             |waypoint: &Waypoint| (waypoint.path, End::without_point(Fate::Failed(Failure::Stalled)));
         ends.extend(arrivals.stuck.iter().map(stalled));
-        let chunks = self.homotopy.paths().div_ceil(paths.len().max(super::tracker::CHUNK));
+        let chunks = self.homotopy.paths() / paths.len();
         let few = arrivals.boundary.len() * chunks * self.lowered.slp.program.unknowns().pow(2) < DEEP_BUDGET;
         let depth = if few { Depth::Deep } else { policy.depth };
         if std::env::var("DBG").is_ok() {
@@ -107,19 +111,16 @@ impl Batch<'_> {
     }
 
     fn advance(&self, arrivals: &mut Arrivals, care: Care, lowest: Precision, may_land: bool) -> Result<()> {
-        for precision in [Precision::Single, Precision::Double, Precision::DoubleDouble] {
-            if precision >= lowest {
-                let pilot =
-                    Advance { groups: self.groups(), pace: Pace::new(care, precision), precision, may_land };
-                let from = std::mem::take(&mut arrivals.stuck);
+        
+        let rungs = [(Precision::Single, Corrector::plain()), (Precision::Double, Corrector::relative_or(1e-5)), (Precision::DoubleDouble, Corrector::relative_or(1e-12))];
+        for (precision, corrector) in rungs.into_iter().filter(|rung| rung.0 >= lowest) {
+            let pilot = Advance { groups: self.groups(), pace: Pace::new(care, precision), precision, may_land, corrector };
+            let mut from = std::mem::take(&mut arrivals.stuck);
+            while !(from.is_empty() && arrivals.astray.is_empty()) {
+                from.extend(self.starts(&std::mem::take(&mut arrivals.astray)));
                 self.on_host(&pilot, precision, &from)?.into_iter().for_each(|outcome| arrivals.add(outcome));
-                if std::env::var("DBG").is_ok() && !from.is_empty() {
-                    eprintln!(
-                        "  advance {precision:?} {} steps {}",
-                        from.len(),
-                        self.tracker.counts().host_steps
-                    );
-                }
+                if std::env::var("DBG").is_ok() { eprintln!("  advance {precision:?} {} steps {}", from.len(), self.tracker.counts().host_steps); }
+                from.clear();
             }
         }
         Ok(())
@@ -150,7 +151,12 @@ impl Batch<'_> {
                 match verdict {
                     Verdict::Diverges => ends.push((path, End::without_point(Fate::AtInfinity))),
                     Verdict::Converges => converging.push(back(0)),
-                    Verdict::Undecided if precision == Precision::Double => higher.push(back(2)),
+                    Verdict::Undecided if precision == Precision::Double => {
+// Deeper samples may be right to `f64`'s last digit and still far from the path, for its condition.
+let sound = samples.iter().take(3).count().saturating_sub(2);
+higher.push(samples.get(sound).map_or_else(|| start.clone(), |sample| waypoint(path, sample)));
+}
+Verdict::Undecided if samples.is_empty() => ends.push((path, End::without_point(Fate::Failed(Failure::Stalled)))),
                     Verdict::Undecided => circles.push(
                         radius_for_cauchy(&samples).map_or_else(|| start.clone(), |s| waypoint(path, s)),
                     ),
@@ -183,8 +189,7 @@ impl Batch<'_> {
         let mut finite = Vec::new();
         for (start, limit) in from.iter().zip(self.on_host(&pilot, Precision::DoubleDouble, from)?) {
             if std::env::var("DBG2").is_ok() {
-                eprintln!(
-                    "   circle {:e} {:?}",
+                eprintln!("   circle {} {:e} {:?}", start.path,
                     start.time.remaining,
                     limit.as_ref().map(|l| (
                         l.winding,

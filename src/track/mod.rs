@@ -10,6 +10,7 @@ mod drive;
 mod duplicates;
 mod end;
 mod journal;
+mod corrector;
 mod ladder;
 mod pace;
 mod pieces;

@@ -18,6 +18,8 @@ pub(super) struct Pace {
     slack: f64,
     /// Corrections this small are rounding, and say nothing about contraction.
     pub rounding: f64,
+/// A path that gets nowhere in this many steps is crawling through rounding noise.
+pub patience: u32,
     pub lo: f64,
     pub hi: f64,
     pub growth: f64,
@@ -30,22 +32,20 @@ pub(crate) fn knob(name: &str, default: f64) -> f64 {
 
 impl Pace {
     pub fn new(care: Care, precision: Precision) -> Self {
-        let (contraction, correction, slack) = match care {
-            Care::Swift => (knob("TH", 0.03), knob("CO", 0.15), knob("SL", 4.0)),
-            Care::Careful => (4e-3, 0.01, 4.0),
-            Care::Meticulous => (2e-4, 5e-4, 4.0),
+        let (contraction, correction, slack, patience) = match care {
+            Care::Swift => (knob("TH", 0.03), knob("CO", 0.15), knob("SL", 4.0), 50),
+            Care::Careful => (4e-3, 0.01, 4.0, 100),
+            Care::Meticulous => (2e-4, 5e-4, 4.0, 250),
         };
         let rounding = match precision {
             Precision::Single => 1e-4,
-            Precision::Double => 1e-10,
-            Precision::DoubleDouble => 1e-20,
+            Precision::Double => 1e-9,
+            Precision::DoubleDouble => 1e-18,
         };
         Pace {
             contraction,
             correction,
-            slack,
-            rounding,
-            lo: knob("LO", 0.7),
+            slack, rounding, patience, lo: knob("LO", 0.7),
             hi: knob("HI", 2.0),
             growth: knob("GR", 2.5),
             first: knob("FI", 1.0),
@@ -57,7 +57,7 @@ impl Pace {
         if !(report.first + report.second + report.speed).is_finite() {
             return f64::INFINITY;
         }
-        let contraction = report.second / (self.contraction * report.first).max(noise / self.slack);
+        let contraction = (report.second - noise).max(0.0) / (self.contraction * report.first + f64::MIN_POSITIVE);
         contraction.max(report.first / self.correction).max(1e-6)
     }
 

@@ -37,7 +37,7 @@ impl Pilot for Newton {
     }
 
     fn react(&self, (_, steps, last): &mut Self::State, report: &Report, order: &mut Order) -> Next {
-        (*steps, *last, order.action) = (*steps + 1, *report, Action::AcceptAndTry);
+        (*steps, *last, order.action) = (*steps + 1, *report, Action::Refine);
         let goes_on = *steps < self.most_steps && report.second > self.enough;
         if goes_on { Next::Step } else { Next::Read(Stored::Trial) }
     }

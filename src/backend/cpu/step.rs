@@ -24,6 +24,7 @@ struct Coordinate<L: Lanes> {
 /// The orders, one in each lane.
 struct Packed<L: Lanes> {
     accept: Rough<L>,
+refine: Rough<L>,
     probe: Rough<L>,
     floor: Rough<L>,
     weights: [Vector<L>; 3],
@@ -66,11 +67,12 @@ impl<L: Lanes> LaneStepper<L> {
     #[inline(always)]
     fn pack(&mut self, orders: &[Order]) -> Packed<L> {
         let (zero, places) = (self.lanes.rough().constant(0.0), self.tape.places);
-        let mut packed = Packed { accept: zero, probe: zero, floor: zero, weights: [Vector::zero(); 3] };
+        let mut packed = Packed { accept: zero, refine: zero, probe: zero, floor: zero, weights: [Vector::zero(); 3] };
         let (mut remaining, mut elapsed) = (Vector::<L>::zero(), Vector::<L>::zero());
         for (lane, order) in orders.iter().enumerate().take(L::COUNT) {
             L::Rough::set(&mut packed.accept, lane, f64::from(order.action == Action::AcceptAndTry).into());
-            L::Rough::set(&mut packed.probe, lane, f64::from(order.probe).into());
+            L::Rough::set(&mut packed.refine, lane, f64::from(order.action == Action::Refine).into());
+L::Rough::set(&mut packed.probe, lane, f64::from(order.probe).into());
             L::Rough::set(&mut packed.floor, lane, order.floor.into());
             remaining.set(lane, widen(order.remaining));
             elapsed.set(lane, widen(order.elapsed));
@@ -103,7 +105,8 @@ impl<L: Lanes> LaneStepper<L> {
     #[inline(always)]
     fn predict(&mut self, packed: &Packed<L>) {
         let (lanes, rough) = (self.lanes, self.lanes.rough());
-        let trial = &mut self.memory[self.tape.places.matrix_length..];
+        let refining = rough.greater(packed.refine, rough.constant(0.0));
+let trial = &mut self.memory[self.tape.places.matrix_length..];
         for group in &self.groups {
             let (coordinates, trial) = (&self.coordinates[group.clone()], &mut trial[group.clone()]);
             let [mut square, mut previous, mut tangent, mut previous_tangent] = [Vector::zero(); 4];
@@ -130,7 +133,7 @@ impl<L: Lanes> LaneStepper<L> {
                     (w1.times(lanes, c.tangent).plus_product(lanes, of_previous_tangent, c.previous_tangent))
                         .plus_product(lanes, of_previous, c.previous)
                         .minus_product(lanes, off_current, c.current);
-                *y = c.current.plus(lanes, change);
+                *y = Vector::select(lanes, refining, *y, c.current.plus(lanes, change));
                 largest = rough.max(largest, y.size(lanes));
             }
             let scale = lanes.widen(rough.div(rough.constant(1.0), largest));

@@ -1,0 +1,75 @@
+//! Judges one path's Newton corrections.
+//!
+//! Near infinity a path's coordinates differ by many orders of magnitude, and the smallest decide
+//! whether Newton's method converges. So the higher precisions hold each coordinate to its own
+//! relative accuracy. That fails for one that is only rounding noise around zero, and then the path
+//! falls back to a floor. There the first iterations can also stumble, with corrections that are
+//! tiny and yet do not contract, so such a step gets a few more before it is rejected.
+
+use super::pace::Pace;
+use crate::backend::{Action, Order, Report};
+
+const RELATIVE: f64 = 1e-200;
+/// Corrections below this share of the step cannot have reached a path that differs much.
+const HARMLESS: f64 = 0.01;
+
+/// The strain is the step's error as a multiple of the aim.
+pub(super) enum Judgement {
+    Accepted { strain: f64 },
+    Rejected { strain: f64 },
+    /// The order now asks for more iterations.
+    Pending,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Corrector {
+    pub fallback_floor: f64,
+    is_relative: bool,
+    may_refine: bool,
+    refinements: u8,
+    /// The largest correction of the step that is being refined.
+    stumble: f64,
+}
+
+impl Corrector {
+    /// Uses only what a device offers.
+    pub fn plain() -> Self {
+        Corrector { fallback_floor: Order::FLOOR, ..Corrector::default() }
+    }
+
+    pub fn relative_or(fallback_floor: f64) -> Self {
+        Corrector { fallback_floor, is_relative: true, may_refine: true, ..Corrector::default() }
+    }
+
+    pub fn floor(&self) -> f64 {
+        if self.is_relative { RELATIVE } else { self.fallback_floor }
+    }
+
+    /// Returns whether there was a fallback left.
+    pub fn fall_back(&mut self) -> bool {
+        std::mem::take(&mut self.is_relative)
+    }
+
+    /// `step` is the change in `s`, and `scale` a change that would move the point appreciably.
+    pub fn judge(&mut self, pace: &Pace, report: &Report, step: f64, scale: f64, order: &mut Order) -> Judgement {
+        let strain = pace.strain(report, pace.rounding.max(1e-5 * (report.speed * scale).min(1.0)));
+        let harmless = HARMLESS * (report.speed * step).min(1.0);
+        let refinements = std::mem::take(&mut self.refinements);
+        let largest = report.first.max(report.second);
+        self.stumble = if refinements == 0 { largest } else { self.stumble.max(largest) };
+        let is_harmless = step == 0.0 || self.stumble < harmless;
+        if pace.accepts(strain) && refinements == 0 {
+            return Judgement::Accepted { strain };
+        }
+        if pace.accepts(strain) && is_harmless {
+            return Judgement::Accepted { strain: if step == 0.0 { strain } else { 4.0 * self.stumble / harmless } };
+        }
+        // A point from a lower precision is not rejected before the fallback has been tried.
+        if self.may_refine && strain.is_finite() && is_harmless && (refinements < 2 || step == 0.0 && self.fall_back()) {
+            self.refinements = refinements + 1;
+            (order.action, order.floor) = (Action::Refine, self.floor());
+            return Judgement::Pending;
+        }
+        Judgement::Rejected { strain: if refinements == 0 { strain } else { 16.0 } }
+    }
+}
