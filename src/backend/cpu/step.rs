@@ -19,6 +19,8 @@ struct Coordinate<L: Lanes> {
     current: Vector<L>,
     tangent: Vector<L>,
     trial_tangent: Vector<L>,
+/// What the coordinate's column of the matrix is scaled by.
+unit: Rough<L>,
 }
 
 /// The orders, one in each lane.
@@ -51,7 +53,7 @@ impl<L: Lanes> LaneStepper<L> {
             previous_tangent: zero,
             current: zero,
             tangent: zero,
-            trial_tangent: zero,
+            trial_tangent: zero, unit: lanes.rough().constant(1.0),
         };
         LaneStepper {
             lanes,
@@ -164,7 +166,39 @@ let trial = &mut self.memory[self.tape.places.matrix_length..];
         }
     }
 
-    /// Applies the solved correction. Returns its size and the tangent's.
+    /// In lanes with a low floor, measures each unknown in units of its own size, so that pivoting
+/// keeps the small ones' digits. Returns whether there is such a lane.
+#[inline(always)]
+fn scale_columns(&mut self, packed: &Packed<L>) -> bool {
+    let (lanes, rough, n) = (self.lanes, self.lanes.rough(), self.coordinates.len());
+    let graded = rough.greater(rough.constant(Order::FLOOR / 2.0), packed.floor);
+    if !rough.any(graded) {
+        return false;
+    }
+    let (matrix, trial) = self.memory.split_at_mut(self.tape.places.matrix_length);
+    let least = rough.max(packed.floor, rough.constant(1e-100));
+    for (c, y) in self.coordinates.iter_mut().zip(trial) {
+        c.unit = rough.select(graded, rough.max(y.size(lanes), least), rough.constant(1.0));
+    }
+    for row in matrix.chunks_exact_mut(n + 2) {
+        for (entry, c) in row.iter_mut().zip(&self.coordinates) {
+            *entry = entry.scaled(lanes, lanes.widen(c.unit));
+        }
+    }
+    true
+}
+
+#[inline(always)]
+fn unscale_solution(&mut self) {
+    let (lanes, n) = (self.lanes, self.coordinates.len());
+    for (row, c) in self.memory.chunks_exact_mut(n + 2).zip(&self.coordinates) {
+        for entry in &mut row[n..] {
+            *entry = entry.scaled(lanes, lanes.widen(c.unit));
+        }
+    }
+}
+
+/// Applies the solved correction. Returns its size and the tangent's.
     #[inline(always)]
     fn correct(&mut self, packed: &Packed<L>) -> [Rough<L>; 2] {
         let (lanes, rough, n) = (self.lanes, self.lanes.rough(), self.coordinates.len());
@@ -205,7 +239,11 @@ impl<L: Lanes> pulp::NullaryFnOnce for Step<'_, L> {
         for sizes in &mut sizes {
             stepper.tape.evaluate(lanes, &mut stepper.memory);
             stepper.complete_matrix(&packed);
-            solve(lanes, &mut stepper.memory[..n * (n + 2)], n, &mut stepper.swaps);
+            let is_graded = stepper.scale_columns(&packed);
+solve(lanes, &mut stepper.memory[..n * (n + 2)], n, &mut stepper.swaps);
+if is_graded {
+stepper.unscale_solution();
+}
             *sizes = stepper.correct(&packed);
         }
         for (lane, report) in reports.iter_mut().enumerate().take(L::COUNT) {

@@ -183,7 +183,8 @@ impl<R: Real> Stepper for GpuStepper<'_, R> {
             match order.action {
                 Action::Idle => continue,
                 Action::Try => {}
-                Action::AcceptAndTry => *banks = banks.accepted(),
+                Action::Refine => unreachable!("only host steppers are asked to refine"),
+Action::AcceptAndTry => *banks = banks.accepted(),
             }
             self.orders.push(pack_order(order, slot, *banks));
         }
