@@ -33,8 +33,8 @@ pub(crate) enum Action {
     /// Step from `current`, forgetting the last trial.
     Try,
     AcceptAndTry,
-/// Correct the trial further, with no prediction.
-Refine,
+    /// Correct the trial further, with no prediction.
+    Refine,
 }
 
 /// Only host steppers get complex times or weights, a `probe`, a `Refine` or a floor other than

@@ -11,7 +11,7 @@ use std::f64::consts::TAU;
 
 use super::elimination::Pivot;
 use super::frame::Frame;
-use super::{Equations, Homotopy, Linear, Lowered, Point, Polynomial, Space};
+use super::{Equations, Form, Homotopy, Linear, Lowered, Point, Polynomial, Space};
 use crate::numeric::C64;
 use crate::slp::{Coefficient, Value};
 
@@ -79,7 +79,7 @@ impl Homotopy for Cone<'_> {
         point.iter().copied().chain([root_of_unity * self.fresh[self.group].at(point)]).collect()
     }
 
-    fn compact(&self) -> Lowered {
+    fn lower(&self, form: Form) -> Lowered {
         let mut frame = Frame::new(self.equations, self.row, self.slices);
         let u = frame.enter_cone(&self.cutting[self.group], Pivot::Largest);
         let Polynomial { value, degrees } = self.equations.row(&mut frame.graph, self.row);
@@ -94,7 +94,7 @@ impl Homotopy for Cone<'_> {
         let target = frame.graph.product(weight, value);
         let value = frame.graph.sum(vec![start, target]);
         frame.push(Polynomial { value, degrees });
-        frame.finish()
+        frame.finish(form)
     }
 
     fn uniform(&self) -> Option<Lowered> {

@@ -7,6 +7,15 @@ use super::{Equations, Linear, Point, Polynomial};
 use crate::numeric::{C64, Cdd, narrow, widen};
 use crate::slp::{Coefficient, Graph, Input, Row, Rows, Slp, Value};
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// The smallest program: linear equations and fixed slices are eliminated.
+    Compact,
+    /// Every coordinate is an unknown. A tiny one then keeps its relative accuracy, which it loses
+    /// as a difference of larger ones. Difficult paths need this.
+    Explicit,
+}
+
 /// A coordinate that the linear equations determine: a combination of unknowns, plus a multiple
 /// of `(1 - s) w` on a cone.
 #[derive(Clone)]
@@ -138,7 +147,31 @@ impl<'a> Frame<'a> {
         self.graph.symbol(self.equations.space.coordinates() + self.equations.parameters)
     }
 
-    pub fn finish(mut self) -> Lowered {
+    /// Turns the linear equations into rows, so that every coordinate is an unknown.
+    fn keep_linear_rows(&mut self) {
+        let (space, [_, elapsed]) = (&self.equations.space, self.times());
+        let mut rows = Vec::new();
+        for (group, range) in space.groups.iter().enumerate() {
+            for (_, mut coefficients) in std::mem::take(&mut self.echelons[group].rows) {
+                let moving = coefficients.pop().filter(|c| !c.is_zero());
+                let nonzero = range.clone().zip(coefficients).filter(|term| !term.1.is_zero());
+                let mut terms: Vec<_> =
+                    nonzero.map(|(x, c)| self.graph.symbol(x).scaled(Coefficient::data(c))).collect();
+                if let Some(c) = moving {
+                    // `w` follows the other unknowns of its group.
+                    let w = self.graph.input(Input::Unknown(range.end as u32));
+                    terms.push(self.graph.product(elapsed, w).scaled(Coefficient::data(c)));
+                }
+                rows.push(Row { value: self.graph.sum(terms), degrees: None });
+            }
+        }
+        self.rows.append(&mut rows);
+    }
+
+    pub fn finish(mut self, form: Form) -> Lowered {
+        if form == Form::Explicit {
+            self.keep_linear_rows();
+        }
         let space = &self.equations.space;
         let (mut free, mut dependent, mut groups) = (Vec::new(), Vec::new(), Vec::new());
         let mut apex = None;

@@ -12,7 +12,7 @@ mod uniform;
 pub(crate) use cone::Cone;
 pub(crate) use elimination::independent_forms;
 pub(crate) use equations::{Equations, Polynomial};
-pub(crate) use frame::Lowered;
+pub(crate) use frame::{Form, Lowered};
 pub(crate) use product::{LinearProduct, TotalDegree};
 pub(crate) use slice_move::{SliceMove, SliceTour, Still};
 pub(crate) use space::{Linear, Point, Space};
@@ -31,8 +31,7 @@ pub(crate) trait Homotopy: Sync {
         Vec::new()
     }
 
-    /// The smallest program for this homotopy.
-    fn compact(&self) -> Lowered;
+    fn lower(&self, form: Form) -> Lowered;
 
     /// A larger program that all stages of a cascade share, so that a device compiles it once.
     fn uniform(&self) -> Option<Lowered> {

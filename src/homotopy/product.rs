@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::frame::Frame;
-use super::{Equations, Homotopy, Linear, Lowered, Point, Polynomial, Space};
+use super::{Equations, Form, Homotopy, Linear, Lowered, Point, Polynomial, Space};
 use crate::numeric::C64;
 use crate::slp::{Coefficient, Value};
 
@@ -31,7 +31,7 @@ impl Homotopy for LinearProduct<'_> {
         self.points[path].clone()
     }
 
-    fn compact(&self) -> Lowered {
+    fn lower(&self, form: Form) -> Lowered {
         let mut frame = Frame::new(self.equations, self.row, self.slices);
         let target = self.equations.row(&mut frame.graph, self.row);
         let mut start = Value::constant(Coefficient::rounded_data(self.gamma));
@@ -41,7 +41,7 @@ impl Homotopy for LinearProduct<'_> {
         }
         let value = frame.blend(start, target.value);
         frame.push(Polynomial { value, ..target });
-        frame.finish()
+        frame.finish(form)
     }
 }
 
@@ -58,7 +58,13 @@ pub(crate) struct TotalDegree<'a> {
 impl<'a> TotalDegree<'a> {
     pub fn new(equations: &'a Equations, slices: &'a [Linear], gammas: Vec<C64>) -> Self {
         let degrees = (0..gammas.len()).map(|row| equations.degrees(row)[0]).collect();
-        TotalDegree { equations, slices, degrees, gammas, chart: Frame::new(equations, 0, slices).finish() }
+        TotalDegree {
+            equations,
+            slices,
+            degrees,
+            gammas,
+            chart: Frame::new(equations, 0, slices).finish(Form::Compact),
+        }
     }
 }
 
@@ -80,7 +86,7 @@ impl Homotopy for TotalDegree<'_> {
         self.chart.point(&crate::numeric::widen_all(&unknowns), 0.0)
     }
 
-    fn compact(&self) -> Lowered {
+    fn lower(&self, form: Form) -> Lowered {
         let mut frame = Frame::new(self.equations, 0, self.slices);
         let targets = self.equations.leading_rows(&mut frame.graph, self.degrees.len());
         for (row, target) in targets.into_iter().enumerate() {
@@ -92,6 +98,6 @@ impl Homotopy for TotalDegree<'_> {
             let value = frame.blend(start, target.value);
             frame.push(Polynomial { value, ..target });
         }
-        frame.finish()
+        frame.finish(form)
     }
 }

@@ -1,7 +1,7 @@
 //! Homotopies that move the slices of a witness set and keep its equations.
 
 use super::frame::Frame;
-use super::{Equations, Homotopy, Linear, Lowered, Point, Space};
+use super::{Equations, Form, Homotopy, Linear, Lowered, Point, Space};
 use crate::numeric::Cdd;
 use crate::slp::Row;
 
@@ -28,12 +28,12 @@ impl Homotopy for SliceMove<'_> {
         self.points[path].clone()
     }
 
-    fn compact(&self) -> Lowered {
+    fn lower(&self, form: Form) -> Lowered {
         let mut frame = Frame::new(self.equations, self.rows, self.fixed);
         let (from, to) = (frame.linear(self.from), frame.linear(self.to));
         let value = frame.blend(from, to);
         frame.rows.push(Row { value, degrees: None });
-        frame.finish()
+        frame.finish(form)
     }
 }
 
@@ -66,7 +66,7 @@ impl Homotopy for SliceTour<'_> {
         pairs.flat_map(|(&from, &to)| [from, to]).collect()
     }
 
-    fn compact(&self) -> Lowered {
+    fn lower(&self, form: Form) -> Lowered {
         let mut frame = Frame::new(self.equations, self.rows, &[]);
         for slice in &self.moves[0][0] {
             let mut terms = Vec::new();
@@ -78,7 +78,7 @@ impl Homotopy for SliceTour<'_> {
             let value = frame.graph.sum(terms);
             frame.rows.push(Row { value, degrees: None });
         }
-        frame.finish()
+        frame.finish(form)
     }
 }
 
@@ -103,7 +103,7 @@ impl Homotopy for Still<'_> {
         self.points[path].clone()
     }
 
-    fn compact(&self) -> Lowered {
-        Frame::new(self.equations, self.rows, self.slices).finish()
+    fn lower(&self, form: Form) -> Lowered {
+        Frame::new(self.equations, self.rows, self.slices).finish(form)
     }
 }

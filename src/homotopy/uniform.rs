@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use super::elimination::Pivot;
 use super::frame::Frame;
-use super::{Cone, Linear, Lowered};
+use super::{Cone, Form, Linear, Lowered};
 use crate::numeric::{C64, Cdd};
 use crate::slp::{Coefficient, Row, Value};
 
@@ -54,5 +54,5 @@ pub(super) fn lower(cone: &Cone) -> Lowered {
         let value = frame.graph.sum(terms);
         frame.rows.push(Row { value, degrees: None });
     }
-    frame.finish()
+    frame.finish(Form::Compact)
 }

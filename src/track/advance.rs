@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::drive::{Next, Pilot, Time, Waypoint};
 use super::corrector::{Corrector, Judgement};
+use super::drive::{Next, Pilot, Time, Waypoint};
 use super::pace::{Pace, euler, hermite, step_for};
 use crate::backend::{Action, Order, Precision, Report, Stored};
 use crate::numeric::{C64, Cdd, narrow, size};
@@ -20,8 +20,8 @@ pub(super) enum Arrival {
     Boundary,
     /// The path needs more precision, or was evicted.
     Stuck,
-/// The point that a lower precision handed over is not on a path.
-Astray,
+    /// The point that a lower precision handed over is not on a path.
+    Astray,
 }
 
 pub(super) struct Advance<'a> {
@@ -43,11 +43,11 @@ pub(super) struct Flight {
     curvature: f64,
     rejections: u32,
     steps: u32,
-/// The time at which `steps` was last zero.
-milestone: Time,
+    /// The time at which `steps` was last zero.
+    milestone: Time,
     may_land: bool,
-corrector: Corrector,
- arrival: Arrival,
+    corrector: Corrector,
+    arrival: Arrival,
 }
 
 impl Advance<'_> {
@@ -119,28 +119,32 @@ impl Pilot for Advance<'_> {
             previous: 0.0,
             curvature: 0.0,
             rejections: 0,
-            steps: 0, milestone: time,
-            may_land, corrector: self.corrector, arrival }
+            steps: 0,
+            milestone: time,
+            may_land,
+            corrector: self.corrector,
+            arrival,
+        }
     }
 
     fn react(&self, flight: &mut Flight, report: &Report, order: &mut Order) -> Next {
         let (most_rejections, most_steps) = self.patience();
         flight.steps += 1;
         let scale = flight.step.max(0.01 * flight.time.remaining.min(flight.time.elapsed));
-let (accepted, strain) = match flight.corrector.judge(&self.pace, report, flight.step, scale, order) {
-Judgement::Accepted { strain } => (true, strain),
-Judgement::Rejected { strain } => (false, strain),
-Judgement::Pending => return Next::Step,
-};
+        let (accepted, strain) = match flight.corrector.judge(&self.pace, report, flight.step, scale, order) {
+            Judgement::Accepted { strain } => (true, strain),
+            Judgement::Rejected { strain } => (false, strain),
+            Judgement::Pending => return Next::Step,
+        };
         if !accepted {
             flight.rejections += 1;
-if flight.rejections >= 4 && flight.corrector.fall_back() {
-flight.rejections = 0;
-}
+            if flight.rejections >= 4 && flight.corrector.fall_back() {
+                flight.rejections = 0;
+            }
             if flight.step == 0.0 && flight.time.elapsed > 0.0 {
-flight.arrival = Arrival::Astray;
-}
-if flight.step == 0.0 || flight.rejections >= most_rejections {
+                flight.arrival = Arrival::Astray;
+            }
+            if flight.step == 0.0 || flight.rejections >= most_rejections {
                 return Next::Read(Stored::Current);
             }
             let shorter =
@@ -160,13 +164,13 @@ if flight.step == 0.0 || flight.rejections >= most_rejections {
             return Next::Read(Stored::Trial);
         }
         let (now, then) = (flight.time, flight.milestone);
-if now.remaining * then.elapsed < 0.8 * then.remaining * now.elapsed {
-(flight.steps, flight.milestone) = (0, now);
-}
-if flight.steps >= most_steps && flight.corrector.fall_back() {
-flight.steps = 0;
-}
-if flight.steps >= most_steps {
+        if now.remaining * then.elapsed < 0.8 * then.remaining * now.elapsed {
+            (flight.steps, flight.milestone) = (0, now);
+        }
+        if flight.steps >= most_steps && flight.corrector.fall_back() {
+            flight.steps = 0;
+        }
+        if flight.steps >= most_steps {
             return Next::Read(Stored::Trial);
         }
         self.aim(flight, Action::AcceptAndTry, wanted, order);

@@ -4,9 +4,9 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use super::corrector::{Corrector, Judgement};
 use super::descent::first_floor;
 use super::drive::{Next, Pilot, Waypoint};
-use super::corrector::{Corrector, Judgement};
 use super::pace::{Pace, euler, hermite};
 use crate::backend::{Action, Order, Report, Stored};
 use crate::numeric::{C64, Cdd, Dd, largest_position, narrow, narrow_all, reciprocal, size};
@@ -63,8 +63,14 @@ impl Flight {
             euler(slopes[0] * self.step)
         };
         let remaining = self.time(self.left - self.step);
-        *order =
-            Order { action, remaining, elapsed: 1.0 - remaining, weights, floor: self.corrector.floor(), probe: false };
+        *order = Order {
+            action,
+            remaining,
+            elapsed: 1.0 - remaining,
+            weights,
+            floor: self.corrector.floor(),
+            probe: false,
+        };
     }
 }
 
@@ -92,10 +98,10 @@ impl Pilot for Cauchy<'_> {
     fn begin(&self, from: &Waypoint, order: &mut Order) -> Flight {
         let point = narrow_all(&from.point);
         let corrector = Corrector::relative_or(first_floor(self.groups, &from.point).min(1e-8));
-*order = Order { floor: corrector.floor(), ..from.time.order(Action::Try) };
+        *order = Order { floor: corrector.floor(), ..from.time.order(Action::Try) };
         Flight {
             radius: from.time.remaining,
-corrector,
+            corrector,
             wanted: SPACING / 2.0,
             pivots: self
                 .groups
@@ -112,16 +118,22 @@ corrector,
             flight.noise = flight.noise.max(report.second);
             return Next::Read(Stored::Trial);
         }
-        let (accepted, strain) = match flight.corrector.judge(&self.pace, report, flight.radius * flight.step, flight.radius, order) {
-Judgement::Accepted { strain } => (true, strain),
-Judgement::Rejected { strain } => (false, strain),
-Judgement::Pending => return Next::Step,
-};
+        let (accepted, strain) = match flight.corrector.judge(
+            &self.pace,
+            report,
+            flight.radius * flight.step,
+            flight.radius,
+            order,
+        ) {
+            Judgement::Accepted { strain } => (true, strain),
+            Judgement::Rejected { strain } => (false, strain),
+            Judgement::Pending => return Next::Step,
+        };
         if !accepted {
             flight.rejections += 1;
-if flight.rejections >= 12 && flight.corrector.fall_back() {
-flight.rejections = 0;
-}
+            if flight.rejections >= 12 && flight.corrector.fall_back() {
+                flight.rejections = 0;
+            }
             flight.stuck = flight.step == 0.0 || flight.rejections > 40;
             if flight.stuck {
                 return Next::Read(Stored::Current);
@@ -167,6 +179,6 @@ flight.rejections = 0;
         (flight.taken, flight.left, flight.sharpened, flight.rejections) =
             (flight.taken + 1, SPACING, false, 0);
         flight.aim(Action::AcceptAndTry, order);
-None
+        None
     }
 }

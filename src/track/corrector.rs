@@ -15,8 +15,12 @@ const HARMLESS: f64 = 0.01;
 
 /// The strain is the step's error as a multiple of the aim.
 pub(super) enum Judgement {
-    Accepted { strain: f64 },
-    Rejected { strain: f64 },
+    Accepted {
+        strain: f64,
+    },
+    Rejected {
+        strain: f64,
+    },
     /// The order now asks for more iterations.
     Pending,
 }
@@ -51,7 +55,14 @@ impl Corrector {
     }
 
     /// `step` is the change in `s`, and `scale` a change that would move the point appreciably.
-    pub fn judge(&mut self, pace: &Pace, report: &Report, step: f64, scale: f64, order: &mut Order) -> Judgement {
+    pub fn judge(
+        &mut self,
+        pace: &Pace,
+        report: &Report,
+        step: f64,
+        scale: f64,
+        order: &mut Order,
+    ) -> Judgement {
         let strain = pace.strain(report, pace.rounding.max(1e-5 * (report.speed * scale).min(1.0)));
         let harmless = HARMLESS * (report.speed * step).min(1.0);
         let refinements = std::mem::take(&mut self.refinements);
@@ -62,10 +73,16 @@ impl Corrector {
             return Judgement::Accepted { strain };
         }
         if pace.accepts(strain) && is_harmless {
-            return Judgement::Accepted { strain: if step == 0.0 { strain } else { 4.0 * self.stumble / harmless } };
+            return Judgement::Accepted {
+                strain: if step == 0.0 { strain } else { 4.0 * self.stumble / harmless },
+            };
         }
         // A point from a lower precision is not rejected before the fallback has been tried.
-        if self.may_refine && strain.is_finite() && is_harmless && (refinements < 2 || step == 0.0 && self.fall_back()) {
+        if self.may_refine
+            && strain.is_finite()
+            && is_harmless
+            && (refinements < 2 || step == 0.0 && self.fall_back())
+        {
             self.refinements = refinements + 1;
             (order.action, order.floor) = (Action::Refine, self.floor());
             return Judgement::Pending;

@@ -9,8 +9,8 @@ use std::ops::Range;
 
 use super::Depth;
 use super::advance::BOUNDARY;
-use super::drive::{Next, Pilot, Time, Waypoint};
 use super::corrector::{Corrector, Judgement};
+use super::drive::{Next, Pilot, Time, Waypoint};
 use super::pace::{Pace, euler, hermite};
 use crate::backend::{Action, Order, Precision, Report, Stored};
 use crate::numeric::{C64, Cdd, largest_position, narrow, narrow_all, rough_reciprocal, size};
@@ -76,7 +76,11 @@ pub(super) struct Flight {
 
 /// A floor below the homogenisers, so that they are tracked to their own relative accuracy.
 pub(super) fn first_floor(groups: &[Range<usize>], point: &[Cdd]) -> f64 {
-    groups.iter().map(|group| 0.01 * size(narrow(point[group.start]))).fold(Order::FLOOR, f64::min).max(1e-120)
+    groups
+        .iter()
+        .map(|group| 0.01 * size(narrow(point[group.start])))
+        .fold(Order::FLOOR, f64::min)
+        .max(1e-120)
 }
 
 fn time_at(level: i32, left: f64) -> f64 {
@@ -113,7 +117,8 @@ impl Flight {
         let mut valuations = self.valuations();
         let (Some(last), Some(before)) = (valuations.next(), valuations.next()) else { return false };
         let change = (last - before).abs();
-        let calming = change < 1e-3 * last || valuations.next().is_some_and(|older| change < (before - older).abs());
+        let calming =
+            change < 1e-3 * last || valuations.next().is_some_and(|older| change < (before - older).abs());
         last > 0.02 && change < 0.03 * last && calming
     }
 
@@ -146,8 +151,22 @@ impl Descent<'_> {
 
     fn verdict(&self, flight: &Flight) -> Option<Verdict> {
         let samples = &flight.record.samples;
-        if flight.record.path % 97 == 5 && let Some(l) = samples.last() && std::env::var("DBG3").is_ok() { eprintln!("p{} s {:.0e} h {:.2e} mv {:.2e} pw {:.2} steps {} stuck {}", flight.record.path, l.remaining, l.height, l.movement, flight.power, flight.steps, flight.stuck); }
-let Some(last) = samples.last() else { return Some(Verdict::Undecided) };
+        if flight.record.path % 97 == 5
+            && let Some(l) = samples.last()
+            && std::env::var("DBG3").is_ok()
+        {
+            eprintln!(
+                "p{} s {:.0e} h {:.2e} mv {:.2e} pw {:.2} steps {} stuck {}",
+                flight.record.path,
+                l.remaining,
+                l.height,
+                l.movement,
+                flight.power,
+                flight.steps,
+                flight.stuck
+            );
+        }
+        let Some(last) = samples.last() else { return Some(Verdict::Undecided) };
         let (least_height, least_time, least_when_stuck) = match (self.depth, self.precision) {
             (Depth::Normal, _) => (1e-14, 1e-28, 1e-10),
             (Depth::Deep, Precision::DoubleDouble) => (1e-40, DEEPEST, 1e-14),
@@ -156,8 +175,13 @@ let Some(last) = samples.last() else { return Some(Verdict::Undecided) };
         let reached = |time: f64| last.remaining < 2.0 * time;
         let far_enough =
             last.height < least_height || reached(least_time) || flight.stuck && reached(least_when_stuck);
-        let at_the_limit = flight.stuck && self.precision == Precision::DoubleDouble && (last.height < 1e-18 || reached(1e-30));
-if far_enough && flight.has_settled() || at_the_limit && flight.keeps_growing() || last.height < 1e-100 {
+        let at_the_limit = flight.stuck
+            && self.precision == Precision::DoubleDouble
+            && (last.height < 1e-18 || reached(1e-30));
+        if far_enough && flight.has_settled()
+            || at_the_limit && flight.keeps_growing()
+            || last.height < 1e-100
+        {
             return Some(Verdict::Diverges);
         }
         if let [.., _, before, last] = &samples[..] {
@@ -178,7 +202,7 @@ impl Pilot for Descent<'_> {
 
     fn begin(&self, from: &Waypoint, order: &mut Order) -> Flight {
         let corrector = Corrector::relative_or(first_floor(self.groups, &from.point));
-*order = Order { floor: corrector.floor(), ..from.time.order(Action::Try) };
+        *order = Order { floor: corrector.floor(), ..from.time.order(Action::Try) };
         Flight {
             record: Descended {
                 path: from.path,
@@ -192,7 +216,7 @@ impl Pilot for Descent<'_> {
             wanted: 0.4,
             previous: 0.0,
             power: 0.5,
-corrector,
+            corrector,
             rejections: 0,
             steps: 0,
             sharpening: false,
@@ -207,22 +231,39 @@ corrector,
             return Next::Read(Stored::Trial);
         }
         flight.steps += 1;
-let (most_rejections, most_steps) = if self.precision == Precision::Double { (5, self.pace.patience) } else { (10, 4 * self.pace.patience) };
-if std::env::var("DBG4").is_ok_and(|p| p == flight.record.path.to_string()) { eprintln!("q {:?} s {:.2e} step {:.2e} floor {:.0e} {:.1e} {:.1e} {:.1e}", self.precision, order.remaining.re, flight.step, order.floor, report.first, report.second, report.speed*order.remaining.re); }
+        let (most_rejections, most_steps) = if self.precision == Precision::Double {
+            (5, self.pace.patience)
+        } else {
+            (10, 4 * self.pace.patience)
+        };
+        if std::env::var("DBG4").is_ok_and(|p| p == flight.record.path.to_string()) {
+            eprintln!(
+                "q {:?} s {:.2e} step {:.2e} floor {:.0e} {:.1e} {:.1e} {:.1e}",
+                self.precision,
+                order.remaining.re,
+                flight.step,
+                order.floor,
+                report.first,
+                report.second,
+                report.speed * order.remaining.re
+            );
+        }
         let scale = order.remaining.re;
-let (accepted, strain) = match flight.corrector.judge(&self.pace, report, scale * flight.step, scale, order) {
-Judgement::Accepted { strain } => (true, strain),
-Judgement::Rejected { strain } => (false, strain),
-Judgement::Pending => return Next::Step,
-};
+        let (accepted, strain) =
+            match flight.corrector.judge(&self.pace, report, scale * flight.step, scale, order) {
+                Judgement::Accepted { strain } => (true, strain),
+                Judgement::Rejected { strain } => (false, strain),
+                Judgement::Pending => return Next::Step,
+            };
         let factor = strain.sqrt().sqrt().recip();
         if !accepted {
             flight.rejections += 1;
-if (flight.rejections >= 4 || flight.steps > most_steps) && flight.corrector.fall_back() {
-(flight.rejections, flight.steps) = (0, 0);
-}
-            
-            flight.stuck = flight.step == 0.0 || flight.rejections >= most_rejections || flight.steps > most_steps;
+            if (flight.rejections >= 4 || flight.steps > most_steps) && flight.corrector.fall_back() {
+                (flight.rejections, flight.steps) = (0, 0);
+            }
+
+            flight.stuck =
+                flight.step == 0.0 || flight.rejections >= most_rejections || flight.steps > most_steps;
             if flight.stuck {
                 return Next::Read(Stored::Current);
             }
@@ -252,12 +293,15 @@ if (flight.rejections >= 4 || flight.steps > most_steps) && flight.corrector.fal
         if !flight.stuck {
             let remaining = time_at(flight.level, 0.0);
             let sample = self.sample(remaining, point, flight.record.samples.last());
-            if let [.., _, before] = &flight.record.samples[..] && sample.movement > 1e-14 {
+            if let [.., _, before] = &flight.record.samples[..]
+                && sample.movement > 1e-14
+            {
                 let power = (before.movement / sample.movement).ln() / SPACING;
                 flight.power = power.clamp(0.05, 1.0);
             }
             // Whatever is heading for zero must keep its relative accuracy until the next sample.
-            flight.corrector.fallback_floor = Order::FLOOR.min(0.01 * sample.height).min(sample.movement.max(1e-14));
+            flight.corrector.fallback_floor =
+                Order::FLOOR.min(0.01 * sample.height).min(sample.movement.max(1e-14));
             flight.record.samples.push(sample);
             if was_sharpened {
                 let waypoint =

@@ -4,8 +4,8 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::advance::{Advance, Arrival};
-use super::drive::{Waypoint, drive};
 use super::corrector::Corrector;
+use super::drive::{Waypoint, drive};
 use super::ladder::{Arrivals, Batch};
 use super::pace::Pace;
 use super::tracker::CHUNK;
@@ -129,7 +129,13 @@ impl Batch<'_> {
         let slots =
             (from.len().div_ceil(workers).min(most_slots) >> (2 * device.faults.load(Relaxed))).max(1);
         let groups = &lowered.slp.program.groups;
-        let pilot = Advance { groups, pace: Pace::new(Care::Swift, precision), precision, may_land: true, corrector: Corrector::plain() };
+        let pilot = Advance {
+            groups,
+            pace: Pace::new(Care::Swift, precision),
+            precision,
+            may_land: true,
+            corrector: Corrector::plain(),
+        };
         let queue = tracker.queue(self.homotopy, from, &tracker.device_steps);
         let work = || {
             let mut outcomes = Vec::new();

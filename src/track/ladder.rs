@@ -5,18 +5,15 @@ use std::ops::Range;
 
 use super::advance::{Advance, Arrival};
 use super::cauchy::{Cauchy, Limit};
+use super::corrector::Corrector;
 use super::descent::{Descended, Descent, Sample, Verdict};
 use super::drive::{Pilot, Time, Waypoint};
 use super::end::Trail;
-use super::corrector::Corrector;
 use super::pace::Pace;
-use super::{Care, Depth, End, Failure, Fate, Policy, Tracker};
+use super::{Care, End, Failure, Fate, Policy, Tracker};
 use crate::backend::{Precision, cpu};
 use crate::error::Result;
-use crate::homotopy::{Homotopy, Lowered};
-
-/// Endgames go to full depth when their paths, times the square of the unknowns, are fewer than this.
-const DEEP_BUDGET: usize = 6_000;
+use crate::homotopy::{Form, Homotopy, Lowered};
 
 pub(super) struct Batch<'a> {
     pub tracker: &'a Tracker,
@@ -29,8 +26,8 @@ pub(super) struct Arrivals {
     pub landed: Vec<Waypoint>,
     pub boundary: Vec<Waypoint>,
     pub stuck: Vec<Waypoint>,
-/// Paths to track again from their start.
-pub astray: Vec<usize>,
+    /// Paths to track again from their start.
+    pub astray: Vec<usize>,
 }
 
 impl Arrivals {
@@ -39,7 +36,7 @@ impl Arrivals {
             Arrival::Landed => self.landed.push(waypoint),
             Arrival::Boundary => self.boundary.push(waypoint),
             Arrival::Stuck => self.stuck.push(waypoint),
-Arrival::Astray => self.astray.push(waypoint.path),
+            Arrival::Astray => self.astray.push(waypoint.path),
         }
     }
 }
@@ -68,60 +65,88 @@ impl Batch<'_> {
         self.tracker.on_host(pilot, self.homotopy, from, || cpu::stepper(&self.lowered.slp, precision))
     }
 
-    /// The ends of `paths`, which are in increasing order.
+    /// The ends of `paths`, which are in increasing order. Most need only this batch's compact
+    /// program, in `f32` or on the device. The others go on with the explicit one.
     pub fn track(&self, paths: &[usize], policy: Policy) -> Result<Vec<End>> {
         let mut arrivals = Arrivals { stuck: self.starts(paths), ..Arrivals::default() };
-        let on_device = policy.care == Care::Swift && self.advance_on_device(&mut arrivals)?;
-        let lowest =
-            if policy.care == Care::Swift && !on_device { Precision::Single } else { Precision::Double };
-        self.advance(&mut arrivals, policy.care, lowest, true)?;
-
-        let (mut ends, mut doubtful) = (Vec::with_capacity(paths.len()), Vec::new());
-        let landed = std::mem::take(&mut arrivals.landed);
-        for (waypoint, end) in landed.iter().zip(self.polish(&landed)?) {
-            match end {
-                Some(end) => ends.push((waypoint.path, end)),
-                None => doubtful.push(waypoint.path),
+        if policy.care == Care::Swift && !self.advance_on_device(&mut arrivals)? {
+            self.advance(&mut arrivals, policy.care, Precision::Single, true)?;
+        }
+        let mut ends = Vec::with_capacity(paths.len());
+        let doubtful = settle(std::mem::take(&mut arrivals.landed), |from| self.polish(from), &mut ends)?;
+        if ends.len() < paths.len() {
+            let explicit = self.homotopy.lower(Form::Explicit);
+            for waypoint in arrivals.boundary.iter_mut().chain(&mut arrivals.stuck) {
+                waypoint.point =
+                    explicit.unknowns(&self.lowered.point(&waypoint.point, waypoint.time.elapsed));
             }
-        }
-        drop(landed);
-        // A landing on a singular point can look fine. The endgame needs the path short of it.
-        arrivals.stuck.extend(self.starts(&doubtful));
-        self.advance(&mut arrivals, policy.care, Precision::Double, false)?;
 
-        let stalled =
-            |waypoint: &Waypoint| (waypoint.path, End::without_point(Fate::Failed(Failure::Stalled)));
-        ends.extend(arrivals.stuck.iter().map(stalled));
-        let chunks = self.homotopy.paths() / paths.len();
-        let few = arrivals.boundary.len() * chunks * self.lowered.slp.program.unknowns().pow(2) < DEEP_BUDGET;
-        let depth = if few { Depth::Deep } else { policy.depth };
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "  paths {} doubtful {} boundary {} stalled {} steps {}",
-                paths.len(),
-                doubtful.len(),
-                arrivals.boundary.len(),
-                arrivals.stuck.len(),
-                self.tracker.counts().host_steps
-            );
+            Batch { lowered: &explicit, ..*self }.finish(arrivals, doubtful, policy, &mut ends)?;
         }
-        self.endgame(arrivals.boundary, Policy { depth, ..policy }, &mut ends)?;
         ends.sort_by_key(|end| end.0);
         Ok(ends.into_iter().map(|end| end.1).collect())
     }
 
-    fn advance(&self, arrivals: &mut Arrivals, care: Care, lowest: Precision, may_land: bool) -> Result<()> {
-        
-        let rungs = [(Precision::Single, Corrector::plain()), (Precision::Double, Corrector::relative_or(1e-5)), (Precision::DoubleDouble, Corrector::relative_or(1e-12))];
-        for (precision, corrector) in rungs.into_iter().filter(|rung| rung.0 >= lowest) {
-            let pilot = Advance { groups: self.groups(), pace: Pace::new(care, precision), precision, may_land, corrector };
-            let mut from = std::mem::take(&mut arrivals.stuck);
-            while !(from.is_empty() && arrivals.astray.is_empty()) {
-                from.extend(self.starts(&std::mem::take(&mut arrivals.astray)));
-                self.on_host(&pilot, precision, &from)?.into_iter().for_each(|outcome| arrivals.add(outcome));
-                if std::env::var("DBG").is_ok() { eprintln!("  advance {precision:?} {} steps {}", from.len(), self.tracker.counts().host_steps); }
-                from.clear();
+    fn finish(
+        &self,
+        mut arrivals: Arrivals,
+        mut doubtful: Vec<Waypoint>,
+        policy: Policy,
+
+        ends: &mut Ends,
+    ) -> Result<()> {
+        let mut stalled = Vec::new();
+        for may_land in [true, false] {
+            if !may_land {
+                // A landing on a singular point can look fine. The endgame needs the path short of it.
+                arrivals.astray.extend(doubtful.drain(..).map(|waypoint| waypoint.path));
             }
+            for precision in [Precision::Double, Precision::DoubleDouble] {
+                self.advance(&mut arrivals, policy.care, precision, may_land)?;
+            }
+            doubtful.extend(settle(std::mem::take(&mut arrivals.landed), |from| self.polish(from), ends)?);
+            stalled.append(&mut arrivals.stuck);
+        }
+        ends.extend(
+            stalled
+                .iter()
+                .map(|waypoint| (waypoint.path, End::without_point(Fate::Failed(Failure::Stalled)))),
+        );
+        self.endgame(arrivals.boundary, policy, ends)
+    }
+
+    /// Takes the stuck and the stray paths as far as this precision can.
+    fn advance(
+        &self,
+        arrivals: &mut Arrivals,
+        care: Care,
+        precision: Precision,
+        may_land: bool,
+    ) -> Result<()> {
+        let corrector = match precision {
+            Precision::Single => Corrector::plain(),
+            Precision::Double => Corrector::relative_or(1e-5),
+            Precision::DoubleDouble => Corrector::relative_or(1e-12),
+        };
+        let pilot = Advance {
+            groups: self.groups(),
+            pace: Pace::new(care, precision),
+            precision,
+            may_land,
+            corrector,
+        };
+        let mut from = std::mem::take(&mut arrivals.stuck);
+        while !(from.is_empty() && arrivals.astray.is_empty()) {
+            from.extend(self.starts(&std::mem::take(&mut arrivals.astray)));
+            self.on_host(&pilot, precision, &from)?.into_iter().for_each(|outcome| arrivals.add(outcome));
+            if std::env::var("DBG").is_ok() {
+                eprintln!(
+                    "  advance {precision:?} {} steps {}",
+                    from.len(),
+                    self.tracker.counts().host_steps
+                );
+            }
+            from.clear();
         }
         Ok(())
     }
@@ -152,11 +177,15 @@ impl Batch<'_> {
                     Verdict::Diverges => ends.push((path, End::without_point(Fate::AtInfinity))),
                     Verdict::Converges => converging.push(back(0)),
                     Verdict::Undecided if precision == Precision::Double => {
-// Deeper samples may be right to `f64`'s last digit and still far from the path, for its condition.
-let sound = samples.iter().take(3).count().saturating_sub(2);
-higher.push(samples.get(sound).map_or_else(|| start.clone(), |sample| waypoint(path, sample)));
-}
-Verdict::Undecided if samples.is_empty() => ends.push((path, End::without_point(Fate::Failed(Failure::Stalled)))),
+                        // Deeper samples may be right to `f64`'s last digit and still far from the path, for its condition.
+                        let sound = samples.iter().take(3).count().saturating_sub(2);
+                        higher.push(
+                            samples.get(sound).map_or_else(|| start.clone(), |sample| waypoint(path, sample)),
+                        );
+                    }
+                    Verdict::Undecided if samples.is_empty() => {
+                        ends.push((path, End::without_point(Fate::Failed(Failure::Stalled))))
+                    }
                     Verdict::Undecided => circles.push(
                         radius_for_cauchy(&samples).map_or_else(|| start.clone(), |s| waypoint(path, s)),
                     ),
@@ -189,7 +218,9 @@ Verdict::Undecided if samples.is_empty() => ends.push((path, End::without_point(
         let mut finite = Vec::new();
         for (start, limit) in from.iter().zip(self.on_host(&pilot, Precision::DoubleDouble, from)?) {
             if std::env::var("DBG2").is_ok() {
-                eprintln!("   circle {} {:e} {:?}", start.path,
+                eprintln!(
+                    "   circle {} {:e} {:?}",
+                    start.path,
                     start.time.remaining,
                     limit.as_ref().map(|l| (
                         l.winding,

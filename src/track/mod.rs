@@ -4,13 +4,13 @@ mod advance;
 mod cauchy;
 #[cfg(feature = "mpi")]
 pub(crate) mod cluster;
+mod corrector;
 mod descent;
 mod device;
 mod drive;
 mod duplicates;
 mod end;
 mod journal;
-mod corrector;
 mod ladder;
 mod pace;
 mod pieces;

@@ -18,8 +18,8 @@ pub(super) struct Pace {
     slack: f64,
     /// Corrections this small are rounding, and say nothing about contraction.
     pub rounding: f64,
-/// A path that gets nowhere in this many steps is crawling through rounding noise.
-pub patience: u32,
+    /// A path that gets nowhere in this many steps is crawling through rounding noise.
+    pub patience: u32,
     pub lo: f64,
     pub hi: f64,
     pub growth: f64,
@@ -45,7 +45,10 @@ impl Pace {
         Pace {
             contraction,
             correction,
-            slack, rounding, patience, lo: knob("LO", 0.7),
+            slack,
+            rounding,
+            patience,
+            lo: knob("LO", 0.7),
             hi: knob("HI", 2.0),
             growth: knob("GR", 2.5),
             first: knob("FI", 1.0),
@@ -57,7 +60,8 @@ impl Pace {
         if !(report.first + report.second + report.speed).is_finite() {
             return f64::INFINITY;
         }
-        let contraction = (report.second - noise).max(0.0) / (self.contraction * report.first + f64::MIN_POSITIVE);
+        let contraction =
+            (report.second - noise).max(0.0) / (self.contraction * report.first + f64::MIN_POSITIVE);
         contraction.max(report.first / self.correction).max(1e-6)
     }
 

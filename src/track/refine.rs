@@ -5,7 +5,7 @@ use super::ladder::Batch;
 use super::{End, Fate, Tracker};
 use crate::backend::{Action, Order, Precision, Report, Stored};
 use crate::error::Result;
-use crate::homotopy::Homotopy;
+use crate::homotopy::{Form, Homotopy};
 use crate::numeric::{Cdd, Dd, Random, narrow, narrow_all, size, widen};
 
 /// Repeats steps of two iterations until the last correction is below `enough`.
@@ -178,7 +178,7 @@ pub(crate) fn sharpen(tracker: &Tracker, homotopy: &dyn Homotopy) -> Result<Vec<
     if homotopy.paths() == 0 {
         return Ok(Vec::new());
     }
-    let lowered = homotopy.compact();
+    let lowered = homotopy.lower(Form::Explicit);
     let batch = Batch { tracker, homotopy, lowered: &lowered };
     let paths: Vec<_> = (0..homotopy.paths()).collect();
     let refined = batch.newton(Precision::DoubleDouble, 4, 1e-26, &batch.starts(&paths))?;

@@ -9,13 +9,15 @@ use rayon::prelude::*;
 use super::drive::{Pilot, Queue, Waypoint, drive};
 use super::ladder::Batch;
 use super::pieces::Request;
-use super::{Device, End, Journal, Policy};
+use super::{Depth, Device, End, Fate, Journal, Policy};
 use crate::backend::Stepper;
 use crate::error::{Error, Result};
-use crate::homotopy::{Homotopy, Lowered};
+use crate::homotopy::{Form, Homotopy, Lowered};
 
 /// Paths go through the ladder this many at a time, which bounds the memory for unfinished ones.
 pub(super) const CHUNK: usize = 1 << 15;
+/// Diverging paths are followed to full depth if their number, times the square of the unknowns, is less.
+const DEEP_BUDGET: usize = 6_000;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Counts {
@@ -153,25 +155,39 @@ impl Tracker {
         if paths.is_empty() {
             return Ok(());
         }
-        let lowered = homotopy.compact();
-        if self.monitor.wants_pieces() {
-            let mut found = self.track_in_pieces(Request { homotopy, lowered: &lowered, paths, policy })?;
-            if ends.is_empty() {
-                *ends = found
-            } else {
-                ends.append(&mut found)
-            }
-            return Ok(());
+        let lowered = homotopy.lower(Form::Compact);
+        let request = Request { homotopy, lowered: &lowered, paths, policy };
+        let deep = Request { policy: Policy { depth: Depth::Deep, ..policy }, ..request };
+        let weight = homotopy.paths() / paths.len() * lowered.slp.program.unknowns().pow(2);
+        let are_few = |count: usize| count.saturating_mul(weight) < DEEP_BUDGET;
+        let is_deep = policy.depth == Depth::Deep || are_few(paths.len());
+        let mut found = self.meet(if is_deep { deep } else { request })?;
+        let diverged: Vec<_> = (0..found.len()).filter(|&i| found[i].fate == Fate::AtInfinity).collect();
+        if !is_deep && !diverged.is_empty() && are_few(diverged.len()) {
+            let paths: Vec<_> = diverged.iter().map(|&position| paths[position]).collect();
+            let deeper = self.meet(Request { paths: &paths, ..deep })?;
+            diverged.into_iter().zip(deeper).for_each(|(position, end)| found[position] = end);
         }
-        let batch = Batch { tracker: self, homotopy, lowered: &lowered };
-        let chunk = self.chunk(&lowered, paths.len());
-        ends.reserve_exact(paths.len());
-        for (index, part) in paths.chunks(chunk).enumerate() {
-            self.report(index * chunk, paths.len());
-            ends.extend(batch.track(part, policy)?);
+        if ends.is_empty() {
+            *ends = found
+        } else {
+            ends.append(&mut found)
+        }
+        Ok(())
+    }
+
+    fn meet(&self, request: Request) -> Result<Vec<End>> {
+        if self.monitor.wants_pieces() {
+            return self.gather(request);
+        }
+        let Request { homotopy, lowered, paths, policy } = request;
+        let (chunk, mut ends) = (self.chunk(lowered, paths.len()), Vec::with_capacity(paths.len()));
+        for part in paths.chunks(chunk) {
+            self.report(ends.len(), paths.len());
+            ends.extend(Batch { tracker: self, homotopy, lowered }.track(part, policy)?);
         }
         self.report(paths.len(), paths.len());
-        Ok(())
+        Ok(ends)
     }
 
     pub(super) fn chunk(&self, lowered: &Lowered, paths: usize) -> usize {

@@ -19,14 +19,14 @@ struct Coordinate<L: Lanes> {
     current: Vector<L>,
     tangent: Vector<L>,
     trial_tangent: Vector<L>,
-/// What the coordinate's column of the matrix is scaled by.
-unit: Rough<L>,
+    /// What the coordinate's column of the matrix is scaled by.
+    unit: Rough<L>,
 }
 
 /// The orders, one in each lane.
 struct Packed<L: Lanes> {
     accept: Rough<L>,
-refine: Rough<L>,
+    refine: Rough<L>,
     probe: Rough<L>,
     floor: Rough<L>,
     weights: [Vector<L>; 3],
@@ -53,7 +53,8 @@ impl<L: Lanes> LaneStepper<L> {
             previous_tangent: zero,
             current: zero,
             tangent: zero,
-            trial_tangent: zero, unit: lanes.rough().constant(1.0),
+            trial_tangent: zero,
+            unit: lanes.rough().constant(1.0),
         };
         LaneStepper {
             lanes,
@@ -69,12 +70,13 @@ impl<L: Lanes> LaneStepper<L> {
     #[inline(always)]
     fn pack(&mut self, orders: &[Order]) -> Packed<L> {
         let (zero, places) = (self.lanes.rough().constant(0.0), self.tape.places);
-        let mut packed = Packed { accept: zero, refine: zero, probe: zero, floor: zero, weights: [Vector::zero(); 3] };
+        let mut packed =
+            Packed { accept: zero, refine: zero, probe: zero, floor: zero, weights: [Vector::zero(); 3] };
         let (mut remaining, mut elapsed) = (Vector::<L>::zero(), Vector::<L>::zero());
         for (lane, order) in orders.iter().enumerate().take(L::COUNT) {
             L::Rough::set(&mut packed.accept, lane, f64::from(order.action == Action::AcceptAndTry).into());
             L::Rough::set(&mut packed.refine, lane, f64::from(order.action == Action::Refine).into());
-L::Rough::set(&mut packed.probe, lane, f64::from(order.probe).into());
+            L::Rough::set(&mut packed.probe, lane, f64::from(order.probe).into());
             L::Rough::set(&mut packed.floor, lane, order.floor.into());
             remaining.set(lane, widen(order.remaining));
             elapsed.set(lane, widen(order.elapsed));
@@ -108,7 +110,7 @@ L::Rough::set(&mut packed.probe, lane, f64::from(order.probe).into());
     fn predict(&mut self, packed: &Packed<L>) {
         let (lanes, rough) = (self.lanes, self.lanes.rough());
         let refining = rough.greater(packed.refine, rough.constant(0.0));
-let trial = &mut self.memory[self.tape.places.matrix_length..];
+        let trial = &mut self.memory[self.tape.places.matrix_length..];
         for group in &self.groups {
             let (coordinates, trial) = (&self.coordinates[group.clone()], &mut trial[group.clone()]);
             let [mut square, mut previous, mut tangent, mut previous_tangent] = [Vector::zero(); 4];
@@ -167,38 +169,38 @@ let trial = &mut self.memory[self.tape.places.matrix_length..];
     }
 
     /// In lanes with a low floor, measures each unknown in units of its own size, so that pivoting
-/// keeps the small ones' digits. Returns whether there is such a lane.
-#[inline(always)]
-fn scale_columns(&mut self, packed: &Packed<L>) -> bool {
-    let (lanes, rough, n) = (self.lanes, self.lanes.rough(), self.coordinates.len());
-    let graded = rough.greater(rough.constant(Order::FLOOR / 2.0), packed.floor);
-    if !rough.any(graded) {
-        return false;
+    /// keeps the small ones' digits. Returns whether there is such a lane.
+    #[inline(always)]
+    fn scale_columns(&mut self, packed: &Packed<L>) -> bool {
+        let (lanes, rough, n) = (self.lanes, self.lanes.rough(), self.coordinates.len());
+        let graded = rough.greater(rough.constant(Order::FLOOR / 2.0), packed.floor);
+        if !rough.any(graded) {
+            return false;
+        }
+        let (matrix, trial) = self.memory.split_at_mut(self.tape.places.matrix_length);
+        let least = rough.max(packed.floor, rough.constant(1e-100));
+        for (c, y) in self.coordinates.iter_mut().zip(trial) {
+            c.unit = rough.select(graded, rough.max(y.size(lanes), least), rough.constant(1.0));
+        }
+        for row in matrix.chunks_exact_mut(n + 2) {
+            for (entry, c) in row.iter_mut().zip(&self.coordinates) {
+                *entry = entry.scaled(lanes, lanes.widen(c.unit));
+            }
+        }
+        true
     }
-    let (matrix, trial) = self.memory.split_at_mut(self.tape.places.matrix_length);
-    let least = rough.max(packed.floor, rough.constant(1e-100));
-    for (c, y) in self.coordinates.iter_mut().zip(trial) {
-        c.unit = rough.select(graded, rough.max(y.size(lanes), least), rough.constant(1.0));
-    }
-    for row in matrix.chunks_exact_mut(n + 2) {
-        for (entry, c) in row.iter_mut().zip(&self.coordinates) {
-            *entry = entry.scaled(lanes, lanes.widen(c.unit));
+
+    #[inline(always)]
+    fn unscale_solution(&mut self) {
+        let (lanes, n) = (self.lanes, self.coordinates.len());
+        for (row, c) in self.memory.chunks_exact_mut(n + 2).zip(&self.coordinates) {
+            for entry in &mut row[n..] {
+                *entry = entry.scaled(lanes, lanes.widen(c.unit));
+            }
         }
     }
-    true
-}
 
-#[inline(always)]
-fn unscale_solution(&mut self) {
-    let (lanes, n) = (self.lanes, self.coordinates.len());
-    for (row, c) in self.memory.chunks_exact_mut(n + 2).zip(&self.coordinates) {
-        for entry in &mut row[n..] {
-            *entry = entry.scaled(lanes, lanes.widen(c.unit));
-        }
-    }
-}
-
-/// Applies the solved correction. Returns its size and the tangent's.
+    /// Applies the solved correction. Returns its size and the tangent's.
     #[inline(always)]
     fn correct(&mut self, packed: &Packed<L>) -> [Rough<L>; 2] {
         let (lanes, rough, n) = (self.lanes, self.lanes.rough(), self.coordinates.len());
@@ -240,10 +242,10 @@ impl<L: Lanes> pulp::NullaryFnOnce for Step<'_, L> {
             stepper.tape.evaluate(lanes, &mut stepper.memory);
             stepper.complete_matrix(&packed);
             let is_graded = stepper.scale_columns(&packed);
-solve(lanes, &mut stepper.memory[..n * (n + 2)], n, &mut stepper.swaps);
-if is_graded {
-stepper.unscale_solution();
-}
+            solve(lanes, &mut stepper.memory[..n * (n + 2)], n, &mut stepper.swaps);
+            if is_graded {
+                stepper.unscale_solution();
+            }
             *sizes = stepper.correct(&packed);
         }
         for (lane, report) in reports.iter_mut().enumerate().take(L::COUNT) {

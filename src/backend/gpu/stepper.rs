@@ -184,7 +184,7 @@ impl<R: Real> Stepper for GpuStepper<'_, R> {
                 Action::Idle => continue,
                 Action::Try => {}
                 Action::Refine => unreachable!("only host steppers are asked to refine"),
-Action::AcceptAndTry => *banks = banks.accepted(),
+                Action::AcceptAndTry => *banks = banks.accepted(),
             }
             self.orders.push(pack_order(order, slot, *banks));
         }

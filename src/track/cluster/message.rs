@@ -20,6 +20,7 @@ pub(super) const GARBLED: &str = "a message made no sense; all ranks must run th
 pub(super) struct Job {
     pub space: Vec<Range<usize>>,
     pub compact: Lowered,
+    pub explicit: Lowered,
     pub uniform: Option<Lowered>,
     pub policy: Policy,
     /// About how many paths a worker will get, which decides whether its GPU pays.

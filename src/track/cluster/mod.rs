@@ -80,6 +80,7 @@ impl Cluster {
         let job = message::seal(&Instruction::Begin(Box::new(Job {
             space: request.homotopy.space().groups.clone(),
             compact: request.lowered.clone(),
+            explicit: request.homotopy.lower(crate::homotopy::Form::Explicit),
             uniform: if any_gpu { request.homotopy.uniform() } else { None },
             policy: request.policy,
             paths_each: left / (self.workers.len() + 1),

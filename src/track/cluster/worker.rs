@@ -8,7 +8,7 @@ use std::time::Instant;
 use super::message::{self, Instruction, Job, Reply, Starts};
 use super::post::{Outbox, Post};
 use crate::error::{Error, Result};
-use crate::homotopy::{Homotopy, Lowered, Point, Space};
+use crate::homotopy::{Form, Homotopy, Lowered, Point, Space};
 use crate::numeric::Cdd;
 use crate::track::pieces::{Appetite, LEAST_A_THREAD, Request};
 use crate::track::{Device, Tracker};
@@ -86,8 +86,11 @@ impl Homotopy for Sent<'_> {
         self.starts.parameters(path)
     }
 
-    fn compact(&self) -> Lowered {
-        self.job.compact.clone()
+    fn lower(&self, form: Form) -> Lowered {
+        match form {
+            Form::Compact => self.job.compact.clone(),
+            Form::Explicit => self.job.explicit.clone(),
+        }
     }
 
     fn uniform(&self) -> Option<Lowered> {

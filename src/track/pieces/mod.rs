@@ -17,13 +17,10 @@ pub(super) use tracked::{Tracked, put_complex};
 use super::journal::Ledger;
 use super::ladder::Batch;
 use super::tracker::CHUNK;
-use super::{Depth, End, Failure, Fate, Policy, Tracker};
+use super::{End, Failure, Fate, Policy, Tracker};
 use crate::error::{Error, Result};
-use crate::homotopy::{Homotopy, Lowered, Point, Space};
-use crate::numeric::Cdd;
+use crate::homotopy::{Homotopy, Lowered, Space};
 
-/// The ladder's bound on paths times unknowns squared, below which endgames go to full depth.
-const DEEP_BUDGET: usize = 6_000;
 /// The fewest paths that keep a thread's lanes busy, and a device.
 pub(super) const LEAST_A_THREAD: usize = 32;
 const LEAST_ON_DEVICE: usize = 4096;
@@ -42,29 +39,7 @@ pub(super) struct Request<'a> {
 pub(super) type Delivery = Result<(Range<usize>, Tracked)>;
 
 impl Tracker {
-    /// Chooses the depth of the endgame for the whole request, as the ladder does for a chunk. Depth
-    /// matters only to paths that seem to diverge, so only those are tracked twice.
-    pub(super) fn track_in_pieces(&self, request: Request) -> Result<Vec<End>> {
-        let Request { homotopy, lowered, paths, policy } = request;
-        let weight = homotopy.paths() / paths.len() * lowered.slp.program.unknowns().pow(2);
-        let are_few = |count: usize| count.saturating_mul(weight) < DEEP_BUDGET;
-        let deep = Request { policy: Policy { depth: Depth::Deep, ..policy }, ..request };
-        if policy.depth == Depth::Deep || are_few(paths.len()) {
-            return self.gather(deep);
-        }
-        let mut ends = self.gather(request)?;
-        if are_few(ends.iter().filter(|end| end.fate != Fate::Regular).count()) {
-            let diverged: Vec<_> = (0..ends.len()).filter(|&i| ends[i].fate == Fate::AtInfinity).collect();
-            if !diverged.is_empty() {
-                let paths: Vec<_> = diverged.iter().map(|&position| paths[position]).collect();
-                let deeper = self.gather(Request { paths: &paths, ..deep })?;
-                diverged.into_iter().zip(deeper).for_each(|(position, end)| ends[position] = end);
-            }
-        }
-        Ok(ends)
-    }
-
-    fn gather(&self, request: Request) -> Result<Vec<End>> {
+    pub(super) fn gather(&self, request: Request) -> Result<Vec<End>> {
         let ledger = self.monitor.journal.as_deref().map(|journal| journal.ledger(request));
         let mut harvest = Harvest::new(self, request.paths.len());
         if let Some(ledger) = &ledger {
@@ -118,10 +93,9 @@ impl Tracker {
         }
     }
 
-    /// Tracks at exactly the depth of the policy.
     pub(super) fn track_piece(&self, request: Request) -> Result<Tracked> {
         let before = self.own_steps();
-        let batch = Batch { tracker: self, homotopy: &Boundless(request.homotopy), lowered: request.lowered };
+        let batch = Batch { tracker: self, homotopy: request.homotopy, lowered: request.lowered };
         let ends = batch.track(request.paths, request.policy)?;
         let after = self.own_steps();
         Ok(Tracked { ends, host_steps: after[0] - before[0], device_steps: after[1] - before[1] })
@@ -177,34 +151,5 @@ impl<'a> Harvest<'a> {
         }
         // Pieces stay undelivered only after a panic, which the scope of the threads passes on.
         if self.done == self.ends.len() { Ok(()) } else { Err(Error::Cancelled) }
-    }
-}
-
-/// A homotopy that claims so many paths that the ladder never deepens an endgame by itself.
-struct Boundless<'a>(&'a dyn Homotopy);
-
-impl Homotopy for Boundless<'_> {
-    fn space(&self) -> &Space {
-        self.0.space()
-    }
-
-    fn paths(&self) -> usize {
-        usize::MAX >> 24
-    }
-
-    fn start(&self, path: usize) -> Point {
-        self.0.start(path)
-    }
-
-    fn parameters(&self, path: usize) -> Vec<Cdd> {
-        self.0.parameters(path)
-    }
-
-    fn compact(&self) -> Lowered {
-        self.0.compact()
-    }
-
-    fn uniform(&self) -> Option<Lowered> {
-        self.0.uniform()
     }
 }
