@@ -114,8 +114,7 @@ pub(super) struct Expander<A> {
 
 impl Expander<Exact> {
     pub fn exact(approximate: bool) -> Self {
-        let max_terms = limits::TERMS;
-        Expander { arithmetic: Exact { approximate }, max_terms, work: max_terms * WORK_PER_TERM }
+        Expander { arithmetic: Exact { approximate }, max_terms: limits::TERMS, work: limits::EXACT_WORK }
     }
 }
 

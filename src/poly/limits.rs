@@ -15,6 +15,8 @@ pub(crate) const CONSTANT_BITS: u64 = 33_220;
 pub(crate) const DECIMAL_EXPONENT: i32 = 300;
 /// The terms of a generated system, or of an expression that has to be multiplied out exactly.
 pub(crate) const TERMS: usize = 200_000;
+/// The terms formed on the way to exact expansions. Those with long numbers count several times.
+pub(crate) const EXACT_WORK: usize = 1_000_000;
 /// The largest symmetric matrix whose entries are within the limit on variables.
 pub(crate) const MATRIX_SIZE: usize = (VARIABLES * 8 + 1).isqrt().div_ceil(2) - 1;
 /// One line of a table.
