@@ -17,6 +17,6 @@ pub use error::Error;
 pub use poly::System;
 pub use solve::{
     Backend, BackendUse, Component, Method, Options, PathCounts, Solution, Solutions, Stage, WitnessPoint,
-    solve,
+    decompose, solve,
 };
 pub use track::Progress;

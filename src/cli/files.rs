@@ -6,6 +6,7 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::formats::read_system;
 use crate::poly::System;
+use crate::solve::Solutions;
 
 /// The name of a file in messages.
 pub(super) fn name_of(path: &Path) -> String {
@@ -41,6 +42,10 @@ pub(super) fn system(path: &Path) -> Result<System> {
     read_system(&read(path, crate::poly::limits::SYSTEM_BYTES)?, &name_of(path))
 }
 
+pub(super) fn result(path: &Path) -> Result<Solutions> {
+    Solutions::read(&read(path, usize::MAX)?, &name_of(path))
+}
+
 /// Writes to standard output. A reader that has gone away is no error.
 pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
@@ -50,4 +55,26 @@ pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Res
         }
         _ => Ok(()),
     }
+}
+
+/// One line of JSON.
+pub(super) fn json(out: &mut dyn Write, value: &impl serde::Serialize) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, value)?;
+    writeln!(out)
+}
+
+/// Refuses a file to write that is an input, a directory, or in no directory.
+pub(super) fn check_output(path: &Path, inputs: &[&Path]) -> Result<()> {
+    let is_same = |input: &&Path| path.is_file() && input.canonicalize().ok() == path.canonicalize().ok();
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let cause = if inputs.iter().any(is_same) {
+        "it is also an input"
+    } else if path.is_dir() {
+        "it is a directory"
+    } else if !folder.is_dir() {
+        "its directory does not exist"
+    } else {
+        return Ok(());
+    };
+    Err(Error::Invalid(format!("cannot write {}: {cause}", path.display())))
 }

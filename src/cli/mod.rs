@@ -1,13 +1,18 @@
 //! The `ugen` program, with a file for each command. It is not part of the library's interface.
 
 mod checkpoint;
+mod decompose;
 mod files;
+mod intersect;
+mod member;
 mod output;
 mod ranks;
 mod run_args;
+mod sample;
 mod solve;
 mod summary;
 mod system;
+mod system_args;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -38,6 +43,10 @@ Exit status:
 #[derive(Subcommand)]
 enum Command {
     Solve(solve::Args),
+    Decompose(decompose::Args),
+    Intersect(intersect::Args),
+    Member(member::Args),
+    Sample(sample::Args),
     System(system::Args),
 }
 
@@ -57,6 +66,10 @@ impl Outcome {
 fn run(command: Command) -> Result<Outcome> {
     match command {
         Command::Solve(args) => solve::run(args),
+        Command::Decompose(args) => decompose::run(args),
+        Command::Intersect(args) => intersect::run(args),
+        Command::Member(args) => member::run(args),
+        Command::Sample(args) => sample::run(args),
         Command::System(args) => system::run(args),
     }
 }

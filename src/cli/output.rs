@@ -1,29 +1,159 @@
 //! Where a result goes, and in which format.
 
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+
 use super::{Outcome, files, summary, tell};
 use crate::error::Result;
+use crate::formats::{PointRecord, write_bertini, write_csv, write_phcpack, write_whole};
+use crate::poly::System;
 use crate::solve::Solutions;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    /// The whole result, which other commands can read
+    Json,
+    /// The isolated solutions, one a row
+    Csv,
+    /// The isolated solutions, as in Bertini's solution files
+    Bertini,
+    /// The system and its isolated solutions, as PHCpack reads them
+    Phcpack,
+}
+
+impl Format {
+    fn of(path: &Path) -> Format {
+        match path
+            .extension()
+            .and_then(|extension| extension.to_str())
+            .map(str::to_ascii_lowercase)
+            .as_deref()
+        {
+            Some("csv") => Format::Csv,
+            Some("bertini") => Format::Bertini,
+            Some("phc") => Format::Phcpack,
+            _ => Format::Json,
+        }
+    }
+
+    /// Writes a list of points, or calls `json`.
+    pub fn write<'a>(
+        self,
+        out: &mut dyn Write,
+        system: &System,
+        points: impl Iterator<Item = PointRecord<'a>> + Clone,
+        json: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<()> {
+        match self {
+            Format::Json => json(out),
+            Format::Csv => write_csv(out, system.variables(), points),
+            Format::Bertini => write_bertini(out, points),
+            Format::Phcpack => write_phcpack(out, system, points),
+        }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Destination {
+    /// Print the result as JSON, and nothing else
+    #[arg(long)]
+    json: bool,
+    /// Save the result. The format follows the ending: .csv, .bertini, .phc, and otherwise JSON
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The format of --output, or without it of standard output
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+}
+
+impl Destination {
+    /// Refuses an output that cannot work, before any time is spent.
+    pub fn check(&self, inputs: &[&Path]) -> Result<()> {
+        if self.json && self.output.is_none() && self.format.is_some_and(|format| format != Format::Json) {
+            return Err(crate::Error::Invalid(
+                "--json and --format both ask for standard output; add --output FILE".into(),
+            ));
+        }
+        self.output.as_deref().map_or(Ok(()), |path| files::check_output(path, inputs))
+    }
+
+    fn file(&self) -> Option<(&Path, Format)> {
+        let path = self.output.as_deref().filter(|path| *path != Path::new("-"))?;
+        Some((path, self.format.unwrap_or_else(|| Format::of(path))))
+    }
+
+    fn printed(&self) -> Option<Format> {
+        match self.file() {
+            _ if self.json => Some(Format::Json),
+            Some(_) => None,
+            None => self.format.or(self.output.as_ref().map(|_| Format::Json)),
+        }
+    }
+
+    /// Saves and prints. If saving fails, the result is still printed.
+    pub fn send(
+        &self,
+        formatted: impl Fn(&mut dyn Write, Format) -> io::Result<()>,
+        readable: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let saved =
+            self.file().map_or(Ok(()), |(path, format)| write_whole(path, |out| formatted(out, format)));
+        files::print(|out| match self.printed() {
+            Some(format) => formatted(out, format),
+            None => readable(out),
+        })?;
+        saved
+    }
+}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub(super) struct OutputArgs {
-    /// Print the result as JSON, and nothing else
+    #[command(flatten)]
+    pub destination: Destination,
+    /// Keep only the real isolated solutions
     #[arg(long)]
-    json: bool,
+    real: bool,
+    /// Show every solution and coordinate in the table
+    #[arg(long)]
+    all: bool,
 }
 
 impl OutputArgs {
-    pub fn deliver(&self, result: Solutions) -> Result<Outcome> {
+    pub fn deliver(&self, system: &System, mut result: Solutions) -> Result<Outcome> {
+        if self.real {
+            result.solutions.retain(|solution| solution.real);
+            result.only_real = true;
+        }
         result.warnings.iter().for_each(|warning| tell("warning", warning));
         result.reasons.iter().for_each(|reason| tell("incomplete", reason));
-        if self.json {
-            files::print(|out| {
-                serde_json::to_writer(&mut *out, &result)?;
-                writeln!(out)
-            })?;
-        } else {
-            files::print(|out| summary::write(out, &result, false))?;
+        let formats = [self.destination.file().map(|file| file.1), self.destination.printed()];
+        if !result.components.is_empty() && formats.into_iter().flatten().any(|format| format != Format::Json)
+        {
+            tell(
+                "warning",
+                "there are solution sets of positive dimension, which only the JSON format holds",
+            );
         }
+        let points = result.solutions.iter().map(record);
+        self.destination.send(
+            |out, format| format.write(out, system, points.clone(), |out| result.write_json(out)),
+            |out| summary::write(out, &result, self.all),
+        )?;
         Ok(Outcome::complete_if(result.complete))
+    }
+}
+
+pub(super) fn record(solution: &crate::Solution) -> PointRecord<'_> {
+    PointRecord {
+        coordinates: &solution.x,
+        real: solution.real,
+        singular: solution.singular,
+        multiplicity: solution.multiplicity as usize,
+        residual: solution.residual,
+        condition: solution.condition,
     }
 }

@@ -6,7 +6,7 @@ use crate::numeric::C64;
 use crate::solve::{Solution, Solutions};
 
 /// How many solutions are shown unless all are asked for.
-const SHOWN: usize = 10;
+pub(super) const SHOWN: usize = 10;
 const LINE_WIDTH: usize = 100;
 
 pub(super) fn counted(count: usize, noun: &str) -> String {
@@ -63,7 +63,7 @@ pub(super) fn write(out: &mut dyn Write, result: &Solutions, show_all: bool) -> 
 }
 
 /// Unless `show_all`, columns that do not fit a line are left out.
-fn table(
+pub(super) fn table(
     out: &mut dyn Write,
     variables: &[String],
     solutions: &[Solution],

@@ -140,7 +140,7 @@ impl<R: Read> BufRead for Decoder<R> {
     }
 }
 
-pub(super) fn decode(bytes: &[u8]) -> String {
+pub(crate) fn decode(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     Decoder::new(bytes).read_to_string(&mut text).expect("memory can be read, and the decoder writes UTF-8");
     text

@@ -1,13 +1,16 @@
 //! The algorithms above the tracker: the cascade, witness sets, and what is built on them.
 
 mod cascade;
+mod components;
 mod intersection;
 mod options;
 mod order;
 mod problem;
+mod queries;
 mod report;
 mod result;
 mod run;
+mod saved;
 mod scaling;
 mod stage;
 mod strategy;
@@ -18,8 +21,9 @@ mod witness;
 pub use options::{Backend, Method, Options};
 pub use result::{BackendUse, Component, PathCounts, Solution, Solutions, Stage, WitnessPoint};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::poly::System;
+pub(crate) use queries::{Memberships, member, sample};
 pub(crate) use run::Run;
 
 /// Finds all isolated solutions, and a witness set for the solutions of each positive dimension.
@@ -29,4 +33,41 @@ pub fn solve(system: &System, options: &Options) -> Result<Solutions> {
     let mut run = Run::new(options)?;
     let (problem, variety) = run.solve(system, !options.merge_groups)?;
     Ok(run.report(system, &problem, variety))
+}
+
+/// Solves a system, and splits the solutions of positive dimension into irreducible components.
+///
+/// ```
+/// let system = ugen::System::parse("z*(x^2 + y^2 - 1); z*(z - 1);")?;
+/// let result = ugen::decompose(&system, &ugen::Options::default())?;
+/// let shapes: Vec<_> = result.components.iter().map(|c| (c.dimension, c.degree)).collect();
+/// assert_eq!(shapes, [(2, 1), (1, 2)]);
+/// # Ok::<(), ugen::Error>(())
+/// ```
+pub fn decompose(system: &System, options: &Options) -> Result<Solutions> {
+    let mut run = Run::new(options)?;
+    if options.method == Method::TotalDegree {
+        return Err(Error::Invalid(
+            "total degree finds isolated solutions only, so it cannot decompose".into(),
+        ));
+    }
+    let (problem, mut variety) = run.solve(system, false)?;
+    run.decompose(&problem, &mut variety)?;
+    Ok(run.report(system, &problem, variety))
+}
+
+/// Solves `whole`, whose first equations are those of `result`, without solving those again.
+pub(crate) fn intersect(
+    result: &Solutions,
+    whole: &System,
+    decompose: bool,
+    options: &Options,
+) -> Result<Solutions> {
+    let (mut run, solved) = (Run::new(options)?, result.system()?.equations.len());
+    let (problem, variety) = run.restore(result, whole, solved)?;
+    let mut variety = run.intersect(&problem, solved, variety)?;
+    if decompose {
+        run.decompose(&problem, &mut variety)?;
+    }
+    Ok(run.report(whole, &problem, variety))
 }

@@ -127,6 +127,7 @@ impl Run {
             backend: self.backend_use(),
             seed: self.options.seed,
             seconds: self.started.elapsed().as_secs_f64(),
+            only_real: false,
             system: system.to_string(),
             charts: problem.charts.iter().map(|chart| chart.1.clone()).collect(),
         }

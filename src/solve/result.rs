@@ -33,6 +33,9 @@ pub struct Solutions {
     pub seed: u64,
     /// The time taken.
     pub seconds: f64,
+    /// Whether the isolated solutions that are not real were left out.
+    #[serde(default)]
+    pub(crate) only_real: bool,
     /// The system in the plain format, so that a saved result stands alone.
     pub(crate) system: String,
     /// For each projective group, the form `c` with `c·x = 1` at the witness points.

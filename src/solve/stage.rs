@@ -128,10 +128,6 @@ impl Run {
         Ok(cut)
     }
 
-    fn fill(&mut self, _: Sliced, _: &mut Vec<Found>) -> Result<bool> {
-        Ok(false)
-    }
-
     /// The trace test, where there is a slice to move.
     pub(super) fn is_whole(&mut self, sliced: Sliced, found: &[Found]) -> Result<bool> {
         if sliced.slices.is_empty() || found.is_empty() {

@@ -43,22 +43,6 @@ impl Run {
         Ok((problem, variety))
     }
 
-    fn without_redundant(
-        &mut self,
-        _: &Problem,
-        slices: Vec<crate::homotopy::Linear>,
-        s: std::collections::BTreeMap<usize, Vec<super::witness::Found>>,
-    ) -> Result<Variety> {
-        Ok(Variety {
-            slices,
-            sets: s
-                .into_iter()
-                .rev()
-                .map(|(dimension, points)| WitnessSet { dimension, points, is_irreducible: false })
-                .collect(),
-        })
-    }
-
     /// Prepares a system, and starts the books afresh.
     pub fn problem(&mut self, system: &System, separate_groups: bool) -> Result<Problem> {
         let setup = Setup { separate_groups, keep_order: self.options.keep_order, ..Setup::default() };

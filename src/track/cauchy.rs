@@ -13,7 +13,6 @@ use crate::numeric::{C64, Cdd, Dd, largest_position, narrow, narrow_all, recipro
 
 const SAMPLES_A_TURN: u32 = 8;
 const SPACING: f64 = TAU / SAMPLES_A_TURN as f64;
-const MOST_TURNS: u32 = 1024;
 
 pub(super) struct Limit {
     pub point: Vec<Cdd>,
@@ -25,6 +24,7 @@ pub(super) struct Limit {
 pub(super) struct Cauchy<'a> {
     pub groups: &'a [Range<usize>],
     pub pace: Pace,
+    pub most_turns: u32,
 }
 
 #[derive(Default)]
@@ -156,7 +156,7 @@ impl Pilot for Cauchy<'_> {
     }
 
     fn inspect(&self, flight: &mut Flight, point: &[Cdd], order: &mut Order) -> Option<Option<Limit>> {
-        if flight.stuck || flight.taken > MOST_TURNS * SAMPLES_A_TURN {
+        if flight.stuck || flight.taken > self.most_turns * SAMPLES_A_TURN {
             return Some(None);
         }
         let mut sample = point.to_vec();

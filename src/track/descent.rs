@@ -39,6 +39,12 @@ pub(super) struct Sample {
     pub movement: f64,
 }
 
+impl Sample {
+    pub fn waypoint(&self, path: usize) -> Waypoint {
+        Waypoint { path, time: Time::at(self.remaining), point: self.point.clone() }
+    }
+}
+
 pub(super) struct Descended {
     pub path: usize,
     pub verdict: Verdict,
@@ -151,21 +157,6 @@ impl Descent<'_> {
 
     fn verdict(&self, flight: &Flight) -> Option<Verdict> {
         let samples = &flight.record.samples;
-        if flight.record.path % 97 == 5
-            && let Some(l) = samples.last()
-            && std::env::var("DBG3").is_ok()
-        {
-            eprintln!(
-                "p{} s {:.0e} h {:.2e} mv {:.2e} pw {:.2} steps {} stuck {}",
-                flight.record.path,
-                l.remaining,
-                l.height,
-                l.movement,
-                flight.power,
-                flight.steps,
-                flight.stuck
-            );
-        }
         let Some(last) = samples.last() else { return Some(Verdict::Undecided) };
         let (least_height, least_time, least_when_stuck) = match (self.depth, self.precision) {
             (Depth::Normal, _) => (1e-14, 1e-28, 1e-10),
@@ -236,18 +227,6 @@ impl Pilot for Descent<'_> {
         } else {
             (10, 4 * self.pace.patience)
         };
-        if std::env::var("DBG4").is_ok_and(|p| p == flight.record.path.to_string()) {
-            eprintln!(
-                "q {:?} s {:.2e} step {:.2e} floor {:.0e} {:.1e} {:.1e} {:.1e}",
-                self.precision,
-                order.remaining.re,
-                flight.step,
-                order.floor,
-                report.first,
-                report.second,
-                report.speed * order.remaining.re
-            );
-        }
         let scale = order.remaining.re;
         let (accepted, strain) =
             match flight.corrector.judge(&self.pace, report, scale * flight.step, scale, order) {

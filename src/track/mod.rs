@@ -10,6 +10,7 @@ mod device;
 mod drive;
 mod duplicates;
 mod end;
+mod endgame;
 mod journal;
 mod ladder;
 mod pace;

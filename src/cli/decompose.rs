@@ -1,0 +1,35 @@
+//! `ugen decompose`
+
+use super::Outcome;
+use super::checkpoint::CheckpointArgs;
+use super::output::OutputArgs;
+use super::run_args::RunArgs;
+use super::system_args::SystemArgs;
+use crate::error::Result;
+
+const EXAMPLES: &str = "\
+Examples:
+  ugen decompose systems/twisted-cubic.txt
+  ugen system cyclic 4 | ugen decompose - --output cyclic-4.json";
+
+/// Solve, and split the solutions into irreducible components
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    system: SystemArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    run: RunArgs,
+    #[command(flatten)]
+    checkpoint: CheckpointArgs,
+}
+
+pub(super) fn run(args: Args) -> Result<Outcome> {
+    let system = args.system.read()?;
+    args.output.destination.check(&[&args.system.file])?;
+    let result =
+        crate::decompose(&system, &args.checkpoint.attach(args.run.options(), "decompose", &system)?)?;
+    args.output.deliver(&system, result)
+}

@@ -1,0 +1,44 @@
+//! `ugen intersect`
+
+use std::path::PathBuf;
+
+use super::output::OutputArgs;
+use super::run_args::RunArgs;
+use super::{Outcome, files};
+use crate::error::Result;
+use crate::formats::read_more_equations;
+use crate::poly::limits::SYSTEM_BYTES;
+
+const EXAMPLES: &str = "\
+Examples:
+  ugen solve systems/twisted-cubic.txt --output curve.json
+  echo 'x + y + z = 3' | ugen intersect curve.json -";
+
+/// Add equations to a saved result, without starting over
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// A result that solve, decompose or intersect saved as JSON
+    result: PathBuf,
+    /// The equations to add, in the result's variables; - for standard input
+    file: PathBuf,
+    /// Also split the new solutions into irreducible components
+    #[arg(long)]
+    decompose: bool,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+pub(super) fn run(args: Args) -> Result<Outcome> {
+    let saved = files::result(&args.result)?;
+    let system = read_more_equations(
+        &saved.system()?,
+        &files::read(&args.file, SYSTEM_BYTES)?,
+        &files::name_of(&args.file),
+    )?;
+    args.output.destination.check(&[&args.file])?;
+    let result = crate::solve::intersect(&saved, &system, args.decompose, &args.run.options())?;
+    args.output.deliver(&system, result)
+}

@@ -1,0 +1,69 @@
+//! `ugen member`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use super::run_args::RunArgs;
+use super::{Outcome, files, tell};
+use crate::error::{Error, Result};
+use crate::formats::read_points;
+use crate::solve::{Memberships, Solutions, member};
+
+const EXAMPLES: &str = "\
+Examples:
+  ugen sample curve.json --output points.csv
+  ugen member curve.json points.csv";
+
+/// Tell which component of a saved result holds each point
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// A result that solve, decompose or intersect saved as JSON
+    result: PathBuf,
+    /// Points as JSON, CSV, or a Bertini or PHCpack list; - for standard input
+    points: PathBuf,
+    /// How far from a component a point may be, relative to its size
+    #[arg(long, value_name = "DISTANCE", default_value_t = 1e-8)]
+    tolerance: f64,
+    /// Print the answer as JSON, and nothing else
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+pub(super) fn run(args: Args) -> Result<Outcome> {
+    if !(1e-14..=0.1).contains(&args.tolerance) {
+        return Err(Error::Invalid("--tolerance must be between 1e-14 and 0.1".into()));
+    }
+    let saved = files::result(&args.result)?;
+    let points = read_points(
+        &files::read(&args.points, usize::MAX)?,
+        &files::name_of(&args.points),
+        &saved.variables,
+    )?;
+    let answer = member(&saved, &points, args.tolerance, &args.run.options())?;
+    answer.warnings.iter().for_each(|warning| tell("warning", warning));
+    answer.reasons.iter().for_each(|reason| tell("incomplete", reason));
+    files::print(|out| if args.json { files::json(out, &answer) } else { describe(out, &saved, &answer) })?;
+    Ok(Outcome::complete_if(answer.complete))
+}
+
+fn describe(out: &mut dyn Write, saved: &Solutions, answer: &Memberships) -> io::Result<()> {
+    for (index, point) in answer.points.iter().enumerate() {
+        let component = |&number: &usize| {
+            let component = &saved.components[number - 1];
+            format!("on component {number} (dimension {}, degree {})", component.dimension, component.degree)
+        };
+        let mut places: Vec<_> = point.components.iter().map(component).collect();
+        places.extend(point.isolated.then(|| "an isolated solution".into()));
+        let nowhere = if point.decided { "not a solution" } else { "undecided" };
+        writeln!(
+            out,
+            "point {}: {}",
+            index + 1,
+            if places.is_empty() { nowhere.into() } else { places.join(" and ") }
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,60 @@
+//! `ugen sample`
+
+use std::path::PathBuf;
+
+use super::output::{Destination, record};
+use super::run_args::RunArgs;
+use super::{Outcome, files, summary, tell};
+use crate::error::Result;
+use crate::solve::sample;
+
+const EXAMPLES: &str = "\
+Examples:
+  ugen sample curve.json --count 5
+  ugen sample surfaces.json --component 2 --count 1000 --output points.csv";
+
+/// Make fresh points on the components of a saved result
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// A result that solve, decompose or intersect saved as JSON
+    result: PathBuf,
+    /// The number of points on each component
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    count: u32,
+    /// Only this component, counted from 1 in the result's order
+    #[arg(long, value_name = "K")]
+    component: Option<usize>,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+pub(super) fn run(args: Args) -> Result<Outcome> {
+    let saved = files::result(&args.result)?;
+    args.destination.check(&[&args.result])?;
+    let (system, samples) =
+        (saved.system()?, sample(&saved, args.component, args.count as usize, &args.run.options())?);
+    samples.warnings.iter().for_each(|warning| tell("warning", warning));
+    samples.reasons.iter().for_each(|reason| tell("incomplete", reason));
+    let points = samples.solutions.iter().map(|sample| record(&sample.solution));
+    args.destination.send(
+        |out, format| format.write(out, &system, points.clone(), |out| files::json(out, &samples)),
+        |out| {
+            for alike in samples.solutions.chunk_by(|a, b| a.component == b.component) {
+                writeln!(
+                    out,
+                    "{} on component {}",
+                    summary::counted(alike.len(), "point"),
+                    alike[0].component
+                )?;
+                let shown: Vec<_> =
+                    alike.iter().take(summary::SHOWN).map(|sample| sample.solution.clone()).collect();
+                summary::table(out, &samples.variables, &shown, true)?;
+            }
+            Ok(())
+        },
+    )?;
+    Ok(Outcome::complete_if(samples.complete))
+}

@@ -1,0 +1,95 @@
+//! Monodromy breakup. Points that a loop joins lie on one component, and a group of points that
+//! passes the trace test is all of its component.
+
+use std::collections::BTreeMap;
+
+use super::deflation::Sheet;
+use super::loops::FRUITLESS_LOOPS;
+use crate::error::Result;
+use crate::homotopy::Linear;
+use crate::solve::problem::Problem;
+use crate::solve::run::Run;
+use crate::solve::trace::Bend;
+use crate::solve::witness::{Variety, WitnessSet};
+use crate::track::clusters;
+
+/// A long shift makes a partial component's bend stand far above the rounding.
+const TRACE_SHIFT: f64 = 0.3;
+const MATCH_ERROR: f64 = 1e-10;
+
+impl Run {
+    pub(in crate::solve) fn decompose(&mut self, problem: &Problem, variety: &mut Variety) -> Result<()> {
+        for set in std::mem::take(&mut variety.sets) {
+            if set.dimension == 0 || set.is_irreducible {
+                variety.sets.push(set);
+                continue;
+            }
+            self.tracker.begin(format!("decomposing dimension {}", set.dimension));
+            let (mut parts, mut rest) = (Vec::new(), vec![true; set.points.len()]);
+            for sheet in self.sheets(&problem.equations, &set)? {
+                for group in self.confirmed_groups(&sheet, &variety.slices[..set.dimension])? {
+                    let members = group.iter().map(|&index| sheet.members[index]);
+                    members.clone().for_each(|member| rest[member] = false);
+                    let points = members.map(|member| set.points[member].clone()).collect();
+                    parts.push(WitnessSet { dimension: set.dimension, points, is_irreducible: true });
+                }
+            }
+            parts.sort_by_key(|part| std::cmp::Reverse((part.points.len(), part.points[0].multiplicity)));
+            variety.sets.append(&mut parts);
+            let points: Vec<_> =
+                set.points.into_iter().zip(rest).filter(|pair| pair.1).map(|pair| pair.0).collect();
+            if !points.is_empty() {
+                self.doubt(format!(
+                    "the trace test does not confirm how {} witness points of dimension {} split; they are listed together",
+                    points.len(),
+                    set.dimension
+                ));
+                variety.sets.push(WitnessSet { dimension: set.dimension, points, is_irreducible: false });
+            }
+        }
+        Ok(())
+    }
+
+    /// The groups of a sheet's points that are irreducible components.
+    fn confirmed_groups(&mut self, sheet: &Sheet, slices: &[Linear]) -> Result<Vec<Vec<usize>>> {
+        let sliced = sheet.sliced(slices);
+        let mut bends = Vec::new();
+        for _ in 0..3 {
+            bends = sliced.bends(&self.tracker, &sheet.points, TRACE_SHIFT, &mut self.random)?;
+            if bends.iter().all(Option::is_some) {
+                break;
+            }
+        }
+        // Each point's label is the first point of its group.
+        let mut labels: Vec<usize> = (0..sheet.points.len()).collect();
+        let mut fruitless = 0;
+        loop {
+            let mut groups: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+            labels
+                .iter()
+                .enumerate()
+                .for_each(|(point, &label)| groups.entry(label).or_default().push(point));
+            let (whole, partial): (Vec<_>, Vec<_>) =
+                groups.into_values().partition(|group| Bend::cancel(group.iter().map(|&point| bends[point])));
+            if partial.is_empty() || fruitless >= 4 * FRUITLESS_LOOPS {
+                return Ok(whole);
+            }
+            let open = partial.concat();
+            let points: Vec<_> = open.iter().map(|&index| &sheet.points[index]).collect();
+            let (count, returned) = self.loops(sliced, &points)?;
+            let ends = returned.iter().map(|(_, found)| (&found.point[..], found.error));
+            let all: Vec<_> = points.iter().map(|point| (&point[..], MATCH_ERROR)).chain(ends).collect();
+            fruitless += count;
+            for ((origin, _), &image) in
+                returned.iter().zip(&clusters(&sheet.equations.space, &all)[open.len()..])
+            {
+                let Some(&image) = open.get(image) else { continue };
+                let (a, b) = (labels[open[*origin]], labels[image]);
+                if a != b {
+                    labels.iter_mut().filter(|label| **label == a.max(b)).for_each(|label| *label = a.min(b));
+                    fruitless = 0;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Solution sets of positive dimension: membership, sampling, decomposition, and adding equations.
+
+mod breakup;
+mod deflation;
+mod intersect;
+mod loops;
+mod membership;
+mod rank;
+mod sample;
+
+pub(crate) use membership::Home;

@@ -1,0 +1,58 @@
+//! Fresh points on a component: move a witness point to new slices.
+
+use crate::error::Result;
+use crate::homotopy::Linear;
+use crate::solve::problem::Problem;
+use crate::solve::run::Run;
+use crate::solve::witness::{Found, WitnessSet};
+use crate::track::{Care, Fate};
+
+impl Run {
+    /// `count` points, which start from the witness points in turn. Fewer are a doubt.
+    pub(crate) fn sample(
+        &mut self,
+        problem: &Problem,
+        slices: &[Linear],
+        set: &WitnessSet,
+        count: usize,
+    ) -> Result<Vec<Found>> {
+        let mut samples = Vec::new();
+        for sheet in self.sheets(&problem.equations, set)? {
+            let known = &set.points[sheet.members[0]];
+            let sliced = sheet.sliced(&slices[..set.dimension]);
+            let turns = |member: usize| (count + set.points.len() - 1 - member) / set.points.len();
+            let mut starts: Vec<_> = sheet
+                .points
+                .iter()
+                .zip(&sheet.members)
+                .flat_map(|(point, &member)| vec![point; turns(member)])
+                .collect();
+            for care in [Care::Careful, Care::Careful, Care::Meticulous] {
+                let moves: Vec<_> =
+                    starts.iter().map(|_| [sliced.slices.to_vec(), self.fresh_slices(sliced)]).collect();
+                let paths: Vec<_> = starts.drain(..).enumerate().collect();
+                for (mut end, &(_, start)) in self.tour(sliced, &moves, &paths, care)?.into_iter().zip(&paths)
+                {
+                    end.point.truncate(problem.space().coordinates());
+                    if end.fate == Fate::Regular {
+                        samples.push(Found {
+                            is_singular: known.is_singular,
+                            multiplicity: known.multiplicity,
+                            ..end.into()
+                        })
+                    } else {
+                        starts.push(start)
+                    }
+                }
+            }
+        }
+        if samples.len() < count {
+            self.doubt(format!(
+                "only {} of {count} points of dimension {} could be sampled",
+                samples.len(),
+                set.dimension
+            ));
+        }
+        Ok(samples)
+    }
+}

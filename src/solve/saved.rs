@@ -1,0 +1,187 @@
+//! Saved results: writing them, and reading them back into witness sets.
+
+use std::io::{self, Write};
+
+use serde::Deserialize;
+
+use super::problem::{Problem, Setup};
+use super::report::Describer;
+use super::result::FORMAT;
+use super::run::Run;
+use super::witness::{Found, Variety, WitnessSet};
+use super::{Component, Solutions};
+use crate::error::{Error, Result};
+use crate::formats::read_system;
+use crate::numeric::{C64, size};
+use crate::poly::{GroupKind, System};
+
+/// The error of a stored point whose condition number is not stored.
+const STORED_ERROR: f64 = 1e-13;
+/// A stored point with a larger residual was edited, or belongs to another system.
+const FOREIGN_RESIDUAL: f64 = 1e-8;
+
+impl Solutions {
+    /// Writes the result as JSON, without building the text in memory.
+    pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
+        serde_json::to_writer(&mut out, self)?;
+        writeln!(out)
+    }
+
+    /// Reads a result that this or an earlier release wrote.
+    pub fn from_json(json: &[u8]) -> Result<Solutions> {
+        Self::read(json, "<result>")
+    }
+
+    pub(crate) fn read(bytes: &[u8], name: &str) -> Result<Solutions> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format: u32,
+        }
+        let text = crate::formats::decode(bytes);
+        let parsed = serde_json::from_str::<Solutions>(&text);
+        let format = parsed
+            .as_ref()
+            .map(|result| result.format)
+            .or_else(|_| serde_json::from_str(&text).map(|v: Versioned| v.format));
+        if let Some(format) = format.ok().filter(|&format| format != FORMAT) {
+            return Err(Error::Invalid(format!(
+                "{name} has format {format}, and this ugen reads format {FORMAT}; it needs a newer ugen"
+            )));
+        }
+        parsed.map_err(|error| {
+            let detail = error.to_string();
+            let detail = detail.split(" at line ").next().unwrap_or_default();
+            let cause = if error.is_eof() {
+                "the result is cut off".into()
+            } else {
+                format!("this is not a ugen result: {detail}")
+            };
+            Error::Input {
+                file: name.into(),
+                line: error.line().max(1),
+                column: error.column().max(1),
+                cause,
+            }
+        })
+    }
+
+    /// The system that was solved.
+    pub fn system(&self) -> Result<System> {
+        let system = read_system(self.system.as_bytes(), "the result's system")?;
+        if system.variables == self.variables {
+            Ok(system)
+        } else {
+            Err(damaged("its variables are not its system's"))
+        }
+    }
+}
+
+fn damaged(cause: &str) -> Error {
+    Error::Invalid(format!("the saved result is damaged: {cause}"))
+}
+
+impl Run {
+    /// The result's witness sets, in the coordinates of `system`, whose first equations are the result's.
+    pub(crate) fn restore(
+        &mut self,
+        result: &Solutions,
+        system: &System,
+        solved: usize,
+    ) -> Result<(Problem, Variety)> {
+        let n = system.variables.len();
+        let projective = system.groups.iter().filter(|group| group.kind == GroupKind::Projective);
+        let is_form = |form: &[C64]| form.iter().any(|&c| size(c) > 0.0);
+        if !projective.map(|group| group.variables.len()).eq(result.charts.iter().map(Vec::len))
+            || !result.charts.iter().all(|form| is_form(form))
+        {
+            return Err(damaged("its charts do not fit its variable groups"));
+        }
+        if !system.parameters.is_empty() {
+            return Err(Error::Invalid(
+                "this result is a family's generic solution; only a sweep can use it".into(),
+            ));
+        }
+        let setup = Setup {
+            keep_order: self.options.keep_order,
+            charts: Some(result.charts.clone()),
+            first_added: Some(solved),
+            ..Setup::default()
+        };
+        let problem = Problem::new(system, &setup, &mut self.random)?;
+        let mut earlier = problem.clone();
+        earlier.all.truncate(solved);
+        let describer = Describer::new(system, &earlier);
+        let found = |x: &[C64], multiplicity: u32, is_singular: bool, condition: f64| {
+            let point = (x.len() == n)
+                .then(|| problem.point_at(x))
+                .ok_or_else(|| damaged("a point has the wrong number of coordinates"))?;
+            if !point.iter().all(|c| c.is_finite())
+                || multiplicity == 0
+                || describer.residual(&point, &[]) > FOREIGN_RESIDUAL
+            {
+                return Err(damaged("one of its points does not solve its system"));
+            }
+            let error =
+                if is_singular { STORED_ERROR } else { (1e-14 * condition).clamp(STORED_ERROR, 1e-9) };
+            Ok(Found { point, error, condition, is_singular, multiplicity })
+        };
+
+        let longest = result
+            .components
+            .iter()
+            .map(|component| &component.slices[..])
+            .max_by_key(|slices| slices.len())
+            .unwrap_or(&[]);
+        if !longest.iter().all(|form| form.len() == n + 1 && is_form(form)) {
+            return Err(damaged("a slice has the wrong number of coefficients"));
+        }
+        let mut variety = Variety {
+            slices: longest.iter().map(|form| problem.slice_from_user(form)).collect(),
+            sets: Vec::new(),
+        };
+        let tracked = problem.sources.iter().filter(|&&source| source < solved).count();
+        let can_have = |dimension: usize| {
+            problem.equations.freedom().checked_sub(dimension).is_some_and(|rows| rows <= tracked)
+        };
+        for Component { dimension, degree, irreducible, slices, points, .. } in &result.components {
+            if *dimension == 0
+                || !can_have(*dimension)
+                || slices.len() != *dimension
+                || !longest.starts_with(slices)
+                || points.len() != *degree
+                || *degree == 0
+            {
+                return Err(damaged("a component's dimension, degree, slices and points do not agree"));
+            }
+            let points: Vec<_> = points
+                .iter()
+                .map(|point| found(&point.x, point.multiplicity, point.multiplicity > 1, 1.0))
+                .collect::<Result<_>>()?;
+            if !points.iter().all(|found| {
+                variety.slices[..*dimension]
+                    .iter()
+                    .all(|slice| size(slice.at(&found.point)) < FOREIGN_RESIDUAL)
+            }) {
+                return Err(damaged("a witness point is not on its slices"));
+            }
+            variety.sets.push(WitnessSet { dimension: *dimension, points, is_irreducible: *irreducible });
+        }
+        if !result.solutions.is_empty() && !can_have(0) {
+            return Err(damaged("it lists isolated solutions of too few equations"));
+        }
+        let points = result
+            .solutions
+            .iter()
+            .map(|s| found(&s.x, s.multiplicity, s.singular, s.condition))
+            .collect::<Result<_>>()?;
+        variety.sets.push(WitnessSet { dimension: 0, points, is_irreducible: false });
+        if result.only_real {
+            self.doubt("the saved result holds only the real isolated solutions".into());
+        }
+        result.reasons.iter().for_each(|reason| self.doubt(reason.clone()));
+        if !result.complete && result.reasons.is_empty() {
+            self.doubt("the saved result is not complete".into());
+        }
+        Ok((problem, variety))
+    }
+}

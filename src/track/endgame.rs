@@ -1,0 +1,157 @@
+//! Finds the ends of the paths that did not land: descent, up the ladder, and then Cauchy's circles.
+
+use rustc_hash::FxHashMap;
+
+use super::cauchy::{Cauchy, Limit};
+use super::descent::{Descended, Descent, Sample, Verdict};
+use super::drive::{Time, Waypoint};
+use super::end::Trail;
+use super::ladder::{Batch, Ends, settle};
+use super::pace::Pace;
+use super::{Care, End, Failure, Fate, Policy};
+use crate::backend::Precision;
+use crate::error::Result;
+
+/// A limit must be at least this accurate to be reported.
+const LIMIT_ERROR: f64 = 1e-10;
+
+impl Batch<'_> {
+    pub(super) fn endgame(&self, mut from: Vec<Waypoint>, policy: Policy, ends: &mut Ends) -> Result<()> {
+        let (first_end, mut trails) = (ends.len(), FxHashMap::default());
+        let (mut circles, mut unconverged) = (Vec::new(), Vec::new());
+        let rungs =
+            [(Precision::Double, true), (Precision::DoubleDouble, true), (Precision::DoubleDouble, false)];
+        for (precision, may_converge) in rungs {
+            let pace = Pace::new(policy.care, precision);
+            let pilot = Descent { groups: self.groups(), pace, precision, depth: policy.depth, may_converge };
+            // Paths that seemed to converge to a regular end, and did not, go on from a sound sample.
+            if !may_converge {
+                from.append(&mut unconverged);
+            }
+            let (mut higher, mut converging, mut restarts) = (Vec::new(), Vec::new(), FxHashMap::default());
+            for (start, descended) in from.iter().zip(self.on_host(&pilot, precision, &from)?) {
+                let Descended { path, verdict, samples, trail } = descended;
+                trails.extend(trail.map(|(at, error)| (path, self.trail(&at, error))));
+                // Deep samples can be right to the last digit and still far from the path, for its condition.
+                let sound = || {
+                    samples
+                        .get(usize::from(samples.len() > 2))
+                        .map_or_else(|| start.clone(), |sample| sample.waypoint(path))
+                };
+                match (verdict, samples.last()) {
+                    (Verdict::Diverges, _) => ends.push((path, End::without_point(Fate::AtInfinity))),
+                    (Verdict::Converges, Some(last)) => {
+                        converging.push(last.waypoint(path));
+                        restarts.insert(path, sound());
+                    }
+                    _ if precision == Precision::Double => higher.push(sound()),
+                    (_, None) => ends.push((path, End::without_point(Fate::Failed(Failure::Stalled)))),
+                    _ => circles.push(radii(&samples).map(|sample| sample.waypoint(path)).collect()),
+                }
+            }
+            if std::env::var("DBG").is_ok() && !from.is_empty() {
+                eprintln!(
+                    "  descent {precision:?} {:?} {} higher {} converging {} circles {} steps {}",
+                    policy.depth,
+                    from.len(),
+                    higher.len(),
+                    converging.len(),
+                    circles.len(),
+                    self.tracker.counts().host_steps
+                );
+            }
+            let converging = settle(converging, |from| self.polish(from), ends)?;
+            let singular = settle(converging, |from| self.verify(from), ends)?;
+            unconverged.extend(singular.iter().filter_map(|waypoint| restarts.remove(&waypoint.path)));
+            from = higher;
+        }
+        self.circle(circles, policy.care, ends)?;
+        for (path, end) in ends[first_end..].iter_mut().filter(|end| end.1.fate != Fate::Regular) {
+            end.trail = trails.remove(path);
+        }
+        Ok(())
+    }
+
+    /// Each path has a few circles to try, the best last.
+    fn circle(&self, mut open: Vec<Vec<Waypoint>>, care: Care, ends: &mut Ends) -> Result<()> {
+        // A cycle can hold paths of the sibling homotopies of other groups too.
+        let most_turns = (4 * self.homotopy.paths()).clamp(32, 1024) as u32;
+        let pilot =
+            Cauchy { groups: self.groups(), pace: Pace::new(care, Precision::DoubleDouble), most_turns };
+        let mut finite = Vec::new();
+        while !open.is_empty() {
+            let from: Vec<_> = open.iter_mut().filter_map(Vec::pop).collect();
+            let mut again = Vec::new();
+            for ((start, rest), limit) in
+                from.iter().zip(open).zip(self.on_host(&pilot, Precision::DoubleDouble, &from)?)
+            {
+                if std::env::var("DBG2").is_ok() {
+                    eprintln!(
+                        "   circle {} {:e} {:?}",
+                        start.path,
+                        start.time.remaining,
+                        limit.as_ref().map(|l| (
+                            l.winding,
+                            l.error,
+                            l.at_infinity,
+                            l.point[0].re.hi,
+                            start.point[0].re.hi
+                        ))
+                    );
+                }
+                match limit.filter(|limit| limit.error < LIMIT_ERROR) {
+                    Some(limit) if limit.at_infinity => {
+                        ends.push((start.path, End::without_point(Fate::AtInfinity)))
+                    }
+                    Some(limit) => finite.push((start.path, limit)),
+                    None if rest.is_empty() => {
+                        ends.push((start.path, End::without_point(Fate::Failed(Failure::NoLimit))))
+                    }
+                    None => again.push(rest),
+                }
+            }
+            open = again;
+        }
+        // A regular root with tiny coordinates can hide its rate of convergence from the descent.
+        let (simple, multiple): (Vec<_>, Vec<_>) =
+            finite.into_iter().partition(|(_, limit)| limit.winding == 1);
+        let at_limit = |(path, limit): &(usize, Limit)| Waypoint {
+            path: *path,
+            time: Time::at(0.0),
+            point: limit.point.clone(),
+        };
+        let regular = self.verify(&simple.iter().map(at_limit).collect::<Vec<_>>())?;
+        for ((path, limit), end) in
+            simple.into_iter().zip(regular).chain(multiple.into_iter().map(|path| (path, None)))
+        {
+            let fate = Fate::Singular { winding: limit.winding };
+            ends.push((
+                path,
+                end.unwrap_or_else(|| self.precise_end(fate, &limit.point, limit.error, f64::INFINITY)),
+            ));
+        }
+        Ok(())
+    }
+
+    fn trail(&self, at: &Waypoint, correction: f64) -> Box<Trail> {
+        let space = self.homotopy.space();
+        let mut point = self.lowered.point(&at.point, at.time.elapsed);
+        point.truncate(space.coordinates());
+        space.normalise(&mut point);
+        Box::new(Trail { point, error: (10.0 * correction).clamp(1e-13, 1e-9) })
+    }
+}
+
+/// Where to draw circles, the best last. The best is the smallest on which rounding stays harmless,
+/// since it encloses the fewest other branch points. Where terms cancel, rounding moves a point by
+/// about `1e-31 movement / s`. A path that got far beyond that limit has no such cancellation.
+fn radii(samples: &[Sample]) -> impl Iterator<Item = &Sample> {
+    let has_cancellation = samples.last().is_none_or(|last| last.remaining > 1e-37);
+    let is_quiet = |sample: &Sample| {
+        sample.movement > 1e-12 && (!has_cancellation || 1e-31 * sample.movement / sample.remaining < 1e-17)
+    };
+    let best = samples[..samples.len().saturating_sub(1)].iter().rposition(is_quiet).unwrap_or(0);
+    let mut choices = vec![best / 3, 2 * best / 3, best];
+    choices.dedup();
+    choices.into_iter().filter_map(|index| samples.get(index))
+}
