@@ -1,6 +1,7 @@
 //! A solver for polynomial systems, by u-generation.
 
 mod backend;
+mod certify;
 #[doc(hidden)]
 pub mod cli;
 mod error;

@@ -1,5 +1,6 @@
 //! The `ugen` program, with a file for each command. It is not part of the library's interface.
 
+mod certify;
 mod checkpoint;
 mod decompose;
 mod files;
@@ -47,6 +48,7 @@ enum Command {
     Intersect(intersect::Args),
     Member(member::Args),
     Sample(sample::Args),
+    Certify(certify::Args),
     System(system::Args),
 }
 
@@ -70,6 +72,7 @@ fn run(command: Command) -> Result<Outcome> {
         Command::Intersect(args) => intersect::run(args),
         Command::Member(args) => member::run(args),
         Command::Sample(args) => sample::run(args),
+        Command::Certify(args) => certify::run(args),
         Command::System(args) => system::run(args),
     }
 }

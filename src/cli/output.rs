@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use super::{Outcome, files, summary, tell};
+use super::{Outcome, certify, files, summary, tell};
 use crate::error::Result;
 use crate::formats::{PointRecord, write_bertini, write_csv, write_phcpack, write_whole};
 use crate::poly::System;
@@ -123,7 +123,17 @@ pub(super) struct OutputArgs {
 }
 
 impl OutputArgs {
-    pub fn deliver(&self, system: &System, mut result: Solutions) -> Result<Outcome> {
+    pub fn deliver(&self, system: &System, result: Solutions) -> Result<Outcome> {
+        self.deliver_certified(system, result, None)
+    }
+
+    /// Given a number of threads, also certifies the solutions that are kept.
+    pub fn deliver_certified(
+        &self,
+        system: &System,
+        mut result: Solutions,
+        threads: Option<usize>,
+    ) -> Result<Outcome> {
         if self.real {
             result.solutions.retain(|solution| solution.real);
             result.only_real = true;
@@ -138,12 +148,22 @@ impl OutputArgs {
                 "there are solution sets of positive dimension, which only the JSON format holds",
             );
         }
+        let listed = result.solutions.iter().map(|solution| &solution.x[..]);
+        let proved = threads.map(|threads| certify::prove(system, listed, threads)).transpose();
+        let certificate = proved.as_ref().ok().and_then(Option::as_ref);
+        let whole = certify::Certified { result: &result, certificate };
         let points = result.solutions.iter().map(record);
         self.destination.send(
-            |out, format| format.write(out, system, points.clone(), |out| result.write_json(out)),
-            |out| summary::write(out, &result, self.all),
+            |out, format| format.write(out, system, points.clone(), |out| files::json(out, &whole)),
+            |out| {
+                summary::write(out, &result, self.all)?;
+                certificate.map_or(Ok(()), |certificate| {
+                    writeln!(out).and_then(|()| certify::write_summary(out, certificate))
+                })
+            },
         )?;
-        Ok(Outcome::complete_if(result.complete))
+        let all_certified = proved?.is_none_or(|proved| proved.reasons.is_empty());
+        Ok(Outcome::complete_if(result.complete && all_certified))
     }
 }
 

@@ -19,6 +19,7 @@ mod vanishing;
 mod witness;
 
 pub use options::{Backend, Method, Options};
+pub(crate) use result::FORMAT;
 pub use result::{BackendUse, Component, PathCounts, Solution, Solutions, Stage, WitnessPoint};
 
 use crate::error::{Error, Result};

@@ -1,0 +1,123 @@
+//! What is proved. These types are also the JSON format of `ugen certify`.
+
+use serde::Serialize;
+
+use super::prove::NEARNESS;
+use crate::numeric::C64;
+
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Certificate {
+    format: u32,
+    pub variables: Vec<String>,
+    /// The points whose box holds exactly one root.
+    pub certified: usize,
+    /// The certified points whose boxes are disjoint. The next two count among these.
+    pub distinct: usize,
+    pub real: usize,
+    pub nonreal: usize,
+    pub bezout_bound: Option<u64>,
+    /// Whether the distinct roots are proved to be all the isolated ones.
+    pub complete: bool,
+    /// Whether some coefficients stand for irrational numbers.
+    pub approximate: bool,
+    /// Why some points are not certified as distinct roots. Empty if all are.
+    pub reasons: Vec<String>,
+    pub points: Vec<Proof>,
+}
+
+/// What is proved of one listed point.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Proof {
+    pub verdict: Verdict,
+    pub real: Option<bool>,
+    /// The box is a closed disc for each coordinate.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub center: Vec<C64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub radius: Vec<f64>,
+    /// For a duplicate, the position of the earlier point.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub overlaps: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Verdict {
+    Certified,
+    Duplicate,
+    NotARoot,
+    Unproved,
+    Overflow,
+    NotSquare,
+}
+
+impl Proof {
+    pub(super) fn none(verdict: Verdict) -> Proof {
+        Proof { verdict, real: None, center: Vec::new(), radius: Vec::new(), overlaps: None }
+    }
+}
+
+impl Certificate {
+    /// `shape` is the number of equations and of unknowns.
+    pub(super) fn new(
+        system: &crate::System,
+        shape: (usize, usize),
+        bezout_bound: Option<u64>,
+        points: Vec<Proof>,
+    ) -> Certificate {
+        let with = |verdict| points.iter().filter(move |proof| proof.verdict == verdict);
+        let with_reality = |real| with(Verdict::Certified).filter(|proof| proof.real == Some(real)).count();
+        let distinct = with(Verdict::Certified).count();
+        Certificate {
+            format: FORMAT,
+            variables: system.variables.clone(),
+            certified: distinct + with(Verdict::Duplicate).count(),
+            distinct,
+            real: with_reality(true),
+            nonreal: with_reality(false),
+            bezout_bound,
+            complete: bezout_bound == Some(distinct as u64),
+            approximate: system.approximate,
+            reasons: reasons(&points, shape),
+            points,
+        }
+    }
+}
+
+fn reasons(points: &[Proof], (equations, unknowns): (usize, usize)) -> Vec<String> {
+    const NAMED: usize = 5;
+    let not_square = if equations > unknowns {
+        "the slightest change to one equation would remove the root, so no interval test can prove it"
+    } else {
+        "no root is isolated"
+    };
+    let causes = [
+        (Verdict::Duplicate, "the box overlaps that of an earlier point, so the root may be the same".into()),
+        (Verdict::NotARoot, format!("proved to have no root within {NEARNESS:e}")),
+        (
+            Verdict::Unproved,
+            "Krawczyk's test fails. It holds only at a simple root: this is singular, too ill-conditioned, \
+             or not close to a root"
+                .into(),
+        ),
+        (Verdict::Overflow, "the equations' values are outside the range of double precision".into()),
+        (
+            Verdict::NotSquare,
+            format!("the system is not square (equations: {equations}, unknowns: {unknowns}): {not_square}"),
+        ),
+    ];
+    let reason = |(verdict, cause): (Verdict, String)| {
+        let numbers: Vec<_> =
+            (1..=points.len()).filter(|number| points[number - 1].verdict == verdict).collect();
+        let named = numbers.iter().take(NAMED).map(usize::to_string).collect::<Vec<_>>().join(", ");
+        match numbers.len() {
+            0 => None,
+            1 => Some(format!("point {named}: {cause}")),
+            2..=NAMED => Some(format!("points {named}: {cause}")),
+            count => Some(format!("points {named} and {} more: {cause}", count - NAMED)),
+        }
+    };
+    causes.into_iter().filter_map(reason).collect()
+}

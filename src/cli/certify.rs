@@ -1,0 +1,93 @@
+//! `ugen certify`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use super::summary::counted;
+use super::{Outcome, files, tell};
+use crate::certify::{Certificate, certify, read_saved};
+use crate::error::{Error, Result};
+use crate::formats::write_whole;
+use crate::numeric::C64;
+use crate::poly::System;
+
+/// Prove that the points of a saved result are distinct simple roots, and which are real
+#[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
+pub(super) struct Args {
+    /// A saved result, of which only the equations and the points are used; - for standard input
+    result: PathBuf,
+    /// Print the certificate as JSON, with each point's verdict and box, and nothing else
+    #[arg(long)]
+    json: bool,
+    /// Save the certificate as JSON
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  ugen system katsura 10 | ugen solve - --json | ugen certify -
+  ugen certify result.json --output certificate.json
+
+The exit status is 3 unless every listed point is certified as a root of its own.";
+
+pub(super) fn run(args: Args) -> Result<Outcome> {
+    args.output.as_deref().map_or(Ok(()), |path| files::check_output(path, &[&args.result]))?;
+    let bytes = files::read(&args.result, usize::MAX)?;
+    let (system, points) = read_saved(&bytes, &files::name_of(&args.result))?;
+    drop(bytes);
+    let certificate = prove(&system, points.iter().map(Vec::as_slice), args.threads.map_or(0, usize::from))?;
+    let write_json = |out: &mut dyn Write| files::json(out, &certificate);
+    let saved = args.output.map_or(Ok(()), |path| write_whole(&path, write_json));
+    files::print(|out| if args.json { write_json(out) } else { write_summary(out, &certificate) })?;
+    saved.map(|()| Outcome::complete_if(certificate.reasons.is_empty()))
+}
+
+/// Also tells the user why any point is not certified. Zero threads means one for each core.
+pub(super) fn prove<'a>(
+    system: &System,
+    points: impl Iterator<Item = &'a [C64]>,
+    threads: usize,
+) -> Result<Certificate> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    let pool = pool.map_err(|error| Error::Device(format!("cannot start the threads: {error}")))?;
+    let points: Vec<_> = points.collect();
+    let certificate = pool.install(|| certify(system, &points))?;
+    certificate.reasons.iter().for_each(|reason| tell("not certified", reason));
+    Ok(certificate)
+}
+
+pub(super) fn write_summary(out: &mut dyn Write, certificate: &Certificate) -> io::Result<()> {
+    let &Certificate { certified, distinct, real, nonreal, .. } = certificate;
+    let (listed, roots) =
+        (counted(certificate.points.len(), "point"), counted(distinct, "distinct simple root"));
+    write!(out, "{certified} of {listed} certified: {roots}, {real} real, {nonreal} not real")?;
+    match distinct - real - nonreal {
+        0 => writeln!(out)?,
+        undecided => writeln!(out, ", {undecided} undecided")?,
+    }
+    match certificate.bezout_bound {
+        Some(bound) if certificate.complete => {
+            writeln!(out, "Proved complete: the Bézout bound of {bound} allows no other isolated root.")?;
+        }
+        Some(bound) => writeln!(out, "Not proved complete: the Bézout bound is {bound}.")?,
+        None => writeln!(out, "Not proved complete: no Bézout bound is available.")?,
+    }
+    if certificate.approximate {
+        writeln!(out, "The proofs hold for all coefficients that match the approximate ones to 30 digits.")?;
+    }
+    Ok(())
+}
+
+/// A result with its certificate as one more field.
+#[derive(serde::Serialize)]
+pub(super) struct Certified<'a> {
+    #[serde(flatten)]
+    pub result: &'a crate::Solutions,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<&'a Certificate>,
+}
