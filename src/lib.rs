@@ -16,6 +16,9 @@ mod track;
 
 pub use error::Error;
 pub use poly::System;
+pub use solve::family::{
+    GenericSolution, PathEnd, RowSolutions, RowStatus, Search, Stop, Sweep, Tracked, monodromy, sweep, track,
+};
 pub use solve::{
     Backend, BackendUse, Component, Method, Options, PathCounts, Solution, Solutions, Stage, WitnessPoint,
     decompose, solve,

@@ -4,7 +4,8 @@ use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::formats::read_system;
+use crate::formats::{read_points, read_system};
+use crate::numeric::C64;
 use crate::poly::System;
 use crate::solve::Solutions;
 
@@ -40,6 +41,18 @@ pub(super) fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
 
 pub(super) fn system(path: &Path) -> Result<System> {
     read_system(&read(path, crate::poly::limits::SYSTEM_BYTES)?, &name_of(path))
+}
+
+pub(super) fn points(path: &Path, variables: &[String]) -> Result<Vec<Vec<C64>>> {
+    read_points(&read(path, usize::MAX)?, &name_of(path), variables)
+}
+
+/// Standard input can be read only once.
+pub(super) fn one_standard_input(inputs: &[&Path]) -> Result<()> {
+    if inputs.iter().filter(|path| **path == Path::new("-")).count() > 1 {
+        return Err(Error::Invalid("only one file can come from standard input".into()));
+    }
+    Ok(())
 }
 
 pub(super) fn result(path: &Path) -> Result<Solutions> {

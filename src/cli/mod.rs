@@ -3,17 +3,22 @@
 mod certify;
 mod checkpoint;
 mod decompose;
+mod extended_output;
 mod files;
 mod intersect;
 mod member;
+mod monodromy;
 mod output;
 mod ranks;
 mod run_args;
 mod sample;
 mod solve;
 mod summary;
+mod sweep;
+mod sweep_output;
 mod system;
 mod system_args;
+mod track;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -49,6 +54,9 @@ enum Command {
     Member(member::Args),
     Sample(sample::Args),
     Certify(certify::Args),
+    Monodromy(monodromy::Args),
+    Sweep(sweep::Args),
+    Track(track::Args),
     System(system::Args),
 }
 
@@ -73,6 +81,9 @@ fn run(command: Command) -> Result<Outcome> {
         Command::Member(args) => member::run(args),
         Command::Sample(args) => sample::run(args),
         Command::Certify(args) => certify::run(args),
+        Command::Monodromy(args) => monodromy::run(args),
+        Command::Sweep(args) => sweep::run(args),
+        Command::Track(args) => track::run(args),
         Command::System(args) => system::run(args),
     }
 }

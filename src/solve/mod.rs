@@ -2,6 +2,7 @@
 
 mod cascade;
 mod components;
+pub(crate) mod family;
 mod intersection;
 mod options;
 mod order;

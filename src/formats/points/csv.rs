@@ -8,7 +8,10 @@ use crate::formats::table::{Columns, Record, Table};
 use crate::numeric::C64;
 
 /// Writes the columns `x_re` and `x_im` for each variable `x`, and then what is known of the point.
-pub(crate) struct CsvWriter<W: Write>(csv::Writer<W>);
+pub(crate) struct CsvWriter<W: Write> {
+    writer: csv::Writer<W>,
+    columns: usize,
+}
 
 impl<W: Write> CsvWriter<W> {
     /// Writes the header. `leading` heads columns of the caller's own, such as a sweep's row.
@@ -16,7 +19,8 @@ impl<W: Write> CsvWriter<W> {
         let parts = variables.iter().flat_map(|name| [format!("{name}_re"), format!("{name}_im")]);
         let facts = ["real", "singular", "multiplicity", "residual", "condition"].map(String::from);
         let headings = leading.iter().map(|&heading| heading.to_owned()).chain(parts).chain(facts);
-        let mut writer = CsvWriter(csv::Writer::from_writer(out));
+        let mut writer =
+            CsvWriter { writer: csv::Writer::from_writer(out), columns: headings.clone().count() };
         writer.row(headings.map(as_text))?;
         Ok(writer)
     }
@@ -30,13 +34,19 @@ impl<W: Write> CsvWriter<W> {
         self.row(leading.chain(parts).chain(facts).chain([point.residual, point.condition].map(number)))
     }
 
+    /// A line with only the caller's own columns filled.
+    pub fn write_without_point(&mut self, leading: &[&str]) -> io::Result<()> {
+        let leading = leading.iter().map(|&cell| as_text(cell.into()));
+        self.row(leading.chain(std::iter::repeat(String::new())).take(self.columns))
+    }
+
     pub fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
+        self.writer.flush()
     }
 
     fn row(&mut self, cells: impl Iterator<Item = String>) -> io::Result<()> {
         // The library's own conversion would hide a closed pipe.
-        self.0.write_record(cells).map_err(|error| match error.into_kind() {
+        self.writer.write_record(cells).map_err(|error| match error.into_kind() {
             csv::ErrorKind::Io(error) => error,
             other => io::Error::other(format!("{other:?}")),
         })

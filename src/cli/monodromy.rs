@@ -1,0 +1,97 @@
+//! `ugen monodromy`
+
+use std::path::{Path, PathBuf};
+
+use super::checkpoint::CheckpointArgs;
+use super::extended_output::ExtendedOutputArgs;
+use super::run_args::RunArgs;
+use super::system_args::SystemArgs;
+use super::{Outcome, files, tell};
+use crate::error::{Error, Result};
+use crate::formats::values::Rows;
+use crate::numeric::{C64, widen};
+use crate::poly::{Constant, System};
+use crate::solve::family::{Search, Stop};
+
+const EXAMPLES: &str = "\
+Examples:
+  ugen monodromy systems/five-point.txt
+  ugen monodromy systems/stewart-gough.txt --target 40 --output generic.json
+  ugen monodromy family.txt --start point.csv --start-values values.csv
+
+After a stall the exit status is 3, since a stall proves nothing.";
+
+/// Find a family's solutions for generic parameters, by taking known ones round loops
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    system: SystemArgs,
+    /// Known solutions to start from [default: found by Newton's method]
+    #[arg(long, value_name = "POINTS", requires = "start_values")]
+    start: Option<PathBuf>,
+    /// A table with one row: the parameter values of those solutions
+    #[arg(long, value_name = "VALUES", requires = "start")]
+    start_values: Option<PathBuf>,
+    /// Stop at this many solutions, and take them to be all
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    target: Option<u32>,
+    /// Give up after this many loops in a row without a new solution [default: 200 to 4, by size]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    stall: Option<u32>,
+    /// Skip the trace test, which can cost several times the search
+    #[arg(long)]
+    no_trace_test: bool,
+    #[command(flatten)]
+    output: ExtendedOutputArgs,
+    #[command(flatten)]
+    run: RunArgs,
+    #[command(flatten)]
+    checkpoint: CheckpointArgs,
+}
+
+pub(super) fn run(args: Args) -> Result<Outcome> {
+    let inputs: Vec<_> = [Some(&args.system.file), args.start.as_ref(), args.start_values.as_ref()]
+        .into_iter()
+        .flatten()
+        .map(PathBuf::as_path)
+        .collect();
+    files::one_standard_input(&inputs)?;
+    args.output.destination.check(&inputs)?;
+    let system = args.system.read()?;
+    let mut search = Search::default().trace_test(!args.no_trace_test);
+    if let (Some(points), Some(values)) = (&args.start, &args.start_values) {
+        search = search.start(only_row(values, &system)?, files::points(points, &system.variables)?);
+    }
+    if let Some(target) = args.target {
+        search = search.target(target as usize);
+    }
+    if let Some(stall) = args.stall {
+        search = search.stall(stall as usize);
+    }
+    let generic = crate::monodromy(
+        &system,
+        &search,
+        &args.checkpoint.attach(args.run.options(), "monodromy", &system)?,
+    )?;
+    let headline = match generic.stopped {
+        Stop::Target => "Stopped at the target count.",
+        Stop::TraceTest => "Stopped by the trace test: no loop leads to another solution.",
+        Stop::Stall => "Stopped on a stall, which proves nothing.",
+        Stop::Solved => "Solved outright.",
+    };
+    let values =
+        system.parameters.iter().filter_map(|name| Constant::from_cdd(widen(generic.parameters[name])));
+    let solved = system.with_parameters(&values.enumerate().collect::<Vec<_>>())?;
+    args.output.deliver(&solved, &generic, &generic.result, headline)
+}
+
+fn only_row(path: &Path, system: &System) -> Result<Vec<C64>> {
+    let name = files::name_of(path);
+    let mut rows = Rows::new(files::open(path)?, &name, &system.parameters)?;
+    rows.notice().inspect(|notice| tell("warning", notice));
+    match (rows.next().transpose()?, rows.next()) {
+        (Some(row), None) => Ok(row.values.iter().map(Constant::to_c64).collect()),
+        _ => Err(Error::Invalid(format!("{name} must have exactly one row of values"))),
+    }
+}

@@ -1,0 +1,213 @@
+//! `ugen sweep`
+
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use super::checkpoint::CheckpointArgs;
+use super::run_args::RunArgs;
+use super::summary::counted;
+use super::sweep_output::{Entry, Format, RowWriter, Tally};
+use super::system_args::SystemArgs;
+use super::{Outcome, files, tell};
+use crate::error::{Error, Result};
+use crate::formats::values::Rows;
+use crate::formats::write_whole;
+use crate::numeric::{Cdd, narrow_all};
+use crate::plot::RealCounts;
+use crate::poly::{Constant, System};
+use crate::solve::family::{GenericSolution, SAMPLE_ROWS, Sweeper};
+
+const EXAMPLES: &str = "\
+Examples:
+  ugen sweep systems/stewart-gough.txt platforms.csv
+  ugen sweep family.txt values.csv --json > results.jsonl
+  ugen sweep family.txt values.csv --output results.csv --save-generic generic.json
+  ugen sweep family.txt more.csv --generic generic.json --csv --plot real.svg
+
+A bad row is named by its line, the other rows are still solved, and the exit status is 2.";
+
+/// Solve a system for each row of a table of parameter values
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    system: SystemArgs,
+    /// The values, under a header that names the parameters; - for standard input
+    values: PathBuf,
+    /// Start from a generic solution that `ugen monodromy` or --save-generic saved
+    #[arg(long, value_name = "FILE")]
+    generic: Option<PathBuf>,
+    /// Save the generic solution, for use with --generic
+    #[arg(long, value_name = "FILE", conflicts_with = "generic")]
+    save_generic: Option<PathBuf>,
+    /// Write a line of JSON for each row, and nothing else
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+    /// Write a line of CSV for each solution, and nothing else
+    #[arg(long, help_heading = "Output", conflicts_with = "json")]
+    csv: bool,
+    /// Save the results: as CSV if the name ends in .csv, and otherwise as lines of JSON
+    #[arg(short, long, help_heading = "Output", value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Draw the number of real solutions against the one or two parameters that vary
+    #[arg(long, help_heading = "Output", value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    run: RunArgs,
+    #[command(flatten)]
+    checkpoint: CheckpointArgs,
+}
+
+/// A row's line, and its values or what is wrong with it.
+type Input = (usize, std::result::Result<Vec<Cdd>, String>);
+
+pub(super) fn run(args: Args) -> Result<Outcome> {
+    let inputs: Vec<_> = [Some(&args.system.file), Some(&args.values), args.generic.as_ref()]
+        .into_iter()
+        .flatten()
+        .map(PathBuf::as_path)
+        .collect();
+    files::one_standard_input(&inputs)?;
+    let outputs: Vec<_> = [&args.output, &args.save_generic, &args.plot].into_iter().flatten().collect();
+    outputs.iter().try_for_each(|path| files::check_output(path, &inputs))?;
+    if let Some(index) = (0..outputs.len()).find(|&index| outputs[..index].contains(&outputs[index])) {
+        return Err(Error::Invalid(format!("{} is named for two outputs", outputs[index].display())));
+    }
+    let system = args.system.read()?;
+    let name = files::name_of(&args.values);
+    let mut rows = Rows::new(files::open(&args.values)?, &name, &system.parameters)?;
+    system.notices.iter().chain(&rows.notice()).for_each(|notice| tell("warning", notice));
+    let first = read_batch(&mut rows, SAMPLE_ROWS)?;
+    if first.is_empty() {
+        return Err(Error::Invalid(format!("{name} has no rows of values")));
+    }
+    let sweeper = args.prepare(&system, &good_rows(&first))?;
+    let plot = args.plot.as_ref().map(|_| RealCounts::new(&system.parameters));
+    let mut job = Job { sweeper, rows, plot, batch: first, tally: Tally::default(), warned: 0 };
+
+    // A writer can pass on only its own kind of error, so the sweep's is kept aside.
+    let mut fault = None;
+    let mut stream = |outs: Vec<(&mut dyn Write, Format)>| {
+        let writers = outs.into_iter().map(|(out, format)| RowWriter::new(out, format, &system));
+        let mut writers = writers.collect::<io::Result<Vec<_>>>()?;
+        let mut aside = |error: Error| io::Error::other(fault.insert(error).to_string());
+        while !job.batch.is_empty() {
+            let entries = job.solve_batch().map_err(&mut aside)?;
+            writers.iter_mut().try_for_each(|writer| writer.write(&entries))?;
+            job.batch = read_batch(&mut job.rows, job.sweeper.rows_per_batch()).map_err(&mut aside)?;
+        }
+        Ok(())
+    };
+    let shown = [(args.json, Format::Json), (args.csv, Format::Csv)].into_iter().find(|choice| choice.0);
+    let file = args.output.as_deref().filter(|path| *path != Path::new("-"));
+    let shown = shown.map(|choice| choice.1).or((file != args.output.as_deref()).then_some(Format::Json));
+    let written = match file {
+        None => files::print(|out| stream(vec![(out, shown.unwrap_or(Format::Table))])),
+        Some(path) => write_whole(path, |file| {
+            let mut out = UntilClosed(io::BufWriter::new(io::stdout().lock()));
+            let mut outs = vec![(file as &mut dyn Write, format_of(path))];
+            outs.extend(shown.map(|format| (&mut out as &mut dyn Write, format)));
+            stream(outs)
+        }),
+    };
+    fault.map_or(written, Err)?;
+    if shown.is_none() {
+        files::print(|out| {
+            job.tally.write(out, &job.sweeper.run.backend_use(), job.sweeper.run.started.elapsed())
+        })?;
+    }
+    if let Some((path, plot)) = args.plot.as_ref().zip(job.plot) {
+        let svg = plot.svg()?;
+        write_whole(path, |out| out.write_all(svg.as_bytes()))?;
+    }
+    if job.tally.invalid > 0 {
+        return Err(Error::Invalid(format!(
+            "{} of {name} could not be read",
+            counted(job.tally.invalid, "row")
+        )));
+    }
+    Ok(Outcome::complete_if(job.tally.is_complete()))
+}
+
+fn format_of(path: &Path) -> Format {
+    let is_csv = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
+    if is_csv { Format::Csv } else { Format::Json }
+}
+
+impl Args {
+    fn prepare(&self, system: &System, sample: &[&[Cdd]]) -> Result<Sweeper> {
+        let options = self.checkpoint.attach(self.run.options(), "sweep", system)?;
+        if let Some(path) = &self.generic {
+            let generic = GenericSolution::read(&files::read(path, usize::MAX)?, &files::name_of(path))?;
+            return Sweeper::starting_from(&generic, system, sample, &options);
+        }
+        let (sweeper, generic) = Sweeper::solving(system, sample, &options)?;
+        self.save_generic.iter().try_for_each(|path| write_whole(path, |out| files::json(out, &generic)))?;
+        Ok(sweeper)
+    }
+}
+
+fn read_batch(rows: &mut Rows<Box<dyn Read>>, count: usize) -> Result<Vec<Input>> {
+    let input = |row: Result<crate::formats::values::Row>| match row {
+        Ok(row) => Ok((row.line, Ok(row.values.iter().map(Constant::to_cdd).collect()))),
+        Err(error @ Error::Input { line, .. }) => Ok((line, Err(error.to_string()))),
+        Err(error) => Err(error),
+    };
+    rows.take(count).map(input).collect()
+}
+
+fn good_rows(batch: &[Input]) -> Vec<&[Cdd]> {
+    batch.iter().filter_map(|(_, values)| values.as_deref().ok()).collect()
+}
+
+struct Job {
+    sweeper: Sweeper,
+    rows: Rows<Box<dyn Read>>,
+    batch: Vec<Input>,
+    tally: Tally,
+    plot: Option<RealCounts>,
+    /// How many of the tracker's warnings have been shown.
+    warned: usize,
+}
+
+impl Job {
+    fn solve_batch(&mut self) -> Result<Vec<Entry>> {
+        let first = self.tally.rows + 1;
+        self.sweeper.run.tracker.begin(format!("rows {first} to {}", self.tally.rows + self.batch.len()));
+        let mut results = self.sweeper.solve(&good_rows(&self.batch))?.into_iter();
+        for warning in self.sweeper.run.tracker.warnings().iter().skip(self.warned) {
+            tell("warning", warning);
+            self.warned += 1;
+        }
+        let entry = |(row, (line, values)): (usize, Input)| {
+            let outcome = values.map(|values| (values, results.next().expect("each good row has a result")));
+            Entry { row, line, outcome }
+        };
+        let entries: Vec<_> = (first..).zip(self.batch.drain(..)).map(entry).collect();
+        entries.iter().for_each(|entry| self.tally.add(entry));
+        if let Some(plot) = &mut self.plot {
+            for (values, result) in entries.iter().flat_map(|entry| &entry.outcome) {
+                let real = result.solutions.iter().filter(|solution| solution.real).count();
+                plot.add(&narrow_all(values), real, result.complete);
+            }
+        }
+        Ok(entries)
+    }
+}
+
+/// Standard output, whose reader may leave without stopping the results on their way to a file.
+struct UntilClosed<W>(W);
+
+fn unless_closed<T>(result: io::Result<T>, otherwise: T) -> io::Result<T> {
+    result.or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(otherwise) } else { Err(error) })
+}
+
+impl<W: Write> Write for UntilClosed<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        unless_closed(self.0.write(bytes), bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        unless_closed(self.0.flush(), ())
+    }
+}

@@ -1,0 +1,56 @@
+//! `ugen track`
+
+use std::path::PathBuf;
+
+use super::checkpoint::CheckpointArgs;
+use super::extended_output::ExtendedOutputArgs;
+use super::run_args::RunArgs;
+use super::summary::counted;
+use super::system_args::SystemArgs;
+use super::{Outcome, files};
+use crate::error::{Error, Result};
+use crate::poly::Constant;
+use crate::solve::family::PathEnd;
+
+const EXAMPLES: &str = "\
+Examples:
+  ugen track homotopy.txt --start start.csv
+  ugen track input --start start --set gamma=0.6+0.8*I --json
+
+A homotopy from x = 2 and x = -2 to the roots of x^2 - 9:
+  pathvariable t;
+  t*(x^2 - 4) + (1 - t)*(x^2 - 9);";
+
+/// Track your own homotopy, as its path variable goes from 1 to 0
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    system: SystemArgs,
+    /// The solutions at 1, as JSON, CSV, or a list of Bertini's or PHCpack's
+    #[arg(long, value_name = "POINTS")]
+    start: PathBuf,
+    #[command(flatten)]
+    output: ExtendedOutputArgs,
+    #[command(flatten)]
+    run: RunArgs,
+    #[command(flatten)]
+    checkpoint: CheckpointArgs,
+}
+
+pub(super) fn run(args: Args) -> Result<Outcome> {
+    let inputs = [&*args.system.file, &args.start];
+    files::one_standard_input(&inputs)?;
+    args.output.destination.check(&inputs)?;
+    let homotopy = args.system.read()?;
+    let starts = files::points(&args.start, &homotopy.variables)?;
+    if starts.is_empty() {
+        return Err(Error::Invalid(format!("{} holds no points", files::name_of(&args.start))));
+    }
+    let tracked =
+        crate::track(&homotopy, starts, &args.checkpoint.attach(args.run.options(), "track", &homotopy)?)?;
+    let finite = tracked.ends.iter().filter(|end| matches!(end, PathEnd::Finite { .. })).count();
+    let headline = format!("{finite} of {} led to a solution.", counted(tracked.ends.len(), "start point"));
+    let at_end = homotopy.with_parameters(&[(0, Constant::integer(0))])?;
+    args.output.deliver(&at_end, &tracked, &tracked.result, &headline)
+}

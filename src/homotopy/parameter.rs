@@ -1,0 +1,101 @@
+//! Homotopies that move the parameters of a system and keep its equations.
+
+use super::frame::Frame;
+use super::{Equations, Form, Homotopy, Lowered, Point, Space};
+use crate::numeric::Cdd;
+use crate::slp::{Coefficient, Value};
+
+/// A value for each parameter.
+#[derive(Clone, Copy)]
+pub(crate) enum Values<'a> {
+    /// The same for all paths. They become the program's data.
+    Shared(&'a [Cdd]),
+    /// One list for each leg. Each path carries its leg's.
+    PerLeg(&'a [&'a [Cdd]]),
+}
+
+impl<'a> Values<'a> {
+    pub fn of(self, leg: usize) -> &'a [Cdd] {
+        match self {
+            Values::Shared(values) => values,
+            Values::PerLeg(legs) => legs[leg],
+        }
+    }
+
+    fn lower(self, frame: &mut Frame, parameters: usize) -> Vec<Value> {
+        match self {
+            Values::Shared(values) => values.iter().map(|&c| Value::constant(Coefficient::data(c))).collect(),
+            Values::PerLeg(_) => (0..parameters).map(|_| frame.carry()).collect(),
+        }
+    }
+}
+
+/// The parameters `s from + t to + 4 s t (s u + t w)`, where `t = 1 - s`.
+#[derive(Clone, Copy)]
+pub(crate) struct Route<'a> {
+    pub from: Values<'a>,
+    pub to: Values<'a>,
+    /// `u` and `w`, which bend the route as it leaves and as it arrives. Without them it is straight.
+    pub bends: Option<[Values<'a>; 2]>,
+}
+
+impl<'a> Route<'a> {
+    pub fn straight(from: Values<'a>, to: Values<'a>) -> Self {
+        Route { from, to, bends: None }
+    }
+
+    fn parts(&self) -> impl Iterator<Item = Values<'a>> {
+        [self.from, self.to].into_iter().chain(self.bends.into_iter().flatten())
+    }
+}
+
+/// Many legs of one shape of route share a program, and so a batch.
+pub(crate) struct ParameterMove<'a> {
+    /// As many rows are tracked as the linear equations leave dimensions.
+    pub equations: &'a Equations,
+    pub route: Route<'a>,
+    /// Each path's leg and start point.
+    pub paths: &'a [(usize, &'a Point)],
+}
+
+impl Homotopy for ParameterMove<'_> {
+    fn space(&self) -> &Space {
+        &self.equations.space
+    }
+
+    fn paths(&self) -> usize {
+        self.paths.len()
+    }
+
+    fn start(&self, path: usize) -> Point {
+        self.paths[path].1.clone()
+    }
+
+    fn parameters(&self, path: usize) -> Vec<Cdd> {
+        let mut carried = Vec::new();
+        for part in self.route.parts() {
+            if let Values::PerLeg(legs) = part {
+                carried.extend_from_slice(legs[self.paths[path].0]);
+            }
+        }
+        carried
+    }
+
+    fn lower(&self, form: Form) -> Lowered {
+        let (mut frame, count) =
+            (Frame::new(self.equations, self.equations.freedom(), &[]), self.equations.parameters);
+        let parts: Vec<_> = self.route.parts().map(|part| part.lower(&mut frame, count)).collect();
+        let [remaining, elapsed] = frame.times();
+        let bump = frame.graph.product(remaining, elapsed).scaled(Coefficient::real(4.0));
+        let weights =
+            [remaining, elapsed, frame.graph.product(bump, remaining), frame.graph.product(bump, elapsed)];
+        for parameter in 0..count {
+            let terms =
+                parts.iter().zip(weights).map(|(part, weight)| frame.graph.product(weight, part[parameter]));
+            let terms = terms.collect();
+            let value = frame.graph.sum(terms);
+            frame.parameter_values.push(value);
+        }
+        frame.finish(form)
+    }
+}

@@ -1,0 +1,307 @@
+//! A family made ready for tracking, with its parameters in units that make them of size one.
+
+use super::start_pair::plain_rows;
+use crate::error::{Error, Result};
+use crate::homotopy::{ParameterMove, Point, Route, Space, Values};
+use crate::numeric::{C64, Cdd, Dd, narrow, narrow_all, size, widen};
+use crate::poly::{Builder, Checked, Constant, Expr, Node, System};
+use crate::solve::problem::{Problem, Setup};
+use crate::solve::report::Describer;
+use crate::solve::run::Run;
+use crate::solve::vanishing::{ROUGH_ERROR, RoughTest};
+use crate::solve::witness::{Found, Variety};
+use crate::solve::{Solution, Solutions};
+use crate::track::{End, Failure, Fate, Policy, clusters, coincide, sharpen};
+
+/// A parameter within this many bits of the others' size shares their unit.
+const ALIKE_BITS: i32 = 3;
+/// How far a given start point may be from its solution, so that four digits are enough.
+const START_ERROR: f64 = 1e-3;
+/// Newton's method in double-double gets this close only to a regular solution.
+const SHARP: f64 = 1e-16;
+const MOST_NAMED: usize = 10;
+
+/// The binary logarithm of each parameter's unit.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Units(pub Vec<i32>);
+
+impl Units {
+    pub fn ones(parameters: usize) -> Units {
+        Units(vec![0; parameters])
+    }
+
+    /// The typical sizes in these rows. Zeros say nothing about a size.
+    pub fn of<'a>(parameters: usize, rows: impl Iterator<Item = &'a [Cdd]> + Clone) -> Units {
+        fn median(mut bits: Vec<i32>) -> Option<i32> {
+            bits.sort_unstable();
+            bits.get(bits.len() / 2).copied()
+        }
+        let typical = |column: usize| {
+            let sizes = rows.clone().map(|row| size(narrow(row[column]))).filter(|size| size.is_normal());
+            median(sizes.map(|size| size.log2().round() as i32).collect())
+        };
+        let own: Vec<_> = (0..parameters).map(typical).collect();
+        let common =
+            median(own.iter().flatten().copied().collect()).filter(|bits| bits.abs() > 1).unwrap_or(0);
+        let unit = |own: Option<i32>| own.filter(|own| (own - common).abs() > ALIKE_BITS).unwrap_or(common);
+        Units(own.into_iter().map(unit).collect())
+    }
+
+    /// The largest ratio between two units of a parameter, in bits.
+    pub fn distance(&self, other: &Units) -> i32 {
+        self.0.iter().zip(&other.0).map(|(a, b)| (a - b).abs()).max().unwrap_or(0)
+    }
+
+    pub fn scale(&self, user: &[Cdd]) -> Vec<Cdd> {
+        user.iter().zip(&self.0).map(|(value, &bits)| value.scale(Dd::from(2f64.powi(-bits)))).collect()
+    }
+
+    pub fn unscale(&self, scaled: &[Cdd]) -> Vec<Cdd> {
+        scaled.iter().zip(&self.0).map(|(value, &bits)| value.scale(Dd::from(2f64.powi(bits)))).collect()
+    }
+}
+
+/// Regular solutions for one choice of scaled parameter values.
+#[derive(Clone)]
+pub(super) struct Fibre {
+    pub values: Vec<Cdd>,
+    pub points: Vec<Point>,
+}
+
+pub(super) struct Family {
+    pub units: Units,
+    /// The system in the scaled parameters.
+    pub system: System,
+    pub problem: Problem,
+    /// With more equations than unknowns, generic combinations are tracked. This tells the
+    /// system's solutions from their other ones.
+    true_equations: Option<RoughTest>,
+}
+
+impl Family {
+    pub fn new(run: &mut Run, system: &System, units: Units) -> Result<Family> {
+        let mut builder = Builder::new(system.approximate);
+        let scaled = |builder: &mut Builder, index: usize| {
+            let factors = [exact(builder, 2f64.powi(units.0[index]).into())?, builder.parameter(index)];
+            builder.product(&factors)
+        };
+        let equations = substitute(&mut builder, system, scaled)
+            .map_err(|cause| Error::Invalid(format!("with parameters of this size, {cause}")))?;
+        let system =
+            System { parameters: system.parameters.clone(), ..rebuilt(&builder, &equations, system) };
+        Family::of_scaled(run, system, units, None)
+    }
+
+    pub fn of_scaled(
+        run: &mut Run,
+        system: System,
+        units: Units,
+        charts: Option<Vec<Vec<C64>>>,
+    ) -> Result<Family> {
+        let setup = Setup { separate_groups: !run.options.merge_groups, charts, ..Setup::default() };
+        let mut problem = Problem::new(&system, &setup, &mut run.random)?;
+        let equations = &mut problem.equations;
+        let (rows, available) = (equations.freedom(), equations.polynomials.len());
+        let fault = if problem.is_inconsistent {
+            Some("the system has no solution for generic parameters")
+        } else if available < rows {
+            Some("the system has fewer equations than unknowns, so no solution is isolated")
+        } else {
+            (rows == 0).then_some("the linear equations fix every variable, whatever the parameters are")
+        };
+        if let Some(fault) = fault {
+            return Err(Error::Invalid(fault.into()));
+        }
+        let true_equations = (available > rows).then(|| {
+            let plain = plain_rows(equations, &mut run.random);
+            equations.randomise(plain..rows, |other| other >= rows, &mut run.random);
+            RoughTest::new(equations, &problem.all)
+        });
+        Ok(Family { units, system, problem, true_equations })
+    }
+
+    pub fn space(&self) -> &Space {
+        self.problem.space()
+    }
+
+    pub fn is_overdetermined(&self) -> bool {
+        self.true_equations.is_some()
+    }
+
+    pub fn generic_values(&self, run: &mut Run) -> Vec<Cdd> {
+        run.random.vector(self.units.0.len()).into_iter().map(widen).collect()
+    }
+
+    /// The end of each path. The paths of a leg are consecutive, and jumps among them are repaired.
+    pub fn travel(
+        &self,
+        run: &Run,
+        route: Route,
+        paths: &[(usize, &Point)],
+        policy: Policy,
+    ) -> Result<Vec<End>> {
+        let (mut legs, mut first) = (Vec::new(), 0);
+        for leg in paths.chunk_by(|a, b| a.0 == b.0) {
+            legs.push(first..first + leg.len());
+            first += leg.len();
+        }
+        let homotopy = ParameterMove { equations: &self.problem.equations, route, paths };
+        let mut ends = run.tracker.track_families(&[&homotopy], &legs, policy)?;
+        if self.is_overdetermined() {
+            let positions: Vec<_> = (0..ends.len()).filter(|&path| ends[path].is_finite()).collect();
+            let is_true = run.tracker.map(&positions, |&path| {
+                self.solves(&ends[path].point, ends[path].error, route.to.of(paths[path].0))
+            });
+            for (path, _) in positions.into_iter().zip(is_true).filter(|(_, is_true)| !is_true) {
+                ends[path] = End::without_point(Fate::Failed(Failure::Jumped));
+            }
+        }
+        Ok(ends)
+    }
+
+    /// The regular solutions at these points, with their errors in this family's coordinates.
+    pub fn settle(&self, run: &Run, values: &[Cdd], points: &[Point]) -> Result<Vec<Found>> {
+        let still = Route::straight(Values::Shared(values), Values::Shared(values));
+        let ends = self.travel(run, still, &one_leg(points), Policy::swift(self.problem.depth))?;
+        Ok(ends.into_iter().filter(|end| end.fate == Fate::Regular).map(Found::from).collect())
+    }
+
+    /// Whether a solution of the tracked rows solves all equations.
+    fn solves(&self, point: &[C64], error: f64, values: &[Cdd]) -> bool {
+        self.true_equations.as_ref().is_none_or(|test| {
+            test.all_vanish(&[point, &narrow_all(values)].concat(), error.max(ROUGH_ERROR))
+        })
+    }
+
+    /// Each point in double-double with its error, if it is close to a regular solution.
+    pub fn sharpen(
+        &self,
+        run: &Run,
+        at: Values,
+        points: &[(usize, &Point)],
+    ) -> Result<Vec<Option<(Vec<Cdd>, f64)>>> {
+        let still = ParameterMove {
+            equations: &self.problem.equations,
+            route: Route::straight(at, at),
+            paths: points,
+        };
+        let judge = |((sharp, error), &(leg, given)): ((Vec<Cdd>, f64), &(usize, &Point))| {
+            let point = self.rounded(&sharp);
+            let is_near = error < SHARP && coincide(self.space(), given, &point, START_ERROR);
+            (is_near && self.solves(&point, 0.0, at.of(leg))).then_some((sharp, error))
+        };
+        Ok(sharpen(&run.tracker, &still)?.into_iter().zip(points).map(judge).collect())
+    }
+
+    pub fn rounded(&self, sharp: &[Cdd]) -> Point {
+        let mut point = narrow_all(sharp);
+        self.space().normalise(&mut point);
+        point
+    }
+
+    /// The user's points as a fibre. The error names each one that is not a regular solution of its own.
+    pub fn checked_starts(
+        &self,
+        run: &Run,
+        values: Vec<Cdd>,
+        starts: &[Vec<C64>],
+        place: &str,
+    ) -> Result<Fibre> {
+        let expected = self.system.variables.len();
+        if let Some(index) = starts.iter().position(|start| start.len() != expected) {
+            let (number, found) = (index + 1, starts[index].len());
+            return Err(Error::Invalid(format!(
+                "start point {number} has {found} coordinates, not {expected}"
+            )));
+        }
+        let given: Vec<_> = starts.iter().map(|start| self.problem.point_at(start)).collect();
+        let sharp = self.sharpen(run, Values::Shared(&values), &one_leg(&given))?;
+        let describer = Describer::new(&self.system, &self.problem);
+        let (mut faults, mut points, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
+        for ((number, given), sharp) in (1..).zip(&given).zip(sharp) {
+            if let Some((sharp, _)) = sharp {
+                points.push(self.rounded(&sharp));
+                numbers.push(number);
+                continue;
+            }
+            let fault = match describer.residual(given, &narrow_all(&values)) {
+                _ if !given.iter().all(|c| c.is_finite()) => "is not a point of the space".into(),
+                residual if residual < ROUGH_ERROR => format!("is a singular solution {place}"),
+                residual => format!("is not a solution {place} (relative residual {residual:.1e})"),
+            };
+            faults.push(format!("start point {number} {fault}"));
+        }
+        let leaders =
+            clusters(self.space(), &points.iter().map(|point| (&point[..], 0.0)).collect::<Vec<_>>());
+        for (index, leader) in leaders.into_iter().enumerate().filter(|(index, leader)| index != leader) {
+            faults.push(format!("start point {} repeats point {}", numbers[index], numbers[leader]));
+        }
+        if faults.is_empty() {
+            return Ok(Fibre { values, points });
+        }
+        if faults.len() > MOST_NAMED {
+            let more = faults.len() - MOST_NAMED;
+            faults.splice(MOST_NAMED.., [format!("and {more} more")]);
+        }
+        Err(Error::Invalid(faults.join("; ")))
+    }
+
+    /// The same points in another family's coordinates.
+    pub fn points_in(&self, other: &Family, points: &[Point]) -> Vec<Point> {
+        points.iter().map(|point| other.problem.point_at(&self.problem.to_user(point))).collect()
+    }
+
+    pub fn describe(&self, run: &Run, found: &[Found], values: &[Cdd]) -> Vec<Solution> {
+        let (describer, values) = (Describer::new(&self.system, &self.problem), narrow_all(values));
+        run.tracker.map(found, |found| describer.solution(found, &values))
+    }
+
+    /// The run's books around these solutions of `system`, the user's.
+    pub fn report(&self, run: &mut Run, system: &System, solutions: Vec<Solution>) -> Solutions {
+        let books = run.report(system, &self.problem, Variety::default());
+        Solutions { solutions, ..books }
+    }
+}
+
+pub(super) fn one_leg(points: &[Point]) -> Vec<(usize, &Point)> {
+    points.iter().map(|point| (0, point)).collect()
+}
+
+pub(super) fn exact(builder: &mut Builder, value: C64) -> Checked<Expr> {
+    Ok(builder.constant(Constant::from_cdd(widen(value)).ok_or("a number is out of range")?))
+}
+
+/// The system's equations, with an expression in place of each parameter.
+pub(super) fn substitute(
+    builder: &mut Builder,
+    system: &System,
+    parameter: impl Fn(&mut Builder, usize) -> Checked<Expr>,
+) -> Checked<Vec<Expr>> {
+    let mut copies = rustc_hash::FxHashMap::default();
+    for expr in system.expressions.needed_by(&system.equations) {
+        let copy = match system.expressions.node(expr) {
+            Node::Parameter(index) => parameter(builder, *index)?,
+            node => builder.rebuild(node, |operand| copies[&operand])?,
+        };
+        copies.insert(expr, copy);
+    }
+    Ok(system.equations.iter().map(|equation| copies[equation]).collect())
+}
+
+/// Other equations in the variables of `like`, with no parameters named yet.
+pub(super) fn rebuilt(builder: &Builder, equations: &[Expr], like: &System) -> System {
+    let (variables, groups) = (like.variables.clone(), like.groups.clone());
+    System { variables, groups, ..builder.system(equations, |variable| variable) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn units_follow_typical_sizes_and_ignore_zeros_and_outliers() {
+        let rows = [[900.0, 0.0, 1e-3, 400.0], [1100.0, 0.0, 0.0, 2000.0], [1e30, 0.0, 1e-3, 3000.0]];
+        let rows = rows.map(|row| row.map(|value| widen(value.into())));
+        assert_eq!(Units::of(4, rows.iter().map(|row| &row[..])), Units(vec![10, 10, -10, 10]));
+    }
+}

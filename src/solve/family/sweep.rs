@@ -1,0 +1,304 @@
+//! Solves a family for row after row of parameter values, with many rows' paths in each batch.
+
+use std::collections::VecDeque;
+
+use serde::{Deserialize, Serialize};
+
+use super::GenericSolution;
+use super::base::{Base, NEAR_BITS};
+use super::reach::Arrival;
+use super::scaled::Units;
+use crate::error::{Error, Result};
+use crate::numeric::{C64, Cdd, narrow_all, widen};
+use crate::poly::System;
+use crate::solve::report::Describer;
+use crate::solve::run::Run;
+use crate::solve::{Backend, Options, PathCounts, Solution};
+
+/// The parameters' units are chosen from this many rows at the start.
+pub(crate) const SAMPLE_ROWS: usize = 256;
+/// The paths in a batch, on the CPU and on a GPU. They bound the memory.
+const BATCH_PATHS: usize = 1 << 15;
+const DEVICE_BATCH_PATHS: usize = 1 << 17;
+
+/// How a row compares with generic parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum RowStatus {
+    /// Each generic solution led to a regular solution of its own.
+    Regular,
+    /// Solutions merged or went to infinity, and every path is accounted for.
+    Degenerate,
+    /// Some path's end is unknown.
+    Incomplete,
+}
+
+/// The solutions for one row of parameter values.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RowSolutions {
+    /// How the row compares with generic parameters.
+    pub status: RowStatus,
+    /// Whether every path is accounted for, and the generic solutions are known to be all.
+    pub complete: bool,
+    /// Why the result is not complete.
+    pub reasons: Vec<String>,
+    /// The finite ends of the paths, the real ones first. A singular one may not be isolated.
+    pub solutions: Vec<Solution>,
+    /// What became of the generic solutions. `retracked` counts the paths of further routes.
+    pub paths: PathCounts,
+}
+
+/// A sweep whose caller makes up the batches.
+pub(crate) struct Sweeper {
+    pub run: Run,
+    system: System,
+    base: Base,
+}
+
+impl Sweeper {
+    /// Solves the system for generic parameters as large as those in `sample`.
+    pub fn solving(system: &System, sample: &[&[Cdd]], options: &Options) -> Result<(Self, GenericSolution)> {
+        let (units, mut run) = (units_of(system, sample)?, Run::new(options)?);
+        let (base, generic) = Base::solve(&mut run, system, units)?;
+        Ok((Sweeper::new(run, system, base)?, generic))
+    }
+
+    /// Starts from a generic solution, which is first brought to the scale of `sample`.
+    pub fn starting_from(
+        generic: &GenericSolution,
+        system: &System,
+        sample: &[&[Cdd]],
+        options: &Options,
+    ) -> Result<Self> {
+        let (units, mut run) = (units_of(system, sample)?, Run::new(options)?);
+        let base = Base::load(&mut run, system, generic)?;
+        run.tracker.begin("scaling the generic solution".into());
+        let base = base.rescaled(&mut run, system, &units)?.unwrap_or(base);
+        Sweeper::new(run, system, base)
+    }
+
+    fn new(run: Run, system: &System, base: Base) -> Result<Self> {
+        if base.fibre.points.is_empty() {
+            return Err(Error::Invalid(
+                "the system has no regular solution for generic parameters, so a sweep has nothing to follow; \
+                 `ugen solve --set` solves it for one choice of values"
+                    .into(),
+            ));
+        }
+        if base.family.is_overdetermined() {
+            run.tracker.warn(
+                "with more equations than unknowns, a sweep does not find solutions that exist only for special values"
+                    .into(),
+            );
+        }
+        Ok(Sweeper { run, system: system.clone(), base })
+    }
+
+    pub fn paths_per_row(&self) -> usize {
+        self.base.fibre.points.len()
+    }
+
+    pub fn rows_per_batch(&self) -> usize {
+        let paths = if self.run.options.backend == Backend::Gpu { DEVICE_BATCH_PATHS } else { BATCH_PATHS };
+        // With many parameters and few solutions, the values outweigh the paths.
+        (paths / self.paths_per_row().max(self.system.parameters.len() / 8)).max(1)
+    }
+
+    /// Each row has a finite value for each parameter, in the user's units.
+    pub fn solve(&mut self, rows: &[&[Cdd]]) -> Result<Vec<RowSolutions>> {
+        let mut results = Vec::with_capacity(rows.len());
+        for batch in rows.chunks(self.rows_per_batch()) {
+            results.extend(self.base.solve_rows(&mut self.run, batch)?);
+        }
+        for (result, &row) in results.iter_mut().zip(rows) {
+            if result.status != RowStatus::Regular {
+                self.retry_at_own_scale(row, result)?;
+            }
+        }
+        Ok(results)
+    }
+
+    /// Far from the others' scale, a large root looks infinite and small ones look equal.
+    fn retry_at_own_scale(&mut self, row: &[Cdd], result: &mut RowSolutions) -> Result<()> {
+        let (mut units, usual) = (units_of(&self.system, &[row])?, &self.base.family.units);
+        for ((own, &usual), value) in units.0.iter_mut().zip(&usual.0).zip(row) {
+            if *value == Cdd::default() || (*own - usual).abs() <= 2 * NEAR_BITS {
+                *own = usual;
+            }
+        }
+        let base = match self.base.rescaled(&mut self.run, &self.system, &units) {
+            Ok(Some(base)) => base,
+            Ok(None) => return Ok(()),
+            Err(Error::Invalid(cause)) => {
+                result.doubt(cause);
+                return Ok(());
+            }
+            Err(error) => return Err(error),
+        };
+        let regular = |result: &RowSolutions| result.solutions.iter().filter(|s| !s.singular).count();
+        for mut again in base.solve_rows(&mut self.run, &[row])? {
+            again.paths.retracked += result.paths.retracked + again.paths.tracked;
+            if (regular(&again), again.complete) >= (regular(result), result.complete) {
+                *result = again;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn units_of(system: &System, rows: &[&[Cdd]]) -> Result<Units> {
+    super::monodromy::require_parameters(system)?;
+    Ok(Units::of(system.parameters.len(), rows.iter().copied()))
+}
+
+impl RowSolutions {
+    fn doubt(&mut self, reason: String) {
+        (self.status, self.complete) = (RowStatus::Incomplete, false);
+        self.reasons.push(reason);
+    }
+}
+
+impl Base {
+    fn solve_rows(&self, run: &mut Run, rows: &[&[Cdd]]) -> Result<Vec<RowSolutions>> {
+        let scaled: Vec<_> = rows.iter().map(|row| self.family.units.scale(row)).collect();
+        let targets: Vec<_> = scaled.iter().map(Vec::as_slice).collect();
+        let count = self.fibre.points.len();
+        let conclude = |arrival: Arrival| arrival.conclude(count);
+        let arrivals = self.family.reach(run, &self.fibre, &targets)?;
+        let ends: Vec<_> = arrivals.into_iter().map(conclude).zip(targets).collect();
+        let describer = Describer::new(&self.family.system, &self.family.problem);
+        Ok(run.tracker.map(&ends, |((found, paths), values)| {
+            let values = narrow_all(values);
+            self.judge(found.iter().map(|found| describer.solution(found, &values)).collect(), *paths)
+        }))
+    }
+
+    fn judge(&self, mut solutions: Vec<Solution>, paths: PathCounts) -> RowSolutions {
+        let (expected, found) = (self.fibre.points.len(), solutions.len());
+        let regular = solutions.iter().filter(|solution| !solution.singular).count();
+        solutions.retain(|solution| solution.x.iter().all(|c| c.is_finite()));
+        solutions.sort_by_key(|solution| !solution.real);
+        let mut row = RowSolutions {
+            status: if regular == expected { RowStatus::Regular } else { RowStatus::Degenerate },
+            complete: self.doubts.is_empty(),
+            reasons: self.doubts.iter().map(|doubt| format!("in the generic solution, {doubt}")).collect(),
+            solutions,
+            paths,
+        };
+        if paths.failed > 0 {
+            row.doubt(format!("{} of {expected} paths failed on every route", paths.failed));
+        }
+        if regular > expected {
+            row.doubt(format!("there are {regular} solutions, so the generic solution lacks some"));
+        }
+        if row.solutions.len() < found {
+            row.doubt(format!(
+                "{} solutions are beyond 1e308, and are left out",
+                found - row.solutions.len()
+            ));
+        }
+        row
+    }
+}
+
+/// The results of [`sweep`], in the order of the rows.
+///
+/// A row of the wrong length, or with a value that is not finite, gives [`Error::Invalid`] in its
+/// place, and the sweep goes on. Any other error is the last item.
+pub struct Sweep<'a> {
+    system: &'a System,
+    options: Options,
+    generic: Option<&'a GenericSolution>,
+    rows: Box<dyn Iterator<Item = Result<Vec<Cdd>>> + 'a>,
+    sweeper: Option<Sweeper>,
+    ready: VecDeque<Result<RowSolutions>>,
+}
+
+/// Solves a system for each row of values, which are in the order of [`System::parameters`].
+///
+/// The system is solved once for generic complex parameters, and those solutions are tracked to
+/// each row. Rows are read a batch ahead of the results, so memory does not grow with their number.
+///
+/// ```
+/// let circle = ugen::System::parse("parameter r, c; x^2 + y^2 = r^2; y = c")?;
+/// let rows = [[5.0, 3.0], [5.0, 5.0], [5.0, 7.0]];
+/// let mut real = Vec::new();
+/// for row in ugen::sweep(&circle, rows, &ugen::Options::default()) {
+///     real.push(row?.solutions.iter().filter(|solution| solution.real).count());
+/// }
+/// assert_eq!(real, [2, 1, 0]);
+/// # Ok::<(), ugen::Error>(())
+/// ```
+pub fn sweep<'a, Row>(
+    system: &'a System,
+    rows: impl IntoIterator<Item = Row, IntoIter: 'a>,
+    options: &Options,
+) -> Sweep<'a>
+where
+    Row: IntoIterator<Item: Into<C64>>,
+{
+    let checked = |(index, row): (usize, Row)| {
+        let values: Vec<C64> = row.into_iter().map(Into::into).collect();
+        checked_values(system, &values).map_err(|cause| Error::Invalid(format!("row {} {cause}", index + 1)))
+    };
+    let rows = Box::new(rows.into_iter().enumerate().map(checked).fuse());
+    Sweep { system, options: options.clone(), generic: None, rows, sweeper: None, ready: VecDeque::new() }
+}
+
+pub(super) fn checked_values(system: &System, values: &[C64]) -> std::result::Result<Vec<Cdd>, String> {
+    if values.len() != system.parameters.len() {
+        return Err(format!("has {} values for {} parameters", values.len(), system.parameters.len()));
+    }
+    match values.iter().position(|value| !value.is_finite()) {
+        Some(position) => Err(format!("has no finite value for {}", system.parameters[position])),
+        None => Ok(values.iter().copied().map(widen).collect()),
+    }
+}
+
+impl<'a> Sweep<'a> {
+    /// Starts from these solutions, so that the system need not be solved. Call it before the first row.
+    pub fn starting_from(self, generic: &'a GenericSolution) -> Self {
+        Sweep { generic: Some(generic), ..self }
+    }
+
+    /// What the user should know about the sweep so far.
+    pub fn warnings(&self) -> Vec<String> {
+        let own = self.sweeper.iter().flat_map(|sweeper| sweeper.run.tracker.warnings());
+        self.system.notices.iter().cloned().chain(own).collect()
+    }
+
+    fn next_batch(&mut self) -> Result<()> {
+        let wanted = self.sweeper.as_ref().map_or(SAMPLE_ROWS, Sweeper::rows_per_batch);
+        let batch: Vec<_> = self.rows.by_ref().take(wanted).collect();
+        let rows: Vec<_> = batch.iter().flatten().map(Vec::as_slice).collect();
+        if self.sweeper.is_none() && !rows.is_empty() {
+            self.sweeper = Some(match self.generic {
+                Some(generic) => Sweeper::starting_from(generic, self.system, &rows, &self.options)?,
+                None => Sweeper::solving(self.system, &rows, &self.options)?.0,
+            });
+        }
+        let mut results = Vec::new();
+        if let Some(sweeper) = &mut self.sweeper {
+            results = sweeper.solve(&rows)?;
+        }
+        let mut results = results.into_iter();
+        self.ready.extend(batch.into_iter().filter_map(|row| row.map(|_| results.next()).transpose()));
+        Ok(())
+    }
+}
+
+impl Iterator for Sweep<'_> {
+    type Item = Result<RowSolutions>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.ready.is_empty()
+            && let Err(error) = self.next_batch()
+        {
+            self.rows = Box::new(std::iter::empty());
+            return Some(Err(error));
+        }
+        self.ready.pop_front()
+    }
+}
