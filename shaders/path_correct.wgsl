@@ -9,8 +9,13 @@ var<private> point: array<Complex, UNKNOWNS>;
 var<private> correction: array<Complex, UNKNOWNS>;
 var<private> velocity: array<Complex, UNKNOWNS>;
 
+fn coordinate(path: Path, i: u32) -> Complex {
+    return point[i];
+}
+
 @compute @workgroup_size(THREADS)
 fn correct_paths(@builtin(global_invocation_id) thread: vec3<u32>) {
+    fetch_coefficients(thread.x);
     let path = unpack(orders[thread.x]);
     #for i in 0..UNKNOWNS
         point[i] = knots[path.trial + i].xy;

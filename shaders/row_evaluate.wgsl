@@ -1,17 +1,16 @@
-// Writes each path's matrix at its trial point, a thread a path.
+// Writes some rows of each path's matrix at its trial point, a thread a path. As in
+// `path_correct.wgsl`, the generated code stands outside any branch, so threads past the last order
+// fill a spare matrix.
 
-// The generated `evaluate` reads this.
-var<private> point: array<Complex, UNKNOWNS>;
+fn coordinate(path: Path, i: u32) -> Complex {
+    return knots[path.trial + i].xy;
+}
 
 @compute @workgroup_size(THREADS)
 fn evaluate_paths(@builtin(global_invocation_id) thread: vec3<u32>) {
-    if thread.x >= batch.orders {
-        return;
+    fetch_coefficients(thread.x);
+    evaluate(unpack(orders[thread.x]), matrix_start(thread.x));
+    if thread.x < batch.orders {
+        reports[thread.x].status += 1u;
     }
-    let path = unpack(orders[thread.x]);
-    #for i in 0..UNKNOWNS
-        point[i] = knots[path.trial + i].xy;
-    #end
-    evaluate(path, matrix_start(thread.x));
-    reports[thread.x].status += 1u;
 }

@@ -7,6 +7,9 @@ pub mod cli;
 mod error;
 mod formats;
 mod homotopy;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 mod numeric;
 mod plot;
 mod poly;

@@ -3,6 +3,7 @@
 mod certify;
 mod checkpoint;
 mod decompose;
+mod devices;
 mod extended_output;
 mod files;
 mod intersect;
@@ -58,6 +59,7 @@ enum Command {
     Sweep(sweep::Args),
     Track(track::Args),
     System(system::Args),
+    Devices(devices::Args),
 }
 
 /// How a command that ran to its end turned out.
@@ -85,11 +87,14 @@ fn run(command: Command) -> Result<Outcome> {
         Command::Sweep(args) => sweep::run(args),
         Command::Track(args) => track::run(args),
         Command::System(args) => system::run(args),
+        Command::Devices(args) => devices::run(args),
     }
 }
 
 /// Runs the command line.
 pub fn main() -> ExitCode {
+    // SAFETY: the program calls this first, before it has any other thread.
+    unsafe { devices::quieten_headless_drivers() };
     let _membership = match ranks::join() {
         Ok(ranks::Role::Lead(membership)) => membership,
         Ok(ranks::Role::Finished) => return ExitCode::SUCCESS,

@@ -3,6 +3,8 @@
 mod cascade;
 mod components;
 pub(crate) mod family;
+#[cfg(test)]
+mod gpu_tests;
 mod intersection;
 mod options;
 mod order;
@@ -20,6 +22,8 @@ mod vanishing;
 mod witness;
 
 pub use options::{Backend, Method, Options};
+#[cfg(feature = "internals")]
+pub(crate) use problem::{Problem, Setup};
 pub(crate) use result::FORMAT;
 pub use result::{BackendUse, Component, PathCounts, Solution, Solutions, Stage, WitnessPoint};
 

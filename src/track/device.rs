@@ -19,7 +19,7 @@ use crate::homotopy::Lowered;
 /// each CPU thread, to repay opening the adapter and compiling. That is about a second of CPU time.
 const WORTH_A_DEVICE: usize = 300_000_000;
 /// A batch of this many paths repays a shader of its own, in place of the cascade's shared one.
-const WORTH_A_SHADER: usize = 1 << 16;
+pub(crate) const WORTH_A_SHADER: usize = 1 << 16;
 /// Fewer paths than this, in need of `f64`, are quicker on the host than a second shader.
 const WORTH_DOUBLE: usize = 512;
 /// Each fault quarters the batches, and after this many the device is given up.

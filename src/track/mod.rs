@@ -20,6 +20,8 @@ mod repair;
 mod tracker;
 
 pub(crate) use device::Device;
+#[cfg(feature = "internals")]
+pub(crate) use device::WORTH_A_SHADER;
 pub(crate) use duplicates::{clusters, coincide};
 pub(crate) use end::{Care, Depth, End, Failure, Fate, Policy};
 pub(crate) use journal::{Journal, Subject};

@@ -6,17 +6,40 @@ use super::GpuSettings;
 use crate::backend::Precision;
 use crate::error::{Error, Result};
 
-const WHAT_TO_INSTALL: &str = "Install your GPU's driver with Vulkan, Metal or Direct3D 12 support. On Debian \
+pub(crate) const WHAT_TO_INSTALL: &str = "Install your GPU's driver with Vulkan, Metal or Direct3D 12 support. On Debian \
     and Ubuntu, the packages mesa-vulkan-drivers and libvulkan1 cover AMD and Intel GPUs and add a software \
     adapter";
 
 #[derive(Clone, Debug)]
 pub(crate) struct Adapter {
     pub(super) handle: wgpu::Adapter,
-    pub info: wgpu::AdapterInfo,
+    pub(super) info: wgpu::AdapterInfo,
 }
 
 impl Adapter {
+    pub fn name(&self) -> &str {
+        &self.info.name
+    }
+
+    pub fn kind(&self) -> &'static str {
+        match self.info.device_type {
+            DeviceType::DiscreteGpu => "discrete",
+            DeviceType::IntegratedGpu => "integrated",
+            DeviceType::VirtualGpu => "virtual",
+            DeviceType::Cpu => "software",
+            DeviceType::Other => "other",
+        }
+    }
+
+    pub fn api(&self) -> &'static str {
+        self.info.backend.to_str()
+    }
+
+    pub fn driver(&self) -> String {
+        let driver = format!("{} {}", self.info.driver, self.info.driver_info);
+        if driver.trim().is_empty() { "unnamed" } else { driver.trim() }.to_owned()
+    }
+
     pub fn is_software(&self) -> bool {
         self.info.device_type == DeviceType::Cpu
     }

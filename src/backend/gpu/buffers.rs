@@ -92,17 +92,17 @@ impl Buffers {
         let (storage, uniform) = (BufferUsages::STORAGE, BufferUsages::UNIFORM);
         let (sent, fetched) = (BufferUsages::COPY_DST, BufferUsages::COPY_SRC);
         let complex = shape.complex_bytes();
-        let whole_tiles = slots.next_multiple_of(wgsl::tile(shape.unknowns));
+        // A tile divides a workgroup.
+        let whole_workgroups = slots.next_multiple_of(wgsl::THREADS);
 
         let batch = device.buffer("batch", size_of::<Batch>(), uniform | sent);
-        let whole_workgroups = slots.next_multiple_of(wgsl::THREADS);
         let orders =
             device.buffer("orders", whole_workgroups * 5 * real_bytes(shape.precision), storage | sent);
         let knots = device.buffer("knots", slots * shape.slot_bytes(), storage);
         // A step's report, and a load's receipt.
         let report_bytes = 2 * size_of::<DeviceReport>();
         let reports = device.buffer("reports", slots * report_bytes, storage | fetched);
-        let matrices = device.buffer("matrices", whole_tiles * shape.matrix_bytes(), storage);
+        let matrices = device.buffer("matrices", whole_workgroups * shape.matrix_bytes(), storage);
         let places = device.buffer("places", slots * size_of::<u32>(), storage | sent);
         let load_bytes = (1 + shape.unknowns + shape.parameters) * complex;
         let packed = device.buffer("packed", slots * load_bytes, storage | sent | fetched);
@@ -145,7 +145,7 @@ impl Buffers {
                 workgroups >> u32::from(paths > 1 && device.faults.strikes(super::Fault::IncompleteDispatch));
             pass.set_pipeline(&kernel.pipeline);
             pass.dispatch_workgroups(workgroups, 1, 1);
-            device.record(|statistics| statistics.dispatches += 1);
+            device.meter.record(|statistics| statistics.dispatches += 1);
         }
         drop(pass);
         commands

@@ -1,22 +1,11 @@
 //! An open device, with every way in which it can fail turned into an error.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, OnceLock, mpsc};
+use std::time::Duration;
 
 use super::adapter::Adapter;
+use super::meter::Meter;
 use crate::error::{Error, Result};
-
-/// Totals over all the steppers of one [`super::Gpu`].
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Statistics {
-    pub compile_seconds: f64,
-    /// The time during which at least one thread was waiting for a step or a read.
-    pub wait_seconds: f64,
-    pub bytes_to_device: u64,
-    pub bytes_from_device: u64,
-    pub path_steps: u64,
-    pub dispatches: u64,
-}
 
 pub(super) struct Device {
     pub handle: wgpu::Device,
@@ -25,8 +14,7 @@ pub(super) struct Device {
     lost: Arc<OnceLock<String>>,
     /// How long a submission may take before it counts as hung.
     patience: Option<Duration>,
-    /// With the moment up to which waiting has been counted.
-    statistics: Mutex<(Statistics, Instant)>,
+    pub meter: Meter,
     #[cfg(test)]
     pub faults: super::faults::Faults,
 }
@@ -61,25 +49,10 @@ impl Device {
             queue,
             lost,
             patience,
-            statistics: Mutex::new((Statistics::default(), Instant::now())),
+            meter: Meter::default(),
             #[cfg(test)]
             faults: Default::default(),
         })
-    }
-
-    pub fn statistics(&self) -> Statistics {
-        self.statistics.lock().unwrap_or_else(PoisonError::into_inner).0
-    }
-
-    pub fn record(&self, change: impl FnOnce(&mut Statistics)) {
-        change(&mut self.statistics.lock().unwrap_or_else(PoisonError::into_inner).0);
-    }
-
-    pub fn record_wait(&self, since: Instant) {
-        let (statistics, counted) = &mut *self.statistics.lock().unwrap_or_else(PoisonError::into_inner);
-        let now = Instant::now();
-        statistics.wait_seconds += (now - since.max(*counted)).as_secs_f64();
-        *counted = now;
     }
 
     fn alive(&self) -> Result<()> {
@@ -116,7 +89,7 @@ impl Device {
 
     pub fn write<T: bytemuck::Pod>(&self, buffer: &wgpu::Buffer, data: &[T]) {
         self.queue.write_buffer(buffer, 0, bytemuck::cast_slice(data));
-        self.record(|statistics| statistics.bytes_to_device += size_of_val(data) as u64);
+        self.meter.record(|statistics| statistics.bytes_to_device += size_of_val(data) as u64);
     }
 
     /// Runs the commands, sleeps until they are done, and shows `inspect` the start of `results`.
@@ -147,7 +120,7 @@ impl Device {
             .map_err(|error| unreadable(&error))?;
         let outcome = results.get_mapped_range(..bytes as u64).map(|view| inspect(&view));
         results.unmap();
-        self.record(|statistics| statistics.bytes_from_device += bytes as u64);
+        self.meter.record(|statistics| statistics.bytes_from_device += bytes as u64);
         outcome.map_err(|error| unreadable(&error))?
     }
 

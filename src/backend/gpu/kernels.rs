@@ -7,11 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::buffers::{self, Buffers, Shape};
 use super::device::{Device, fault};
-use super::plan::Layout;
 use super::wgsl::Shader;
 use crate::backend::Precision;
 use crate::error::Result;
-use crate::slp::Program;
 
 #[derive(Clone)]
 pub(super) struct Kernel {
@@ -40,31 +38,42 @@ impl Compiler {
         Ok(Compiler { bindings, compilations: Mutex::default() })
     }
 
-    pub fn has(&self, program: &Program, layout: Layout, precision: Precision) -> bool {
-        let compilations = self.compilations.lock().unwrap_or_else(PoisonError::into_inner);
-        layout.shaders(program).into_iter().all(|shader| {
-            compilations.get(&(shader, precision)).is_some_and(|entry| matches!(entry.get(), Some(Ok(_))))
-        })
+    pub fn has(&self, shaders: Vec<Shader>, precision: Precision) -> bool {
+        let is_ready = |shader| matches!(self.compilation(shader, precision).get(), Some(Ok(_)));
+        shaders.into_iter().all(is_ready)
     }
 
-    pub fn kernels(&self, device: &Device, program: &Program, shape: &Shape) -> Result<Kernels> {
-        let shaders = [Shader::Load, Shader::Read].into_iter().chain(shape.layout.shaders(program));
+    /// `shaders` are the prediction and one correction. Those that are new compile side by side.
+    pub fn kernels(&self, device: &Device, shaders: Vec<Shader>, shape: &Shape) -> Result<Kernels> {
+        let shaders: Vec<_> = [Shader::Load, Shader::Read].into_iter().chain(shaders).collect();
+        std::thread::scope(|scope| {
+            for shader in shaders
+                .iter()
+                .filter(|&shader| self.compilation(shader.clone(), shape.precision).get().is_none())
+            {
+                // Without a thread to spare, it is compiled below.
+                std::thread::Builder::new().spawn_scoped(scope, || self.compiled(device, shader, shape)).ok();
+            }
+        });
         let mut kernels: Vec<_> =
-            shaders.map(|shader| self.compiled(device, shader, shape)).collect::<Result<_>>()?;
+            shaders.iter().map(|shader| self.compiled(device, shader, shape)).collect::<Result<_>>()?;
         let mut step = kernels.split_off(2);
         // After the prediction, the correction runs twice.
         step.extend_from_within(1..);
         Ok(Kernels { load: kernels[0].clone(), read: kernels[1].clone(), step })
     }
 
-    fn compiled(&self, device: &Device, shader: Shader, shape: &Shape) -> Result<Kernel> {
+    fn compilation(&self, shader: Shader, precision: Precision) -> Compilation {
         let mut compilations = self.compilations.lock().unwrap_or_else(PoisonError::into_inner);
-        let entry = compilations.entry((shader.clone(), shape.precision)).or_default().clone();
-        drop(compilations);
-        let outcome = entry.get_or_init(|| {
+        compilations.entry((shader, precision)).or_default().clone()
+    }
+
+    fn compiled(&self, device: &Device, shader: &Shader, shape: &Shape) -> Result<Kernel> {
+        let compilation = self.compilation(shader.clone(), shape.precision);
+        let outcome = compilation.get_or_init(|| {
             let started = Instant::now();
-            let kernel = self.compile(device, &shader, shape);
-            device.record(|statistics| statistics.compile_seconds += started.elapsed().as_secs_f64());
+            let kernel = self.compile(device, shader, shape);
+            device.meter.record_compiling(started);
             kernel.map_err(|error| error.to_string())
         });
         outcome.clone().map_err(fault)

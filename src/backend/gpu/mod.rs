@@ -6,7 +6,9 @@ mod device;
 #[cfg(test)]
 mod faults;
 mod kernels;
+mod meter;
 mod plan;
+mod self_test;
 mod stepper;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -15,11 +17,13 @@ mod tests;
 mod wgsl;
 mod wire;
 
-pub(crate) use adapter::{Adapter, adapters};
-pub(crate) use device::Statistics;
+pub(crate) use adapter::{Adapter, WHAT_TO_INSTALL, adapters};
 #[cfg(test)]
 pub(crate) use faults::Fault;
+pub(crate) use meter::Statistics;
 pub(crate) use plan::Layout;
+#[cfg(feature = "internals")]
+pub(crate) use plan::hardware_sources;
 
 use super::{Precision, Stepper};
 use crate::error::{Error, Result};
@@ -27,6 +31,7 @@ use crate::slp::{Program, Slp};
 use buffers::{Buffers, Shape};
 use device::Device;
 use kernels::Compiler;
+use plan::Planner;
 use stepper::GpuStepper;
 
 #[derive(Clone, Debug, Default)]
@@ -45,7 +50,7 @@ pub(crate) struct GpuSettings {
 pub(crate) struct Gpu {
     adapter: Adapter,
     precisions: &'static [Precision],
-    layout: Option<Layout>,
+    planner: Planner,
     device: Device,
     compiler: Compiler,
 }
@@ -55,17 +60,26 @@ impl Gpu {
         let mut adapters = adapters();
         let index =
             adapter::choose(&adapters.iter().map(|adapter| &adapter.info).collect::<Vec<_>>(), settings)?;
-        let adapter = adapters.swap_remove(index);
+        Gpu::on(adapters.swap_remove(index), settings)
+    }
+
+    /// Opens this adapter, whichever the settings would choose.
+    pub fn on(adapter: Adapter, settings: &GpuSettings) -> Result<Gpu> {
         let precisions = if settings.without_f64 { &[Precision::Single] } else { adapter.precisions() };
         let mut features = wgpu::Features::empty();
         features.set(wgpu::Features::SHADER_F64, precisions.contains(&Precision::Double));
         let device = Device::open(&adapter, features)?;
         let compiler = Compiler::new(&device)?;
-        Ok(Gpu { adapter, precisions, layout: settings.layout, device, compiler })
+        let planner = Planner {
+            kind: adapter.info.device_type,
+            limits: device.handle.limits(),
+            wanted_layout: settings.layout,
+        };
+        Ok(Gpu { adapter, precisions, planner, device, compiler })
     }
 
     pub fn name(&self) -> &str {
-        &self.adapter.info.name
+        self.adapter.name()
     }
 
     pub fn is_software(&self) -> bool {
@@ -83,13 +97,24 @@ impl Gpu {
     }
 
     pub fn is_compiled(&self, program: &Program, precision: Precision) -> bool {
-        self.compiler.has(program, self.layout(program, precision), precision)
+        let layout = self.planner.layout(program, precision);
+        self.compiler.has(self.planner.shaders(program, layout, precision), precision)
     }
 
     /// Compiles the program if this is its first use. The stepper has fewer slots than wanted if
     /// the adapter's limits or its watchdog demand it. After an error, its points are lost.
     pub fn stepper(
         &self,
+        slp: &Slp,
+        precision: Precision,
+        wanted_slots: usize,
+    ) -> Result<Box<dyn Stepper + '_>> {
+        self.stepper_in(self.planner.layout(&slp.program, precision), slp, precision, wanted_slots)
+    }
+
+    fn stepper_in(
+        &self,
+        layout: Layout,
         slp: &Slp,
         precision: Precision,
         wanted_slots: usize,
@@ -103,14 +128,13 @@ impl Gpu {
             unknowns: program.unknowns(),
             parameters: program.parameters,
             coefficient_pairs: wgsl::coefficient_pairs(program),
-            layout: self.layout(program, precision),
+            layout,
             precision,
         };
         let device = &self.device;
-        let most_slots =
-            plan::most_slots(program, &shape, &device.handle.limits(), self.adapter.info.device_type);
-        let slots = wanted_slots.clamp(1, most_slots);
-        let kernels = self.compiler.kernels(device, program, &shape)?;
+        let slots = wanted_slots.clamp(1, self.planner.most_slots(program, &shape));
+        let kernels =
+            self.compiler.kernels(device, self.planner.shaders(program, layout, precision), &shape)?;
         #[cfg(test)]
         let slots = if device.faults.strikes(Fault::FailedAllocation) { 1 << 48 } else { slots };
         let buffers = Buffers::new(device, &self.compiler.bindings, &shape, slots)?;
@@ -122,7 +146,7 @@ impl Gpu {
     }
 
     pub fn statistics(&self) -> Statistics {
-        self.device.statistics()
+        self.device.meter.statistics()
     }
 
     /// Makes the fault happen once, after passing over this many chances for it.
@@ -135,9 +159,5 @@ impl Gpu {
     #[cfg(test)]
     pub fn pending_faults(&self) -> usize {
         self.device.faults.pending()
-    }
-
-    fn layout(&self, program: &Program, precision: Precision) -> Layout {
-        Layout::choose(program, precision, self.is_software(), self.layout)
     }
 }

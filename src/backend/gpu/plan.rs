@@ -1,8 +1,10 @@
 //! Decides whether a program fits a device, in which layout, and with how many slots.
 
+use std::iter::once;
+
 use super::buffers::Shape;
-use super::wgsl::{self, Shader};
-use super::wire::MOST_SLOTS;
+use super::wgsl::{self, Memory, Shader};
+use super::wire::{MOST_SLOTS, real_bytes};
 use crate::backend::Precision;
 use crate::slp::Program;
 
@@ -24,6 +26,10 @@ const MOST_PARAMETERS: usize = 4096;
 /// Drivers take minutes over longer straight-line code.
 const MOST_TERMS: usize = 50_000;
 
+/// What an evaluation may keep alive. A thread has at most 256 registers of 4 bytes, and the
+/// compiler needs some of them.
+const REGISTER_BYTES: usize = 160 * 4;
+
 /// Arithmetic in one submission: 50 ms on a small integrated GPU that sustains 50 GFLOP/s.
 const OPERATIONS_A_SUBMISSION: usize = 2_500_000_000;
 /// Even a small card of its own is several times faster than that.
@@ -32,42 +38,6 @@ const DISCRETE_SPEEDUP: usize = 5;
 const F64_SLOWDOWN: usize = 16;
 /// Several steppers share a device, so none takes all that the adapter would allow.
 const MOST_BUFFER_BYTES: u64 = 256 << 20;
-
-impl Layout {
-    /// The faster layout for this kind of adapter, unless the program fits another that is wanted.
-    pub(super) fn choose(
-        program: &Program,
-        precision: Precision,
-        software: bool,
-        wanted: Option<Layout>,
-    ) -> Layout {
-        let most_for_a_thread = match (wanted, software, precision) {
-            (Some(Layout::ThreadPerRow), ..) => 0,
-            (Some(Layout::ThreadPerPath), ..) | (None, true, _) => MOST_UNROLLED_UNKNOWNS,
-            // Beyond these the matrix no longer fits in registers.
-            (None, false, Precision::Single) => 6,
-            (None, false, _) => 4,
-        };
-        if program.unknowns() <= most_for_a_thread { Layout::ThreadPerPath } else { Layout::ThreadPerRow }
-    }
-
-    /// The prediction, and then the kernels of one Newton correction.
-    pub(super) fn shaders(self, program: &Program) -> Vec<Shader> {
-        let (groups, unknowns) = (program.groups.clone(), program.unknowns());
-        match self {
-            Layout::ThreadPerPath => {
-                vec![Shader::PathPredict { groups }, Shader::PathCorrect(program.clone())]
-            }
-            Layout::ThreadPerRow => {
-                vec![
-                    Shader::RowPredict { groups },
-                    Shader::RowEvaluate(program.clone()),
-                    Shader::RowSolve { unknowns },
-                ]
-            }
-        }
-    }
-}
 
 pub(super) fn supports(program: &Program) -> Result<(), String> {
     if program.unknowns() == 0 {
@@ -85,22 +55,81 @@ pub(super) fn supports(program: &Program) -> Result<(), String> {
     Ok(())
 }
 
-/// The most slots that the adapter's limits and its watchdog allow.
-pub(super) fn most_slots(
-    program: &Program,
-    shape: &Shape,
-    limits: &wgpu::Limits,
-    kind: wgpu::DeviceType,
-) -> usize {
-    let buffer_bytes =
-        limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(MOST_BUFFER_BYTES);
-    let tile = wgsl::tile(shape.unknowns);
-    let by_memory = buffer_bytes as usize / shape.most_bytes_a_slot() / tile * tile;
-    let by_workgroups = (limits.max_compute_workgroups_per_dimension as usize).saturating_mul(tile);
-    // Two evaluations and two solves, at eight operations for a complex multiply and add.
-    let multiplications = wgsl::term_count(program) + shape.unknowns * (shape.unknowns + 2).pow(2) / 2;
-    let slowdown = if shape.precision == Precision::Single { 1 } else { F64_SLOWDOWN };
-    let speedup = if kind == wgpu::DeviceType::DiscreteGpu { DISCRETE_SPEEDUP } else { 1 };
-    let by_time = OPERATIONS_A_SUBMISSION / (16 * multiplications * slowdown) * speedup;
-    by_memory.min(by_workgroups).min(by_time).clamp(1, MOST_SLOTS)
+/// What the choices for one adapter depend on.
+pub(super) struct Planner {
+    pub kind: wgpu::DeviceType,
+    pub limits: wgpu::Limits,
+    /// Holds for the programs that fit it.
+    pub wanted_layout: Option<Layout>,
+}
+
+impl Planner {
+    fn is_software(&self) -> bool {
+        self.kind == wgpu::DeviceType::Cpu
+    }
+
+    pub fn layout(&self, program: &Program, precision: Precision) -> Layout {
+        let most_for_a_thread = match (self.wanted_layout, self.is_software(), precision) {
+            (Some(Layout::ThreadPerRow), ..) => 0,
+            (Some(Layout::ThreadPerPath), ..) | (None, true, _) => MOST_UNROLLED_UNKNOWNS,
+            // Beyond these the matrix no longer fits in registers.
+            (None, false, Precision::Single) => 6,
+            (None, false, _) => 4,
+        };
+        if program.unknowns() <= most_for_a_thread { Layout::ThreadPerPath } else { Layout::ThreadPerRow }
+    }
+
+    /// The prediction, and then the kernels of one Newton correction.
+    pub fn shaders(&self, program: &Program, layout: Layout, precision: Precision) -> Vec<Shader> {
+        let bytes = wgsl::coefficient_pairs(program) * 4 * real_bytes(precision);
+        let memory = if self.is_software() && bytes <= self.limits.max_compute_workgroup_storage_size as usize
+        {
+            Memory::Workgroup
+        } else if bytes <= wgsl::UNIFORM_BYTES {
+            Memory::Uniform
+        } else {
+            Memory::Storage
+        };
+        let (groups, unknowns) = (program.groups.clone(), program.unknowns());
+        match layout {
+            Layout::ThreadPerPath => {
+                vec![Shader::PathPredict { groups }, Shader::PathCorrect(program.clone(), memory)]
+            }
+            Layout::ThreadPerRow => {
+                let parts = wgsl::split_rows(program, REGISTER_BYTES / (2 * real_bytes(precision)));
+                let evaluation =
+                    parts.into_iter().map(|rows| Shader::RowEvaluate(program.clone(), memory, rows));
+                once(Shader::RowPredict { groups })
+                    .chain(evaluation)
+                    .chain([Shader::RowSolve { unknowns }])
+                    .collect()
+            }
+        }
+    }
+
+    /// The most slots that the adapter's limits and its watchdog allow.
+    pub fn most_slots(&self, program: &Program, shape: &Shape) -> usize {
+        let limits = &self.limits;
+        let buffer_bytes =
+            limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(MOST_BUFFER_BYTES);
+        let by_memory = buffer_bytes as usize / shape.most_bytes_a_slot() / wgsl::THREADS * wgsl::THREADS;
+        let by_workgroups =
+            (limits.max_compute_workgroups_per_dimension as usize).saturating_mul(wgsl::tile(shape.unknowns));
+        // Two evaluations and two solves, at eight operations for a complex multiply and add.
+        let multiplications = wgsl::term_count(program) + shape.unknowns * (shape.unknowns + 2).pow(2) / 2;
+        let slowdown = if shape.precision == Precision::Single { 1 } else { F64_SLOWDOWN };
+        let speedup = if self.kind == wgpu::DeviceType::DiscreteGpu { DISCRETE_SPEEDUP } else { 1 };
+        let by_time = OPERATIONS_A_SUBMISSION / (16 * multiplications * slowdown) * speedup;
+        by_memory.min(by_workgroups).min(by_time).clamp(1, MOST_SLOTS)
+    }
+}
+
+/// The WGSL of a step's kernels on a hardware adapter.
+#[cfg(feature = "internals")]
+pub(crate) fn hardware_sources(program: &Program, precision: Precision) -> Result<Vec<String>, String> {
+    supports(program)?;
+    let planner =
+        Planner { kind: wgpu::DeviceType::DiscreteGpu, limits: Default::default(), wanted_layout: None };
+    let shaders = planner.shaders(program, planner.layout(program, precision), precision);
+    Ok(shaders.iter().map(|shader| shader.source(precision)).collect())
 }

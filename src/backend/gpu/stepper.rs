@@ -9,10 +9,14 @@ use std::time::Instant;
 use super::buffers::{Buffers, Shape};
 use super::device::{Device, fault};
 use super::kernels::Kernels;
+use super::wgsl::MOST_PARTS;
 use super::wire::{Banks, Batch, DeviceOrder, DeviceReport, Real, pack_order};
 use crate::backend::{Action, Order, Report, Stepper, Stored};
 use crate::error::{Error, Result};
 use crate::numeric::{C64, Cdd, widen};
+
+/// More than the kernels of one step, each of which adds one to the stamp.
+const STAMP_STRIDE: u32 = 2 * (MOST_PARTS as u32 + 2);
 
 pub(super) struct GpuStepper<'a, R> {
     device: &'a Device,
@@ -71,8 +75,8 @@ impl<'a, R: Real> GpuStepper<'a, R> {
 
     /// Starts a submission, with a stamp that no recent one had.
     fn send_batch(&mut self, orders: usize, transfers: usize) {
-        // Each kernel of a step adds one, and an f32 must hold the stamp exactly.
-        self.stamp = self.stamp % (1 << 23) + 8;
+        // An f32 must hold the stamp exactly.
+        self.stamp = self.stamp % (1 << 23) + STAMP_STRIDE;
         let batch = Batch {
             orders: orders as u32,
             stamp: self.stamp,
@@ -111,7 +115,7 @@ impl<'a, R: Real> GpuStepper<'a, R> {
             &buffers.reports,
             (paths + loads) * size_of::<DeviceReport>(),
             |bytes| {
-                device.record_wait(started);
+                device.meter.record_wait(started);
                 let (stepped, loaded) = bytemuck::cast_slice::<u8, DeviceReport>(bytes).split_at(paths);
                 if loaded.iter().any(|receipt| receipt.status != self.stamp) {
                     return Err(incomplete());
@@ -120,7 +124,7 @@ impl<'a, R: Real> GpuStepper<'a, R> {
                 for ((report, _), found) in active.zip(stepped) {
                     *report = found.unpack(stamp).ok_or_else(incomplete)?;
                 }
-                device.record(|statistics| statistics.path_steps += paths as u64);
+                device.meter.record(|statistics| statistics.path_steps += paths as u64);
                 Ok(())
             },
         )
@@ -140,7 +144,7 @@ impl<'a, R: Real> GpuStepper<'a, R> {
             &buffers.packed,
             places.len() * length * size_of::<[R; 2]>(),
             |bytes| {
-                device.record_wait(started);
+                device.meter.record_wait(started);
                 for record in bytemuck::cast_slice::<u8, [R; 2]>(bytes).chunks(length) {
                     if record[0][0].into() != f64::from(*stamp) {
                         return Err(incomplete());

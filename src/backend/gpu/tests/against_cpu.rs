@@ -7,7 +7,7 @@ use crate::backend::{Action, Order, Precision, Report, Stored, cpu};
 use crate::numeric::{C64, Random};
 
 /// More than a workgroup, and no multiple of a tile.
-const SLOTS: usize = 67;
+const SLOTS: usize = 131;
 const ROUNDS: usize = 6;
 
 /// What the CPU did with one slot in one round.
@@ -59,23 +59,23 @@ fn script(paths: &mut Paths, random: &mut Random) -> Option<Vec<Round>> {
 fn compare(gpu: &Gpu, precision: Precision, groups: &[usize], parameters: usize) {
     let seed = groups.iter().sum::<usize>() as u64;
     let (mut paths, mut random) = (Paths::new(groups, parameters, seed), Random::new(seed));
+    let mut stepper = gpu.stepper(&paths.slp, precision, SLOTS).unwrap();
+    let slots = stepper.slots();
     let scripts: Vec<_> =
-        (0..100 * SLOTS).filter_map(|_| script(&mut paths, &mut random)).take(SLOTS).collect();
-    assert_eq!(scripts.len(), SLOTS, "too few well-conditioned paths for {groups:?}");
+        (0..100 * slots).filter_map(|_| script(&mut paths, &mut random)).take(slots).collect();
+    assert_eq!(scripts.len(), slots, "too few well-conditioned paths for {groups:?}");
 
     let tolerance = if precision == Precision::Single { 2e-4 } else { 1e-12 };
-    let mut stepper = gpu.stepper(&paths.slp, precision, SLOTS).unwrap();
-    assert_eq!(stepper.slots(), SLOTS);
     for round in 0..ROUNDS {
         let wanted: Vec<_> = scripts.iter().map(|script| &script[round]).collect();
         for (slot, wanted) in wanted.iter().enumerate() {
             wanted.load.iter().for_each(|start| start.load(&mut *stepper, slot));
         }
         let orders: Vec<_> = wanted.iter().map(|wanted| wanted.order).collect();
-        let mut reports = vec![Report::default(); SLOTS];
+        let mut reports = vec![Report::default(); slots];
         stepper.step(&orders, &mut reports).unwrap();
 
-        let active: Vec<_> = (0..SLOTS).filter(|&slot| orders[slot].action != Action::Idle).collect();
+        let active: Vec<_> = (0..slots).filter(|&slot| orders[slot].action != Action::Idle).collect();
         let both: Vec<_> =
             active.iter().flat_map(|&slot| [(slot, Stored::Current), (slot, Stored::Trial)]).collect();
         let points = read(&mut *stepper, &both);
@@ -104,6 +104,17 @@ fn compare_all(layout: Layout, precision: Precision, shapes: &[(&[usize], usize)
     }
     for &(groups, parameters) in shapes {
         compare(&gpu, precision, groups, parameters);
+    }
+}
+
+/// A software adapter would otherwise never run the shaders that hardware gets.
+#[test]
+fn the_choices_made_for_hardware() {
+    let Some(mut gpu) = open_or_skip(&GpuSettings::default()) else { return };
+    gpu.planner.kind = wgpu::DeviceType::DiscreteGpu;
+    for &precision in gpu.precisions() {
+        compare(&gpu, precision, &[4], 1);
+        compare(&gpu, precision, &[5, 5], 1);
     }
 }
 

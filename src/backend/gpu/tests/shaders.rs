@@ -5,7 +5,8 @@ use std::mem::offset_of;
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 
 use crate::backend::Precision;
-use crate::backend::gpu::wgsl::Shader;
+use crate::backend::gpu::self_test;
+use crate::backend::gpu::wgsl::{Memory, Shader};
 use crate::backend::gpu::wire::{Batch, DeviceOrder, DeviceReport};
 use crate::slp::testing::random_slp;
 
@@ -16,8 +17,10 @@ fn every_kind() -> Vec<Shader> {
         Shader::Read,
         Shader::PathPredict { groups: program.groups.clone() },
         Shader::RowPredict { groups: program.groups.clone() },
-        Shader::PathCorrect(program.clone()),
-        Shader::RowEvaluate(program),
+        Shader::PathCorrect(program.clone(), Memory::Uniform),
+        Shader::PathCorrect(program.clone(), Memory::Workgroup),
+        Shader::PathCorrect(self_test::homotopy().program, Memory::Uniform),
+        Shader::RowEvaluate(program, Memory::Storage, 0..7),
         Shader::RowSolve { unknowns: 7 },
         Shader::RowSolve { unknowns: 64 },
     ]

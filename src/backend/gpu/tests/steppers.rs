@@ -102,7 +102,7 @@ fn threads_step_side_by_side_and_move_36_bytes_a_path() {
 }
 
 #[test]
-fn coefficients_beyond_a_uniform_buffer_are_read_from_storage() {
+fn coefficients_beyond_the_smaller_memories_are_read_from_storage() {
     let Some(gpu) = open_or_skip(&GpuSettings::default()) else { return };
     let mut paths = Paths::new(&[3], 0, 5);
     let mut slp = paths.slp.clone();

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-/// A real number: a name, a literal, or a short access such as `point[3].x`. `None` is zero.
+/// A real number: a name, or a short access such as `path.elapsed`. `None` is zero.
 pub(super) type Part = Option<String>;
 
 #[derive(Clone, Debug, Default)]
@@ -14,8 +14,8 @@ pub(super) struct Value {
     pub im: Part,
 }
 
-const ONE: &str = "Real(1.0)";
-pub(super) const ZERO: &str = "Real(0.0)";
+const ONE: &str = "one";
+pub(super) const ZERO: &str = "zero";
 
 impl Value {
     pub fn one() -> Value {
@@ -90,7 +90,7 @@ impl Sum {
 /// The body of a function.
 #[derive(Default)]
 pub(super) struct Code {
-    pub text: String,
+    text: String,
     names: usize,
     negations: FxHashMap<String, String>,
 }
@@ -98,6 +98,11 @@ pub(super) struct Code {
 impl Code {
     /// Translators recurse on expressions, so long sums are cut into statements.
     const TERMS_A_STATEMENT: usize = 8;
+
+    pub fn into_function(self, signature: &str) -> String {
+        // These are no literals, since naga cannot fold every function of an f64 constant.
+        format!("fn {signature} {{\nlet {ZERO} = Real(0.0);\nlet {ONE} = Real(1.0);\n{}}}\n", self.text)
+    }
 
     pub fn statement(&mut self, statement: &str) {
         self.text += statement;

@@ -53,7 +53,7 @@ fn eliminate(code: &mut Code, rows: &mut [Vec<Value>], column: usize) {
     };
 
     let (own, added) = (first[column].vector(), best_entry(code, &others, column).vector());
-    let sign = code.bind(&format!("select(Real(1.0), Real(-1.0), dot({own}, {added}) < 0.0)"));
+    let sign = code.bind(&format!("select(one, -one, dot({own}, {added}) < 0.0)"));
     let inverse = Value::of_vector(&code.bind(&format!("reciprocal({own} + {sign} * {added})")));
     let (sign, inverse) = (Value::real(sign), code.load(inverse));
 

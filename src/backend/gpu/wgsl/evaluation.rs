@@ -1,20 +1,28 @@
 //! Turns a program into WGSL, one matrix entry at a time.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Code, Sum, Value};
 use crate::slp::{Input, Instruction, Operand, Program};
 
 /// Writes each instruction just before its first use, which keeps few values alive at once. The
-/// code reads `point`, `path` and `coefficients`.
+/// code reads `coordinate`, `path` and `coefficients`.
 pub(super) struct Evaluation<'a> {
     program: &'a Program,
+    written: FxHashSet<Operand>,
     known: FxHashMap<Operand, Value>,
+    /// The elements of `coefficients` that have been read.
+    pairs: FxHashMap<u32, String>,
 }
 
 impl<'a> Evaluation<'a> {
     pub fn new(program: &'a Program) -> Self {
-        Evaluation { program, known: FxHashMap::default() }
+        Evaluation {
+            program,
+            written: FxHashSet::default(),
+            known: FxHashMap::default(),
+            pairs: FxHashMap::default(),
+        }
     }
 
     /// An entry of the square system `[J | H | ∂H/∂s]`, whose last rows are the charts.
@@ -32,23 +40,12 @@ impl<'a> Evaluation<'a> {
     }
 
     fn value(&mut self, code: &mut Code, wanted: Operand) -> Value {
-        // A stack of our own, since a chain of instructions may be long.
-        let mut waiting = vec![wanted];
-        while let Some(&operand) = waiting.last() {
-            if self.known.contains_key(&operand) {
-                waiting.pop();
-                continue;
-            }
+        for operand in missing(self.program, wanted, &mut self.written) {
             let value = match operand {
                 Operand::Input(input) => load_input(code, input),
                 Operand::Result(index) => {
-                    let instruction = &self.program.instructions[index as usize];
-                    let before = waiting.len();
-                    waiting.extend(operands(instruction).filter(|needed| !self.known.contains_key(needed)));
-                    if waiting.len() > before {
-                        continue;
-                    }
-                    code.sum(self.terms(instruction))
+                    let sum = self.terms(code, &self.program.instructions[index as usize]);
+                    code.sum(sum)
                 }
             };
             self.known.insert(operand, value);
@@ -56,7 +53,7 @@ impl<'a> Evaluation<'a> {
         self.known[&wanted].clone()
     }
 
-    fn terms(&self, instruction: &Instruction) -> Sum {
+    fn terms(&mut self, code: &mut Code, instruction: &Instruction) -> Sum {
         let mut sum = Sum::default();
         for [a, b] in &instruction.products {
             sum.add(&self.known[a], &self.known[b]);
@@ -65,19 +62,48 @@ impl<'a> Evaluation<'a> {
             [(&instruction.real_multiples, true), (&instruction.complex_multiples, false)]
         {
             for (position, operand) in multiples {
-                let value = &self.known[operand];
+                let value = self.known[operand].clone();
                 match position {
-                    0 => sum.add(value, &Value::one()),
-                    1 => sum.subtract(value, &Value::one()),
-                    _ => sum.add(value, &coefficient(*position, real)),
+                    0 => sum.add(&value, &Value::one()),
+                    1 => sum.subtract(&value, &Value::one()),
+                    _ => sum.add(&value, &self.coefficient(code, *position, real)),
                 }
             }
         }
         sum
     }
+
+    /// Coefficients go two to an element, since a uniform array's elements are 16 bytes apart or more.
+    fn coefficient(&mut self, code: &mut Code, position: u32, real: bool) -> Value {
+        let pair = self
+            .pairs
+            .entry(position / 2)
+            .or_insert_with_key(|pair| code.bind(&format!("coefficients[{pair}]")));
+        let [re, im] =
+            [["x", "y"], ["z", "w"]][position as usize % 2].map(|component| format!("{pair}.{component}"));
+        code.load(Value { re: Some(re), im: (!real).then_some(im) })
+    }
 }
 
-fn operands(instruction: &Instruction) -> impl Iterator<Item = Operand> {
+/// What `wanted` needs beyond the `known` values, to which it is added. Each comes after its operands.
+pub(super) fn missing(program: &Program, wanted: Operand, known: &mut FxHashSet<Operand>) -> Vec<Operand> {
+    // A stack of our own, since a chain of instructions may be long.
+    let (mut order, mut waiting) = (Vec::new(), vec![wanted]);
+    while let Some(&operand) = waiting.last() {
+        let before = waiting.len();
+        if let Operand::Result(index) = operand {
+            waiting.extend(
+                operands(&program.instructions[index as usize]).filter(|needed| !known.contains(needed)),
+            );
+        }
+        if waiting.len() == before {
+            order.extend(waiting.pop().filter(|&ready| known.insert(ready)));
+        }
+    }
+    order
+}
+
+pub(super) fn operands(instruction: &Instruction) -> impl Iterator<Item = Operand> {
     let factors = instruction.products.iter().flatten().copied();
     factors.chain(multiples(instruction).map(|&(_, operand)| operand))
 }
@@ -91,18 +117,14 @@ fn load_input(code: &mut Code, input: Input) -> Value {
         Input::One => Value::one(),
         Input::Remaining => Value::real("path.remaining"),
         Input::Elapsed => Value::real("path.elapsed"),
-        Input::Unknown(index) => code.load(Value::of_vector(&format!("point[{index}]"))),
+        Input::Unknown(index) => {
+            let coordinate = code.bind(&format!("coordinate(path, {index}u)"));
+            code.load(Value::of_vector(&coordinate))
+        }
         Input::Parameter(index) => {
             Value::of_vector(&code.bind(&format!("knots[path.parameters + {index}u].xy")))
         }
     }
-}
-
-/// Coefficients go two to an element, since a uniform array's elements are 16 bytes apart or more.
-fn coefficient(position: u32, real: bool) -> Value {
-    let [re, im] = [["x", "y"], ["z", "w"]][position as usize % 2]
-        .map(|component| format!("coefficients[{}].{component}", position / 2));
-    Value { re: Some(re), im: (!real).then_some(im) }
 }
 
 /// The length of the shader's `coefficients` array.

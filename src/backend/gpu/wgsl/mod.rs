@@ -3,21 +3,25 @@
 mod code;
 mod elimination;
 mod evaluation;
+mod parts;
 mod template;
 
 use std::ops::Range;
 
-use super::wire::{self, real_bytes};
+use super::wire;
 use crate::backend::{Order, Precision};
 use crate::slp::Program;
 use code::Code;
 use evaluation::Evaluation;
 pub(super) use evaluation::{coefficient_pairs, term_count};
+pub(super) use parts::{MOST_PARTS, split_rows};
 use template::Scope;
 
 const COMMON: &str = include_str!("../../../../shaders/common.wgsl");
 const ORDER: &str = include_str!("../../../../shaders/order.wgsl");
 const PREDICTOR: &str = include_str!("../../../../shaders/predictor.wgsl");
+const COEFFICIENTS_BOUND: &str = include_str!("../../../../shaders/coefficients_bound.wgsl");
+const COEFFICIENTS_STAGED: &str = include_str!("../../../../shaders/coefficients_staged.wgsl");
 const MATRIX: &str = include_str!("../../../../shaders/matrix.wgsl");
 const PATH_PREDICT: &str = include_str!("../../../../shaders/path_predict.wgsl");
 const PATH_CORRECT: &str = include_str!("../../../../shaders/path_correct.wgsl");
@@ -28,10 +32,18 @@ const LOAD: &str = include_str!("../../../../shaders/load.wgsl");
 const READ: &str = include_str!("../../../../shaders/read.wgsl");
 
 /// The workgroup size of kernels with a thread a path.
-pub(super) const THREADS: usize = 64;
+pub(super) const THREADS: usize = 128;
 
-/// The largest uniform buffer that every adapter takes. More coefficients go in a storage buffer.
+/// The largest uniform buffer that every adapter takes.
 pub(super) const UNIFORM_BYTES: usize = 16 << 10;
+
+/// Where generated code reads its coefficients.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Memory {
+    Uniform,
+    Storage,
+    Workgroup,
+}
 
 /// The number of paths that a workgroup of the row layout solves. Every adapter allows 256 threads.
 pub(super) fn tile(unknowns: usize) -> usize {
@@ -43,11 +55,18 @@ pub(super) fn tile(unknowns: usize) -> usize {
 pub(super) enum Shader {
     Load,
     Read,
-    PathPredict { groups: Vec<Range<usize>> },
-    PathCorrect(Program),
-    RowPredict { groups: Vec<Range<usize>> },
-    RowEvaluate(Program),
-    RowSolve { unknowns: usize },
+    PathPredict {
+        groups: Vec<Range<usize>>,
+    },
+    PathCorrect(Program, Memory),
+    RowPredict {
+        groups: Vec<Range<usize>>,
+    },
+    /// With the rows that it writes.
+    RowEvaluate(Program, Memory, Range<usize>),
+    RowSolve {
+        unknowns: usize,
+    },
 }
 
 impl Shader {
@@ -62,15 +81,15 @@ impl Shader {
             Shader::Read => assemble(&[], &[READ]),
             Shader::PathPredict { groups } => assemble(groups, &[ORDER, PREDICTOR, PATH_PREDICT]),
             Shader::RowPredict { groups } => assemble(groups, &[ORDER, PREDICTOR, ROW_PREDICT]),
-            Shader::PathCorrect(program) => {
+            Shader::PathCorrect(program, memory) => {
                 assemble(&program.groups, &[ORDER, PATH_CORRECT])
-                    + &declare_coefficients(program, precision)
+                    + &declare_coefficients(program, *memory)
                     + &evaluate_and_solve(program)
             }
-            Shader::RowEvaluate(program) => {
+            Shader::RowEvaluate(program, memory, rows) => {
                 assemble(&program.groups, &[ORDER, MATRIX, ROW_EVALUATE])
-                    + &declare_coefficients(program, precision)
-                    + &evaluate(program)
+                    + &declare_coefficients(program, *memory)
+                    + &evaluate(program, rows.clone())
             }
             &Shader::RowSolve { unknowns } => {
                 let length = unknowns.div_ceil(4).max(4);
@@ -108,20 +127,24 @@ fn assemble(precision: Precision, runs: &[Range<usize>], files: &[&'static str])
     source
 }
 
-fn declare_coefficients(program: &Program, precision: Precision) -> String {
-    let pairs = coefficient_pairs(program);
-    let (binding, space) = if pairs * 4 * real_bytes(precision) <= UNIFORM_BYTES {
-        (7, "uniform")
-    } else {
-        (8, "storage, read")
+fn declare_coefficients(program: &Program, memory: Memory) -> String {
+    let bound = |binding, space| {
+        format!(
+            "@group(0) @binding({binding}) var<{space}> coefficients: array<vec4<Real>, COEFFICIENT_PAIRS>;\n"
+        ) + COEFFICIENTS_BOUND
     };
-    format!("@group(0) @binding({binding}) var<{space}> coefficients: array<vec4<Real>, {pairs}>;\n")
+    let declaration = match memory {
+        Memory::Uniform => bound(7, "uniform"),
+        Memory::Storage => bound(8, "storage, read"),
+        Memory::Workgroup => COEFFICIENTS_STAGED.to_owned(),
+    };
+    format!("const COEFFICIENT_PAIRS = {}u;\n{declaration}", coefficient_pairs(program))
 }
 
-fn evaluate(program: &Program) -> String {
+fn evaluate(program: &Program, rows: Range<usize>) -> String {
     let (mut code, mut evaluation) = (Code::default(), Evaluation::new(program));
     let unknowns = program.unknowns();
-    for row in 0..unknowns {
+    for row in rows {
         for column in 0..program.width() {
             let entry = evaluation.entry(&mut code, row, column);
             if !entry.is_zero() {
@@ -130,7 +153,7 @@ fn evaluate(program: &Program) -> String {
             }
         }
     }
-    format!("fn evaluate(path: Path, start: u32) {{\n{}}}\n", code.text)
+    code.into_function("evaluate(path: Path, start: u32)")
 }
 
 fn evaluate_and_solve(program: &Program) -> String {
@@ -142,5 +165,5 @@ fn evaluate_and_solve(program: &Program) -> String {
         code.statement(&format!("correction[{index}] = {}", values[0].vector()));
         code.statement(&format!("velocity[{index}] = {}", values[1].vector()));
     }
-    format!("fn evaluate_and_solve(path: Path) {{\n{}}}\n", code.text)
+    code.into_function("evaluate_and_solve(path: Path)")
 }

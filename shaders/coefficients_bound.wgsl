@@ -1,0 +1,3 @@
+// On hardware, generated code reads its coefficients straight from their buffer.
+
+fn fetch_coefficients(thread: u32) {}
