@@ -9,6 +9,7 @@ use super::wgsl::{self, UNIFORM_BYTES};
 use super::wire::{Batch, DeviceReport, real_bytes};
 use crate::backend::Precision;
 use crate::error::Result;
+use crate::slp::Program;
 
 const READ: BufferBindingType = BufferBindingType::Storage { read_only: true };
 const WRITE: BufferBindingType = BufferBindingType::Storage { read_only: false };
@@ -41,6 +42,17 @@ pub(super) struct Shape {
 }
 
 impl Shape {
+    pub fn of(program: &Program, layout: Layout, precision: Precision) -> Shape {
+        let coefficient_pairs = wgsl::coefficient_pairs(program);
+        Shape {
+            unknowns: program.unknowns(),
+            parameters: program.parameters,
+            coefficient_pairs,
+            layout,
+            precision,
+        }
+    }
+
     pub fn knots_a_slot(&self) -> usize {
         3 * self.unknowns + self.parameters
     }

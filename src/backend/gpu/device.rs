@@ -55,7 +55,7 @@ impl Device {
         })
     }
 
-    fn alive(&self) -> Result<()> {
+    pub fn alive(&self) -> Result<()> {
         self.lost.get().map_or(Ok(()), |cause| Err(fault(format!("the GPU was lost: {cause}"))))
     }
 

@@ -101,6 +101,17 @@ impl Gpu {
         self.compiler.has(self.planner.shaders(program, layout, precision), precision)
     }
 
+    /// The most slots that a stepper for this program can have.
+    pub fn most_slots(&self, program: &Program, precision: Precision) -> usize {
+        self.planner
+            .most_slots(program, &Shape::of(program, self.planner.layout(program, precision), precision))
+    }
+
+    /// Once this is true, every later call to the device fails.
+    pub fn is_lost(&self) -> bool {
+        self.device.alive().is_err()
+    }
+
     /// Compiles the program if this is its first use. The stepper has fewer slots than wanted if
     /// the adapter's limits or its watchdog demand it. After an error, its points are lost.
     pub fn stepper(
@@ -124,13 +135,7 @@ impl Gpu {
         if !self.precisions.contains(&precision) {
             return Err(Error::Device(format!("{} does not offer {precision:?} precision", self.name())));
         }
-        let shape = Shape {
-            unknowns: program.unknowns(),
-            parameters: program.parameters,
-            coefficient_pairs: wgsl::coefficient_pairs(program),
-            layout,
-            precision,
-        };
+        let shape = Shape::of(program, layout, precision);
         let device = &self.device;
         let slots = wanted_slots.clamp(1, self.planner.most_slots(program, &shape));
         let kernels =

@@ -37,7 +37,7 @@ const DISCRETE_SPEEDUP: usize = 5;
 /// Consumer GPUs run f64 at a small fraction of the speed of f32.
 const F64_SLOWDOWN: usize = 16;
 /// Several steppers share a device, so none takes all that the adapter would allow.
-const MOST_BUFFER_BYTES: u64 = 256 << 20;
+const MOST_BUFFER_BYTES: u64 = 128 << 20;
 
 pub(super) fn supports(program: &Program) -> Result<(), String> {
     if program.unknowns() == 0 {

@@ -4,7 +4,8 @@ use super::paths::{Paths, Start, distance, order, read};
 use crate::backend::gpu::testing::open_or_skip;
 use crate::backend::gpu::{Gpu, GpuSettings, Layout};
 use crate::backend::{Action, Order, Precision, Report, Stored, cpu};
-use crate::numeric::{C64, Random};
+use crate::numeric::{C64, Random, widen};
+use crate::slp::{Instruction, Operand};
 
 /// More than a workgroup, and no multiple of a tile.
 const SLOTS: usize = 131;
@@ -57,12 +58,14 @@ fn script(paths: &mut Paths, random: &mut Random) -> Option<Vec<Round>> {
 }
 
 fn compare(gpu: &Gpu, precision: Precision, groups: &[usize], parameters: usize) {
-    let seed = groups.iter().sum::<usize>() as u64;
-    let (mut paths, mut random) = (Paths::new(groups, parameters, seed), Random::new(seed));
+    compare_on(gpu, precision, &mut Paths::new(groups, parameters, groups.iter().sum::<usize>() as u64));
+}
+
+fn compare_on(gpu: &Gpu, precision: Precision, paths: &mut Paths) {
+    let (groups, mut random) = (paths.slp.program.groups.clone(), Random::new(0));
     let mut stepper = gpu.stepper(&paths.slp, precision, SLOTS).unwrap();
     let slots = stepper.slots();
-    let scripts: Vec<_> =
-        (0..100 * slots).filter_map(|_| script(&mut paths, &mut random)).take(slots).collect();
+    let scripts: Vec<_> = (0..100 * slots).filter_map(|_| script(paths, &mut random)).take(slots).collect();
     assert_eq!(scripts.len(), slots, "too few well-conditioned paths for {groups:?}");
 
     let tolerance = if precision == Precision::Single { 2e-4 } else { 1e-12 };
@@ -104,6 +107,27 @@ fn compare_all(layout: Layout, precision: Precision, shapes: &[(&[usize], usize)
     }
     for &(groups, parameters) in shapes {
         compare(&gpu, precision, groups, parameters);
+    }
+}
+
+#[test]
+fn the_scale_of_an_equation_has_no_effect() {
+    let mut paths = Paths::new(&[5], 0, 5);
+    let (program, coefficients) = (&mut paths.slp.program, &mut paths.slp.coefficients);
+    let width = program.width();
+    for (row, scale) in program.outputs.chunks_mut(width).zip([1e-9, 1e9, 1.0, 1e-6]) {
+        coefficients.push(widen(scale.into()));
+        for output in row.iter_mut().flatten() {
+            let real_multiples = vec![(coefficients.len() as u32 - 1, *output)];
+            *output = Operand::Result(program.instructions.len() as u32);
+            program.instructions.push(Instruction { real_multiples, ..Default::default() });
+        }
+    }
+    for layout in [Layout::ThreadPerPath, Layout::ThreadPerRow] {
+        let Some(gpu) = open_or_skip(&GpuSettings { layout: Some(layout), ..Default::default() }) else {
+            return;
+        };
+        compare_on(&gpu, Precision::Single, &mut paths);
     }
 }
 

@@ -35,16 +35,12 @@ impl Value {
         self.re.is_none() && self.im.is_none()
     }
 
-    pub fn parts(&self) -> impl Iterator<Item = &String> {
-        self.re.iter().chain(&self.im)
-    }
-
     pub fn vector(&self) -> String {
         format!("Complex({}, {})", or_zero(&self.re), or_zero(&self.im))
     }
 }
 
-pub(super) fn or_zero(part: &Part) -> &str {
+fn or_zero(part: &Part) -> &str {
     part.as_deref().unwrap_or(ZERO)
 }
 
@@ -132,11 +128,10 @@ impl Code {
         self.sum(sum)
     }
 
-    /// The largest size among the parts of the values.
-    pub fn largest<'a>(&mut self, values: impl IntoIterator<Item = &'a Value>) -> Part {
-        let sizes = values.into_iter().flat_map(Value::parts).map(|part| format!("abs({part})"));
-        let largest = sizes.reduce(|a, b| self.bind(&format!("max({a}, {b})")))?;
-        Some(largest)
+    /// The larger of the sizes of the two parts.
+    pub fn size(&mut self, value: &Value) -> Part {
+        let sizes = value.re.iter().chain(&value.im).map(|part| format!("abs({part})"));
+        Some(self.bind(&sizes.reduce(|a, b| format!("max({a}, {b})"))?))
     }
 
     pub fn negation(&mut self, part: String) -> String {

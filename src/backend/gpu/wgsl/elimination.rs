@@ -1,76 +1,106 @@
 //! Gaussian elimination as straight-line code, for the layout with a thread a path.
+//!
+//! Operations on columns make the matrix lower triangular. Pivots are chosen along rows, so the scale
+//! of an equation has no effect. Each row goes through all the eliminations so far as soon as it is
+//! evaluated, while it is still in registers.
 
-use super::code::{Code, Part, Sum, Value, ZERO, or_zero};
+use super::code::{Code, Sum, Value, ZERO};
 
-/// Solves a square system that has right-hand sides as extra columns. Returns a row for each
-/// unknown, with its value for each right-hand side.
-pub(super) fn solve(code: &mut Code, mut rows: Vec<Vec<Value>>) -> Vec<Vec<Value>> {
-    let unknowns = rows.len();
-    for row in &mut rows {
-        let largest = code.largest(&row[..unknowns]);
-        let scale = Value::real(code.bind(&format!("real_reciprocal({})", or_zero(&largest))));
-        for entry in row {
-            *entry = code.product(entry, &scale);
+/// Solves a square system whose two right-hand sides are extra columns. `entry` writes the code for
+/// a row and a column. Returns the solution for each side.
+pub(super) fn solve(
+    code: &mut Code,
+    unknowns: usize,
+    mut entry: impl FnMut(&mut Code, usize, usize) -> Value,
+) -> [Vec<Value>; 2] {
+    let mut eliminations: Vec<Elimination> = Vec::new();
+    let mut solutions = [Vec::new(), Vec::new()];
+    for index in 0..unknowns {
+        let mut row: Vec<_> = (0..unknowns + 2).map(|column| entry(code, index, column)).collect();
+        eliminations.iter().for_each(|elimination| elimination.apply(code, &mut row));
+        eliminations.push(Elimination::new(code, &row[..unknowns], index));
+        for (solution, side) in solutions.iter_mut().zip(&row[unknowns..]) {
+            let mut sum = Sum::of(side);
+            solution.iter().zip(&row).for_each(|(known, entry)| sum.subtract(known, entry));
+            solution.push(code.sum(sum));
         }
     }
-    for column in 0..unknowns {
-        eliminate(code, &mut rows[column..], column);
+    for solution in &mut solutions {
+        eliminations.iter().rev().for_each(|elimination| elimination.undo(code, solution));
     }
-    let mut solution = vec![Vec::new(); unknowns];
-    for (index, row) in rows.iter().enumerate().rev() {
-        for (side, entry) in row[unknowns..].iter().enumerate() {
-            let mut sum = Sum::of(entry);
-            for later in (index + 1..unknowns).rev() {
-                sum.subtract(&row[later], &solution[later][side]);
-            }
-            solution[index].push(code.sum(sum));
-        }
-    }
-    solution
+    solutions
 }
 
-/// Makes the first row's entry in `column` one, and clears that column in the other rows.
+/// The column operations that make one diagonal entry one, and clear the row to its right.
 ///
-/// Without computed indices, exchanging two rows takes two selections for every entry of the
-/// matrix. Adding the best row to the first, with the sign that avoids cancellation, takes one, and
-/// bounds the multipliers just as well.
-fn eliminate(code: &mut Code, rows: &mut [Vec<Value>], column: usize) {
-    let Some((first, others)) = rows.split_first_mut() else { return };
-    let mut others: Vec<_> = others.iter_mut().filter(|row| !row[column].is_zero()).collect();
-
-    let mut best = code.largest([&first[column]]).unwrap_or(ZERO.to_owned());
-    let mut improves = Vec::new();
-    for row in &others {
-        let size = code.largest([&row[column]]);
-        improves.push(code.bind(&format!("{} > {best}", or_zero(&size))));
-        best = code.bind(&format!("max({}, {best})", or_zero(&size)));
-    }
-    let best_entry = |code: &mut Code, others: &[&mut Vec<Value>], column: usize| {
-        others.iter().zip(&improves).fold(Value::default(), |held, (row, improves)| Value {
-            re: select(code, &held.re, &row[column].re, improves),
-            im: select(code, &held.im, &row[column].im, improves),
-        })
-    };
-
-    let (own, added) = (first[column].vector(), best_entry(code, &others, column).vector());
-    let sign = code.bind(&format!("select(one, -one, dot({own}, {added}) < 0.0)"));
-    let inverse = Value::of_vector(&code.bind(&format!("reciprocal({own} + {sign} * {added})")));
-    let (sign, inverse) = (Value::real(sign), code.load(inverse));
-
-    for later in column + 1..first.len() {
-        let mut sum = Sum::of(&first[later]);
-        sum.add(&sign, &best_entry(code, &others, later));
-        let entry = code.sum(sum);
-        first[later] = code.product(&entry, &inverse);
-        for row in &mut others {
-            let mut sum = Sum::of(&row[later]);
-            sum.subtract(&row[column], &first[later]);
-            row[later] = code.sum(sum);
-        }
-    }
+/// Without computed indices, exchanging two columns takes two selections for every entry of the
+/// matrix. Adding the best column to the pivot's, with the sign that avoids cancellation, takes one
+/// multiplication, and bounds the multipliers just as well.
+struct Elimination {
+    pivot_column: usize,
+    later: Vec<Later>,
+    inverse_pivot: Value,
 }
 
-fn select(code: &mut Code, otherwise: &Part, chosen: &Part, condition: &str) -> Part {
-    otherwise.as_ref().or(chosen.as_ref())?;
-    Some(code.bind(&format!("select({}, {}, {condition})", or_zero(otherwise), or_zero(chosen))))
+/// A column to the right whose entry in the pivot's row may be non-zero.
+struct Later {
+    column: usize,
+    entry: Value,
+    /// The multiple of it that is added to the pivot's column: ±1 for the best, and otherwise zero.
+    share: Value,
+}
+
+impl Elimination {
+    fn new(code: &mut Code, row: &[Value], pivot_column: usize) -> Elimination {
+        let own = &row[pivot_column];
+        let (mut best, mut best_column) = (code.size(own).unwrap_or(ZERO.to_owned()), "0u".to_owned());
+        let mut later = Vec::new();
+        for (column, entry) in row.iter().enumerate().skip(pivot_column + 1) {
+            let Some(size) = code.size(entry) else { continue };
+            best_column = code.bind(&format!("select({best_column}, {column}u, {size} > {best})"));
+            best = code.bind(&format!("max({size}, {best})"));
+            later.push(Later { column, entry: entry.clone(), share: Value::default() });
+        }
+        let mut pivot = Sum::of(own);
+        for Later { column, entry, share } in &mut later {
+            let mut alignment = Sum::default();
+            for (a, b) in [(&own.re, &entry.re), (&own.im, &entry.im)] {
+                alignment.add(&Value { re: a.clone(), im: None }, &Value { re: b.clone(), im: None });
+            }
+            let alignment = code.sum(alignment).re.unwrap_or(ZERO.to_owned());
+            let sign = format!("select(one, -one, {alignment} < zero)");
+            *share = Value::real(code.bind(&format!("select(zero, {sign}, {best_column} == {column}u)")));
+            pivot.add(share, entry);
+        }
+        let pivot = code.sum(pivot).vector();
+        let inverse = Value::of_vector(&code.bind(&format!("reciprocal({pivot})")));
+        Elimination { pivot_column, later, inverse_pivot: code.load(inverse) }
+    }
+
+    fn apply(&self, code: &mut Code, row: &mut [Value]) {
+        let mut sum = Sum::of(&row[self.pivot_column]);
+        self.later.iter().for_each(|later| sum.add(&later.share, &row[later.column]));
+        let multiplier = code.sum(sum);
+        let multiplier = code.product(&multiplier, &self.inverse_pivot);
+        for later in &self.later {
+            let mut sum = Sum::of(&row[later.column]);
+            sum.subtract(&multiplier, &later.entry);
+            row[later.column] = code.sum(sum);
+        }
+        row[self.pivot_column] = multiplier;
+    }
+
+    /// Turns a solution of the system after these operations into one of the system before them.
+    fn undo(&self, code: &mut Code, solution: &mut [Value]) {
+        let mut sum = Sum::of(&solution[self.pivot_column]);
+        self.later.iter().for_each(|later| sum.subtract(&later.entry, &solution[later.column]));
+        let value = code.sum(sum);
+        let value = code.product(&value, &self.inverse_pivot);
+        for later in &self.later {
+            let mut sum = Sum::of(&solution[later.column]);
+            sum.add(&later.share, &value);
+            solution[later.column] = code.sum(sum);
+        }
+        solution[self.pivot_column] = value;
+    }
 }

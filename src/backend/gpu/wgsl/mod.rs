@@ -158,12 +158,13 @@ fn evaluate(program: &Program, rows: Range<usize>) -> String {
 
 fn evaluate_and_solve(program: &Program) -> String {
     let (mut code, mut evaluation) = (Code::default(), Evaluation::new(program));
-    let rows = (0..program.unknowns())
-        .map(|row| (0..program.width()).map(|column| evaluation.entry(&mut code, row, column)).collect())
-        .collect();
-    for (index, values) in elimination::solve(&mut code, rows).iter().enumerate() {
-        code.statement(&format!("correction[{index}] = {}", values[0].vector()));
-        code.statement(&format!("velocity[{index}] = {}", values[1].vector()));
+    let sides = elimination::solve(&mut code, program.unknowns(), |code, row, column| {
+        evaluation.entry(code, row, column)
+    });
+    for (name, side) in ["correction", "velocity"].into_iter().zip(sides) {
+        for (index, value) in side.iter().enumerate() {
+            code.statement(&format!("{name}[{index}] = {}", value.vector()));
+        }
     }
     code.into_function("evaluate_and_solve(path: Path)")
 }
