@@ -53,9 +53,10 @@ fn size(z: Complex) -> Real {
     return max(abs(z.x), abs(z.y));
 }
 
-// Division by zero may give any value in WGSL, so it is refused and recorded.
+// Division by zero may give any value in WGSL, so it is refused and recorded. So is an overflow,
+// whose reciprocal would pass for a correction of zero.
 fn real_reciprocal(positive: Real) -> Real {
-    let usable = positive > TINY;
+    let usable = (positive > TINY) & (positive < HUGE);
     broken |= !usable;
     return 1.0 / select(1.0, positive, usable);
 }

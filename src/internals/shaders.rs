@@ -3,7 +3,7 @@
 use crate::backend::Precision;
 use crate::backend::gpu::hardware_sources;
 use crate::error::{Error, Result};
-use crate::homotopy::{Cone, Homotopy};
+use crate::homotopy::{Cone, Form, Homotopy};
 use crate::numeric::Random;
 use crate::poly::System;
 use crate::solve::{Problem, Setup};
@@ -45,7 +45,7 @@ pub fn hardware_shaders(system: &System) -> Result<Vec<HardwareShader>> {
         }
         paths = paths.saturating_mul(degree);
         if paths >= WORTH_A_SHADER || row + 1 == equations.stages() {
-            programs.push((format!("stage {}", row + 1), cone.compact().slp.program));
+            programs.push((format!("stage {}", row + 1), cone.lower(Form::Compact).slp.program));
         }
     }
     let mut shaders = Vec::new();

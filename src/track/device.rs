@@ -1,5 +1,6 @@
 //! When and how the main phase runs on a GPU, and what happens when the GPU fails.
 
+use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -22,7 +23,12 @@ const WORTH_A_DEVICE: usize = 300_000_000;
 pub(crate) const WORTH_A_SHADER: usize = 1 << 16;
 /// Fewer paths than this, in need of `f64`, are quicker on the host than a second shader.
 const WORTH_DOUBLE: usize = 512;
-/// Each fault quarters the batches, and after this many the device is given up.
+/// A stepper's last few paths finish on the host, once they fill less than this share of its slots.
+const STRAGGLER_SHARE: usize = 32;
+/// While one host thread steers and one waits for its points, a third keeps a hardware GPU busy.
+/// Beyond the upper number, more would only queue for the device.
+const HARDWARE_WORKERS: RangeInclusive<usize> = 3..=16;
+/// Each fault quarters the batches, and after this many, or a loss, the device is given up.
 const MOST_FAULTS: u32 = 3;
 
 pub(crate) struct Device {
@@ -90,7 +96,9 @@ impl Batch<'_> {
         };
         let mut evicted = Vec::new();
         for &precision in gpu.precisions() {
-            if precision != Precision::Single && arrivals.stuck.len() < WORTH_DOUBLE {
+            // Stragglers are among the stuck paths, and need no more precision.
+            if precision != Precision::Single && arrivals.stuck.len() < WORTH_DOUBLE + paths / STRAGGLER_SHARE
+            {
                 break;
             }
             let mut waiting = std::mem::take(&mut arrivals.stuck);
@@ -124,10 +132,15 @@ impl Batch<'_> {
         from: &[Waypoint],
     ) -> Result<Vec<(usize, (Arrival, Waypoint))>> {
         let tracker = self.tracker;
-        let workers = tracker.threads().max(2).min(from.len().div_ceil(512));
-        let most_slots = if gpu.is_software() { 2048 } else { 1 << 15 };
+        let (workers, most_slots) = if gpu.is_software() {
+            (tracker.threads().max(2), 2048)
+        } else {
+            (tracker.threads().clamp(*HARDWARE_WORKERS.start(), *HARDWARE_WORKERS.end()), 1 << 15)
+        };
+        let workers = workers.min(from.len().div_ceil(512));
         let slots =
-            (from.len().div_ceil(workers).min(most_slots) >> (2 * device.faults.load(Relaxed))).max(1);
+            from.len().div_ceil(workers).min(most_slots).min(gpu.most_slots(&lowered.slp.program, precision));
+        let slots = (slots >> (2 * device.faults.load(Relaxed))).max(1);
         let groups = &lowered.slp.program.groups;
         let pilot = Advance {
             groups,
@@ -140,7 +153,7 @@ impl Batch<'_> {
         let work = || {
             let mut outcomes = Vec::new();
             let result = gpu.stepper(&lowered.slp, precision, slots).and_then(|mut stepper| {
-                let stragglers = stepper.slots() / 32;
+                let stragglers = stepper.slots() / STRAGGLER_SHARE;
                 drive(&mut *stepper, &pilot, &queue, stragglers, &mut outcomes)
             });
             (outcomes, result)
@@ -162,7 +175,8 @@ impl Batch<'_> {
             }
         }
         if let Some(message) = fault {
-            let given_up = device.faults.fetch_add(1, Relaxed) + 1 >= MOST_FAULTS;
+            let weight = if gpu.is_lost() { MOST_FAULTS } else { 1 };
+            let given_up = device.faults.fetch_add(weight, Relaxed) + weight >= MOST_FAULTS;
             let remedy = if given_up { "on the CPU" } else { "in smaller batches" };
             tracker.warn(format!("{message}; the paths in flight were tracked again {remedy}"));
         }

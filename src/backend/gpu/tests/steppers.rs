@@ -47,6 +47,11 @@ fn a_breakdown_is_reported_and_spares_the_neighbours() {
         assert_eq!(finite, [true, false, false, false, false, false, true], "{layout:?}");
         assert!(reports[0].first.max(reports[6].first) < 1e-4);
 
+        // Entries whose squares overflow.
+        stepper.load(0, &fill(1.0, unknowns), &fill(1e36, parameters));
+        stepper.step(&[order(Action::Try, 0.5, [0.0; 3])], &mut reports[..1]).unwrap();
+        assert!(!reports[0].first.is_finite(), "{layout:?}");
+
         // A row of zeros.
         let width = paths.slp.program.width();
         let mut slp = paths.slp.clone();

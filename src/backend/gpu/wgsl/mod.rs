@@ -111,7 +111,7 @@ fn assemble(precision: Precision, runs: &[Range<usize>], files: &[&'static str])
         Precision::Single => ("alias Real = f32;\n".to_owned(), 1e-32),
         _ => ("enable wgpu_f64;\nalias Real = f64;\n".to_owned(), 1e-200),
     };
-    for (name, value) in [("TINY", tiny), ("FLOOR", Order::FLOOR)] {
+    for (name, value) in [("TINY", tiny), ("HUGE", 1.0 / tiny), ("FLOOR", Order::FLOOR)] {
         source += &format!("const {name}: Real = {value:e};\n");
     }
     let shared = [
