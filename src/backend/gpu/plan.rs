@@ -72,7 +72,7 @@ impl Planner {
         let most_for_a_thread = match (self.wanted_layout, self.is_software(), precision) {
             (Some(Layout::ThreadPerRow), ..) => 0,
             (Some(Layout::ThreadPerPath), ..) | (None, true, _) => MOST_UNROLLED_UNKNOWNS,
-            // Beyond these the matrix no longer fits in registers.
+            // Beyond these a thread needs most of the registers, or more.
             (None, false, Precision::Single) => 6,
             (None, false, _) => 4,
         };
