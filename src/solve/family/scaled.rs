@@ -21,6 +21,9 @@ const START_ERROR: f64 = 1e-3;
 const SHARP: f64 = 1e-16;
 const MOST_NAMED: usize = 10;
 
+/// A point in double-double, and its error.
+type Sharp = (Vec<Cdd>, f64);
+
 /// The binary logarithm of each parameter's unit.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Units(pub Vec<i32>);
@@ -173,19 +176,14 @@ impl Family {
         })
     }
 
-    /// Each point in double-double with its error, if it is close to a regular solution.
-    pub fn sharpen(
-        &self,
-        run: &Run,
-        at: Values,
-        points: &[(usize, &Point)],
-    ) -> Result<Vec<Option<(Vec<Cdd>, f64)>>> {
+    /// Each point refined, if it is close to a regular solution.
+    pub fn sharpen(&self, run: &Run, at: Values, points: &[(usize, &Point)]) -> Result<Vec<Option<Sharp>>> {
         let still = ParameterMove {
             equations: &self.problem.equations,
             route: Route::straight(at, at),
             paths: points,
         };
-        let judge = |((sharp, error), &(leg, given)): ((Vec<Cdd>, f64), &(usize, &Point))| {
+        let judge = |((sharp, error), &(leg, given)): (Sharp, &(usize, &Point))| {
             let point = self.rounded(&sharp);
             let is_near = error < SHARP && coincide(self.space(), given, &point, START_ERROR);
             (is_near && self.solves(&point, 0.0, at.of(leg))).then_some((sharp, error))
