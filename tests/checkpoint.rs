@@ -54,6 +54,44 @@ fn a_run_that_is_killed_again_and_again_ends_like_an_unbroken_one() {
 }
 
 #[test]
+fn a_resumed_sweep_has_each_row_exactly_once() {
+    const ROWS: usize = 40_000;
+    let bench = Bench::new("katsura 2");
+    fs::write(bench.path("system.txt"), "parameter a, b; x^2 + y^2 - a; x*y - b").unwrap();
+    let rows = (0..ROWS).map(|row| format!("{},{}\n", 1001 + row / 200, 1 + row % 200));
+    fs::write(bench.path("values.csv"), format!("a,b\n{}", rows.collect::<String>())).unwrap();
+    let sweep = "sweep system.txt values.csv --checkpoint saved --output rows.csv";
+    let finish = || {
+        let run = bench.run(sweep);
+        assert!(run.status.success() && !errors(&run).contains("kept but not used"), "{}", errors(&run));
+        fs::read_to_string(bench.path("rows.csv")).unwrap()
+    };
+    let (unbroken, whole) = (finish(), bench.saved_bytes());
+    assert_eq!(unbroken.lines().count(), 1 + 4 * ROWS);
+    fs::remove_dir_all(bench.path("saved")).unwrap();
+    fs::remove_file(bench.path("rows.csv")).unwrap();
+
+    kill_repeatedly(&bench, sweep, whole);
+    assert!(fs::read_to_string(bench.path("rows.csv")).ok().is_none_or(|rows| rows == unbroken));
+    assert!(finish() == unbroken);
+}
+
+#[test]
+fn decompose_and_monodromy_are_replayed() {
+    let bench = Bench::new("cyclic 4");
+    fs::write(bench.path("family.txt"), "parameter a, b; x^3 + y^2 - a; x*y - b").unwrap();
+    for command in ["decompose system.txt", "monodromy family.txt"] {
+        let unbroken = result(&bench.run(&format!("{command} --json")));
+        for threads in [1, 2] {
+            let run = bench.run(&format!("{command} --json --checkpoint saved --threads {threads}"));
+            assert_same(&result(&run), &unbroken);
+            assert_eq!(bench.journals().len(), 1);
+        }
+        fs::remove_dir_all(bench.path("saved")).unwrap();
+    }
+}
+
+#[test]
 fn diverging_paths_and_each_method_are_replayed() {
     for (system, method) in
         [("cyclic 6", "u-generation"), ("cyclic 6", "total-degree"), ("cyclic 5", "regeneration")]
