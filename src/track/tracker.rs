@@ -40,10 +40,12 @@ pub struct Progress {
     pub total: usize,
 }
 
+type OnProgress = dyn Fn(&Progress) + Send + Sync;
+
 /// A tracker's ties to the world outside the computation.
 #[derive(Clone, Default)]
 pub(crate) struct Monitor {
-    pub on_progress: Option<Arc<dyn Fn(&Progress) + Send + Sync>>,
+    pub on_progress: Option<Arc<OnProgress>>,
     pub cancelled: Arc<AtomicBool>,
     pub journal: Option<Arc<Journal>>,
     #[cfg(feature = "mpi")]
