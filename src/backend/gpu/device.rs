@@ -56,6 +56,10 @@ impl Device {
     }
 
     pub fn alive(&self) -> Result<()> {
+        // Calls begin to fail at once, but wgpu reports the loss only when its queue has drained.
+        if self.handle.as_core().is_some_and(|core| !core.is_valid()) {
+            self.lost.get_or_init(|| "its driver no longer takes work".to_owned());
+        }
         self.lost.get().map_or(Ok(()), |cause| Err(fault(format!("the GPU was lost: {cause}"))))
     }
 
