@@ -72,15 +72,18 @@ impl Run {
     pub(super) fn cut(
         &mut self,
         curve: &Curve,
-        depth: Depth,
+        mut depth: Depth,
         may_randomise: bool,
         place: &str,
     ) -> Result<Cut> {
         let sliced = Sliced { equations: curve.equations, rows: curve.rows + 1, slices: &curve.slices };
         let all: Vec<_> = curve.equations.polynomials.iter().map(|polynomial| polynomial.value).collect();
-        let attempts = [(Care::Swift, depth), (Care::Swift, Depth::Deep), (Care::Careful, Depth::Deep)];
+
         let mut best: Option<Cut> = None;
-        for (care, depth) in attempts {
+        if depth == Depth::Normal && !curve.slices.is_empty() {
+            depth = Depth::Shallow;
+        }
+        for care in [Care::Swift, Care::Swift, Care::Careful] {
             let (ends, paths) = curve.intersect(
                 self.options.method,
                 &self.tracker,
@@ -114,6 +117,10 @@ impl Run {
             }
             if cut.unexplained() == 0 && self.is_whole(sliced, &cut.regular)? {
                 return Ok(cut);
+            }
+            // With every path explained, what the trace test misses was taken for a diverging path.
+            if cut.unexplained() == 0 {
+                depth = if depth == Depth::Shallow { Depth::Normal } else { Depth::Deep };
             }
             best = Some(cut);
         }

@@ -85,7 +85,7 @@ impl Cauchy<'_> {
         let point: Vec<_> = even.iter().zip(odd).map(|(a, b)| (a + b).unscale(count)).collect();
         // The times on the circle are rounded to `f64`, which moves the samples a little along it.
         let error = 10.0 * (distance(even, odd) / count.hi + flight.noise) + 1e-15 * flight.extent + 1e-30;
-        let vanishes = |h: usize| size(narrow(point[h])) < error.min(1e-4 * size(narrow(flight.first[h])));
+        let vanishes = |h: usize| size(narrow(point[h])) < error.min(1e-5 * size(narrow(flight.first[h])));
         let at_infinity = self.groups.iter().any(|group| vanishes(group.start));
         Limit { point, error, winding: flight.taken / SAMPLES_A_TURN, at_infinity }
     }

@@ -1,4 +1,4 @@
-//! The first half of the endgame: follow a path towards `s = 0`, two decades at a time, and watch
+//! The first half of the endgame: follow a path towards `s = 0`, a decade or two at a time, and watch
 //! how it moves.
 //!
 //! Near the end a path is a power series in `s^(1/c)`. It diverges if its homogeniser goes like a
@@ -15,11 +15,31 @@ use super::pace::{Pace, euler, hermite};
 use crate::backend::{Action, Order, Precision, Report, Stored};
 use crate::numeric::{C64, Cdd, largest_position, narrow, narrow_all, rough_reciprocal, size};
 
-/// The distance between samples, in `-ln s`.
-const SPACING: f64 = 2.0 * std::f64::consts::LN_10;
-/// The sample at which paths are compared to find jumps.
-const TRAIL_LEVEL: i32 = 1;
+const DECADE: f64 = std::f64::consts::LN_10;
+/// The decade after the boundary at which paths are compared to find jumps.
+const TRAIL_LEVEL: i32 = 2;
 const DEEPEST: f64 = 1e-80;
+
+/// How small the homogeniser or the time must be before a path may be said to diverge, and the
+/// same for a path that this precision cannot take further.
+struct Reach {
+    height: f64,
+    time: f64,
+    stuck_height: f64,
+    stuck_time: f64,
+}
+
+impl Reach {
+    fn of(depth: Depth, precision: Precision) -> Reach {
+        let (height, time, stuck_height, stuck_time) = match (depth, precision) {
+            (Depth::Shallow, _) => (1e-6, 1e-12, 1e-4, 1e-8),
+            (Depth::Normal, _) => (1e-14, 1e-24, 1e-7, 1e-10),
+            (Depth::Deep, Precision::DoubleDouble) => (1e-40, DEEPEST, 1e-12, 1e-20),
+            (Depth::Deep, _) => (1e-40, DEEPEST, 0.0, 1e-40),
+        };
+        Reach { height, time, stuck_height, stuck_time }
+    }
+}
 
 pub(super) enum Verdict {
     Diverges,
@@ -90,7 +110,7 @@ pub(super) fn first_floor(groups: &[Range<usize>], point: &[Cdd]) -> f64 {
 }
 
 fn time_at(level: i32, left: f64) -> f64 {
-    BOUNDARY * (left - SPACING * f64::from(level)).exp()
+    BOUNDARY * (left - DECADE * f64::from(level)).exp()
 }
 
 impl Flight {
@@ -115,7 +135,9 @@ impl Flight {
 
     /// The valuations between consecutive samples, the latest first.
     fn valuations(&self) -> impl Iterator<Item = f64> {
-        self.record.samples.windows(2).rev().map(|pair| (pair[0].log_height - pair[1].log_height) / SPACING)
+        self.record.samples.windows(2).rev().map(|pair| {
+            (pair[0].log_height - pair[1].log_height) / (pair[0].remaining / pair[1].remaining).ln()
+        })
     }
 
     /// Whether the valuation has settled at a positive value.
@@ -158,26 +180,20 @@ impl Descent<'_> {
     fn verdict(&self, flight: &Flight) -> Option<Verdict> {
         let samples = &flight.record.samples;
         let Some(last) = samples.last() else { return Some(Verdict::Undecided) };
-        let (least_height, least_time, least_when_stuck) = match (self.depth, self.precision) {
-            (Depth::Normal, _) => (1e-14, 1e-28, 1e-10),
-            (Depth::Deep, Precision::DoubleDouble) => (1e-40, DEEPEST, 1e-14),
-            (Depth::Deep, _) => (1e-40, DEEPEST, 1e-40),
-        };
         let reached = |time: f64| last.remaining < 2.0 * time;
-        let far_enough =
-            last.height < least_height || reached(least_time) || flight.stuck && reached(least_when_stuck);
-        let at_the_limit = flight.stuck
-            && self.precision == Precision::DoubleDouble
-            && (last.height < 1e-18 || reached(1e-30));
-        if far_enough && flight.has_settled()
-            || at_the_limit && flight.keeps_growing()
+        let reach = Reach::of(self.depth, self.precision);
+        let is_far = last.height < reach.height || reached(reach.time);
+        let is_at_the_limit = flight.stuck && (last.height < reach.stuck_height || reached(reach.stuck_time));
+        let may_give_up = self.precision == Precision::DoubleDouble || self.depth == Depth::Shallow;
+        if (is_far || is_at_the_limit) && flight.has_settled()
+            || is_at_the_limit && may_give_up && flight.keeps_growing()
             || last.height < 1e-100
         {
             return Some(Verdict::Diverges);
         }
         if let [.., _, before, last] = &samples[..] {
             let level = (before.log_height - last.log_height).abs() < 0.02;
-            let linear = last.movement < 0.015 * before.movement || last.movement < 1e-15;
+            let linear = flight.power > 0.92 || last.movement < 1e-14;
             if self.may_converge && level && linear {
                 return Some(Verdict::Converges);
             }
@@ -201,7 +217,7 @@ impl Pilot for Descent<'_> {
                 samples: Vec::new(),
                 trail: None,
             },
-            level: ((BOUNDARY / from.time.remaining).ln() / SPACING).round() as i32,
+            level: ((BOUNDARY / from.time.remaining).ln() / DECADE).round() as i32,
             left: 0.0,
             step: 0.0,
             wanted: 0.4,
@@ -272,10 +288,11 @@ impl Pilot for Descent<'_> {
         if !flight.stuck {
             let remaining = time_at(flight.level, 0.0);
             let sample = self.sample(remaining, point, flight.record.samples.last());
-            if let [.., _, before] = &flight.record.samples[..]
+            if let [.., older, before] = &flight.record.samples[..]
                 && sample.movement > 1e-14
             {
-                let power = (before.movement / sample.movement).ln() / SPACING;
+                let power =
+                    (before.movement / sample.movement).ln() / (older.remaining / before.remaining).ln();
                 flight.power = power.clamp(0.05, 1.0);
             }
             // Whatever is heading for zero must keep its relative accuracy until the next sample.
@@ -293,7 +310,14 @@ impl Pilot for Descent<'_> {
             let samples = std::mem::take(&mut record.samples);
             return Some(Descended { path: record.path, verdict, samples, trail: record.trail.take() });
         }
-        (flight.level, flight.left, flight.steps) = (flight.level + 1, SPACING, 0);
+        // A path that dives steeply soon exhausts any precision, so it is sampled more often.
+        let decades =
+            if flight.level < 4 || flight.valuations().next().is_some_and(|valuation| valuation > 0.7) {
+                1
+            } else {
+                2
+            };
+        (flight.level, flight.left, flight.steps) = (flight.level + decades, DECADE * f64::from(decades), 0);
         flight.aim(Action::AcceptAndTry, order);
         None
     }

@@ -16,8 +16,10 @@ pub(crate) enum Care {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Depth {
+    /// For generic slices, whose points are seldom large, and which the trace test checks.
+    Shallow,
     Normal,
-    /// As far as double-double reaches. Normal depth becomes this when few paths need it.
+    /// As far as double-double reaches. Any depth becomes this when few paths need it.
     Deep,
 }
 

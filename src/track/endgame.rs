@@ -35,7 +35,7 @@ impl Batch<'_> {
                 // Deep samples can be right to the last digit and still far from the path, for its condition.
                 let sound = || {
                     samples
-                        .get(usize::from(samples.len() > 2))
+                        .get(samples.len().saturating_sub(3).min(1))
                         .map_or_else(|| start.clone(), |sample| sample.waypoint(path))
                 };
                 match (verdict, samples.last()) {
@@ -99,7 +99,7 @@ impl Batch<'_> {
                         ))
                     );
                 }
-                match limit.filter(|limit| limit.error < LIMIT_ERROR) {
+                match limit.filter(|limit| limit.at_infinity || limit.error < LIMIT_ERROR) {
                     Some(limit) if limit.at_infinity => {
                         ends.push((start.path, End::without_point(Fate::AtInfinity)))
                     }

@@ -16,8 +16,8 @@ use crate::homotopy::{Form, Homotopy, Lowered};
 
 /// Paths go through the ladder this many at a time, which bounds the memory for unfinished ones.
 pub(super) const CHUNK: usize = 1 << 15;
-/// Diverging paths are followed to full depth if their number, times the square of the unknowns, is less.
-const DEEP_BUDGET: usize = 6_000;
+/// Diverging paths are followed to full depth if their number, times the cube of the unknowns, is less.
+const DEEP_BUDGET: usize = 50_000;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Counts {
@@ -160,7 +160,7 @@ impl Tracker {
         let lowered = homotopy.lower(Form::Compact);
         let request = Request { homotopy, lowered: &lowered, paths, policy };
         let deep = Request { policy: Policy { depth: Depth::Deep, ..policy }, ..request };
-        let weight = homotopy.paths() / paths.len() * lowered.slp.program.unknowns().pow(2);
+        let weight = homotopy.paths() / paths.len() * lowered.slp.program.unknowns().pow(3);
         let are_few = |count: usize| count.saturating_mul(weight) < DEEP_BUDGET;
         let is_deep = policy.depth == Depth::Deep || are_few(paths.len());
         let mut found = self.meet(if is_deep { deep } else { request })?;
