@@ -1,7 +1,9 @@
 //! The `ugen` program, with a file for each command. It is not part of the library's interface.
 
+mod bench;
 mod certify;
 mod checkpoint;
+mod completions;
 mod decompose;
 mod devices;
 mod extended_output;
@@ -60,6 +62,8 @@ enum Command {
     Track(track::Args),
     System(system::Args),
     Devices(devices::Args),
+    Bench(bench::Args),
+    Completions(completions::Args),
 }
 
 /// How a command that ran to its end turned out.
@@ -88,6 +92,8 @@ fn run(command: Command) -> Result<Outcome> {
         Command::Track(args) => track::run(args),
         Command::System(args) => system::run(args),
         Command::Devices(args) => devices::run(args),
+        Command::Bench(args) => bench::run(args),
+        Command::Completions(args) => completions::run(args),
     }
 }
 

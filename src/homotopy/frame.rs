@@ -7,6 +7,9 @@ use super::{Equations, Linear, Point, Polynomial};
 use crate::numeric::{C64, Cdd, narrow, widen};
 use crate::slp::{Coefficient, Graph, Input, Row, Rows, Slp, Value};
 
+/// The cone's slice is taken as `ℓ / SLICE_TRAVEL`. Any value is right, and this takes the fewest steps.
+const SLICE_TRAVEL: f64 = 0.4;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Form {
     /// The smallest program: linear equations and fixed slices are eliminated.
@@ -142,7 +145,7 @@ impl<'a> Frame<'a> {
     /// The paper's equation `s ℓ + t u = 0` is solved by `u = s w` and `ℓ = -t w`, which holds at
     /// both ends. So `w` takes the place of one coordinate, and `u` costs no unknown.
     pub fn enter_cone(&mut self, slice: &Linear, pivot: Pivot) -> Value {
-        self.echelons[slice.group].add(slice, C64::ONE, pivot);
+        self.echelons[slice.group].add(slice, C64::from(SLICE_TRAVEL), pivot);
         self.cone = Some(slice.group);
         self.graph.symbol(self.equations.space.coordinates() + self.equations.parameters)
     }

@@ -181,3 +181,20 @@ fn escaped(text: &str) -> String {
     }
     safe
 }
+
+/// Finished pictures, one below the other.
+pub(crate) fn stacked(pictures: &[&str]) -> String {
+    let size = |picture: &str, name: &str| -> f64 {
+        let value = picture.split_once(&format!(" {name}=\"")).and_then(|(_, rest)| rest.split('"').next());
+        value.and_then(|value| value.parse().ok()).unwrap_or(0.0)
+    };
+    let (mut width, mut height, mut body) = (0.0f64, 0.0, String::new());
+    for picture in pictures {
+        body += &format!("<g transform=\"translate(0 {height})\">\n{picture}</g>\n");
+        (width, height) = (width.max(size(picture, "width")), height + size(picture, "height"));
+    }
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n\
+         <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{body}</svg>\n"
+    )
+}

@@ -9,6 +9,7 @@ mod real_counts;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use canvas::stacked;
 pub(crate) use charts::{Bar, BarChart, LineChart, Series};
 pub(crate) use plane::complex_plane;
 pub(crate) use real_counts::RealCounts;

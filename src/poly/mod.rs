@@ -10,6 +10,7 @@ mod expression;
 pub(crate) mod families;
 pub(crate) mod irrational;
 pub(crate) mod limits;
+mod polynomial;
 mod system;
 #[cfg(test)]
 mod tests;
@@ -17,6 +18,7 @@ mod tests;
 pub(crate) use builder::Builder;
 pub(crate) use constant::{Constant, fraction};
 pub(crate) use expression::{Expr, Expressions, Node};
+pub use polynomial::Polynomial;
 pub use system::System;
 pub(crate) use system::{Group, GroupKind};
 

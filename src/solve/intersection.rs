@@ -3,9 +3,12 @@
 use super::Method;
 use crate::error::Result;
 use crate::homotopy::{Cone, Equations, Homotopy, Linear, LinearProduct, Point, SliceMove};
-use crate::numeric::{C64, Random, widen};
+use crate::numeric::{C64, Random};
 use crate::slp::{Bounded, Evaluator};
 use crate::track::{End, Fate, Policy, Tracker};
+
+/// A start polynomial somewhat smaller than the row takes the fewest steps, by a few percent.
+const START_WEIGHT: f64 = 0.3;
 
 /// A curve, as the first `rows` rows and some slices, with its witness points in each group.
 pub(crate) struct Curve<'a> {
@@ -49,17 +52,12 @@ impl Curve<'_> {
         let start_size = |point: &Point| {
             fresh.iter().zip(&degrees).map(|(form, &d)| f64::from(d) * form.at(point).norm().ln()).sum()
         };
-        let gamma = random.unit() * self.balance(start_size) * crate::track::knob("GA", 1.0);
-        let cutting: Vec<_> = self
-            .cutting
-            .iter()
-            .map(|l| l.clone().scaled(widen(crate::track::knob("LS", 1.0).into())))
-            .collect();
+        let gamma = random.unit() * self.balance(start_size);
         let cone = |group: usize| Cone {
             equations,
             row: self.rows,
             slices: &self.slices,
-            cutting: &cutting,
+            cutting: &self.cutting,
             fresh: &fresh,
             gamma,
             group,
@@ -106,7 +104,7 @@ impl Curve<'_> {
                 .map(|v| if v < 1e-9 { 0.4f64 } else { v }.ln())
                 .sum()
         };
-        let gamma = random.unit() * self.balance(start_size) * crate::track::knob("GA", 1.0);
+        let gamma = random.unit() * self.balance(start_size);
         let product =
             LinearProduct { equations, row: rows, slices, factors: &factors, gamma, points: &starts };
         let mut ends = tracker.track_together(&[&product], policy)?;
@@ -128,6 +126,6 @@ impl Curve<'_> {
             evaluator.evaluate(&point_with_bounds)[0].value.norm().ln() - start_size(point)
         };
         let ratios: Vec<_> = samples.map(ratio).filter(|ratio| ratio.is_finite()).collect();
-        (ratios.iter().sum::<f64>() / ratios.len().max(1) as f64).clamp(-600.0, 600.0).exp()
+        START_WEIGHT * (ratios.iter().sum::<f64>() / ratios.len().max(1) as f64).clamp(-600.0, 600.0).exp()
     }
 }

@@ -6,6 +6,7 @@ pub(crate) mod family;
 #[cfg(test)]
 mod gpu_tests;
 mod intersection;
+mod last_step;
 mod options;
 mod order;
 mod problem;
@@ -29,6 +30,7 @@ pub use result::{BackendUse, Component, PathCounts, Solution, Solutions, Stage, 
 
 use crate::error::{Error, Result};
 use crate::poly::System;
+pub(crate) use last_step::LastStep;
 pub(crate) use queries::{Memberships, member, sample};
 pub(crate) use run::Run;
 

@@ -93,13 +93,9 @@ impl Advance<'_> {
         }
         let curvature = strain.sqrt() / (step * (step + previous));
         // Trouble builds up over several steps, so its growth is carried forward.
-        let trend = if flight.curvature > 0.0 {
-            (curvature / flight.curvature).clamp(self.pace.lo, self.pace.hi)
-        } else {
-            1.0
-        };
+        let trend = if flight.curvature > 0.0 { (curvature / flight.curvature).clamp(0.6, 2.0) } else { 1.0 };
         flight.curvature = curvature;
-        step_for(1.0 / (curvature * trend), step).min(self.pace.growth * step)
+        step_for(1.0 / (curvature * trend), step).min(2.5 * step)
     }
 }
 

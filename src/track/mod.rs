@@ -25,7 +25,7 @@ pub(crate) use device::WORTH_A_SHADER;
 pub(crate) use duplicates::{clusters, coincide};
 pub(crate) use end::{Care, Depth, End, Failure, Fate, Policy};
 pub(crate) use journal::{Journal, Subject};
-pub(crate) use pace::knob;
+
 pub(crate) use refine::sharpen;
 pub use tracker::Progress;
 pub(crate) use tracker::{Counts, Monitor, Tracker};

@@ -20,20 +20,12 @@ pub(super) struct Pace {
     pub rounding: f64,
     /// A path that gets nowhere in this many steps is crawling through rounding noise.
     pub patience: u32,
-    pub lo: f64,
-    pub hi: f64,
-    pub growth: f64,
-    first: f64,
-}
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }
 
 impl Pace {
     pub fn new(care: Care, precision: Precision) -> Self {
         let (contraction, correction, slack, patience) = match care {
-            Care::Swift => (knob("TH", 0.03), knob("CO", 0.15), knob("SL", 4.0), 50),
+            Care::Swift => (0.05, 0.2, 3.4, 50),
             Care::Careful => (4e-3, 0.01, 4.0, 100),
             Care::Meticulous => (2e-4, 5e-4, 4.0, 250),
         };
@@ -42,17 +34,7 @@ impl Pace {
             Precision::Double => 1e-9,
             Precision::DoubleDouble => 1e-18,
         };
-        Pace {
-            contraction,
-            correction,
-            slack,
-            rounding,
-            patience,
-            lo: knob("LO", 0.7),
-            hi: knob("HI", 2.0),
-            growth: knob("GR", 2.5),
-            first: knob("FI", 1.0),
-        }
+        Pace { contraction, correction, slack, rounding, patience }
     }
 
     /// The step's error as a multiple of the aim. Second corrections below `noise` are not held against it.
@@ -67,7 +49,7 @@ impl Pace {
 
     /// The length of a step along the tangent, when nothing is known of the curvature.
     pub fn first_step(&self, speed: f64) -> f64 {
-        (self.first * self.correction.sqrt() / speed).min(0.1)
+        (self.correction.sqrt() / speed).min(0.1)
     }
 
     pub fn accepts(&self, strain: f64) -> bool {

@@ -17,7 +17,7 @@ use std::str::FromStr;
 
 use super::text::{self, Fault};
 use crate::error::{Error, Result};
-use crate::poly::{System, limits};
+use crate::poly::{Polynomial, System, limits};
 pub(super) use scope::canonical;
 pub(super) use value::evaluate;
 pub(crate) use value::read_value;
@@ -52,6 +52,32 @@ fn read(bytes: &[u8], name: &str, context: Option<&System>) -> Result<System> {
 }
 
 impl System {
+    /// The system whose equations set these polynomials to zero. Its variables form one affine
+    /// group; for other groups, use [`System::parse`].
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if a name is undeclared, repeated or not allowed in a file, or a limit is exceeded.
+    pub fn new(
+        variables: &[&str],
+        parameters: &[&str],
+        equations: impl IntoIterator<Item = Polynomial>,
+    ) -> Result<System> {
+        let built =
+            System::from_polynomials(variables, parameters, equations.into_iter()).map_err(Error::Invalid)?;
+        // Saved results hold the system as text, so it must read back. That also applies the limits.
+        match System::parse(&built.to_string()) {
+            Ok(read)
+                if read.variables.len() == variables.len() && read.parameters.len() == parameters.len() =>
+            {
+                Ok(read)
+            }
+            Ok(_) => Err(Error::Invalid("a variable or parameter does not have a single name".into())),
+            Err(Error::Input { cause, .. }) => Err(Error::Invalid(cause)),
+            Err(other) => Err(other),
+        }
+    }
+
     /// Reads a system in the plain, PHCpack or Bertini format, which is recognised from the text.
     ///
     /// ```

@@ -1,0 +1,103 @@
+//! `ugen bench`
+
+mod backends;
+mod methods;
+mod table;
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use serde_json::json;
+
+use super::run_args::RunArgs;
+use super::{Outcome, files, tell};
+use crate::backend::cpu;
+use crate::error::Result;
+use crate::formats::write_whole;
+use crate::plot::stacked;
+use crate::solve::Options;
+use backends::Rivals;
+
+const EXAMPLES: &str = "\
+Examples:
+  ugen bench --plot bench.svg
+  ugen bench --only backends --size large --json
+  ugen bench --only last-step --threads 1";
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Section {
+    /// CPU against GPU, over system size and batch size
+    Backends,
+    /// The paper's experiment: u-generation against regeneration
+    LastStep,
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd, ValueEnum)]
+enum Size {
+    /// A few seconds
+    Small,
+    /// The paper's sizes
+    Medium,
+    /// Batches that fill a large GPU
+    Large,
+}
+
+/// Measure the throughput of each backend, and reproduce the paper's tables
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// Run only these tables
+    #[arg(long, value_enum, value_delimiter = ',', value_name = "TABLE")]
+    only: Vec<Section>,
+    /// How large the workloads are
+    #[arg(long, value_enum, default_value = "medium")]
+    size: Size,
+    /// Print the tables as JSON, and nothing else
+    #[arg(long)]
+    json: bool,
+    /// Draw the tables
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+pub(super) fn run(args: Args) -> Result<Outcome> {
+    args.plot.as_deref().map_or(Ok(()), |path| files::check_output(path, &[]))?;
+    let options: Options = args.run.options();
+    let sections = if args.only.is_empty() { Section::value_variants() } else { &args.only };
+    let rivals = Rivals::new(&options, sections.iter().any(|&section| section != Section::LastStep))?;
+    let hardware = format!(
+        "CPU: {}, {} threads. GPU: {}",
+        cpu::instruction_set(),
+        rivals.cpu.tracker.threads(),
+        rivals.adapter()
+    );
+    if !args.json {
+        files::print(|out| writeln!(out, "{hardware}"))?;
+    }
+    let mut tables = Vec::new();
+    for section in sections {
+        let table = match section {
+            Section::Backends => backends::table(&rivals, args.size, &hardware)?,
+            Section::LastStep => methods::last_step(&options, args.size)?,
+        };
+        if !args.json {
+            files::print(|out| table.write(out))?;
+        }
+        tables.push(table);
+    }
+    rivals.gpu.iter().flat_map(|run| run.tracker.warnings()).for_each(|warning| tell("warning", &warning));
+    if args.json {
+        let cpu = json!({"instruction_set": cpu::instruction_set(), "threads": rivals.cpu.tracker.threads()});
+        let gpu = rivals.device().map(|gpu| json!({"adapter": gpu.name(), "software": gpu.is_software()}));
+        let mut all = json!({"format": 1, "cpu": cpu, "gpu": gpu});
+        tables.iter().for_each(|table| all[table.key] = table.json());
+        files::print(|out| files::json(out, &all))?;
+    }
+    if let Some(path) = &args.plot {
+        let charts: Vec<_> = tables.iter().map(|table| table.chart.as_str()).collect();
+        write_whole(path, |out| out.write_all(stacked(&charts).as_bytes()))?;
+    }
+    Ok(Outcome::Complete)
+}

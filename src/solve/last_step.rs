@@ -1,0 +1,69 @@
+//! The paper's experiment: drop the last equation, take a witness set of the curve that is left,
+//! and time its intersection with that equation.
+
+use std::time::Instant;
+
+use super::intersection::Curve;
+use super::problem::Problem;
+use super::run::Run;
+use super::{Method, Options};
+use crate::error::{Error, Result};
+use crate::homotopy::{Linear, Point};
+use crate::numeric::Random;
+use crate::poly::System;
+use crate::track::{Depth, Fate, Policy};
+
+pub(crate) struct LastStep {
+    pub(super) problem: Problem,
+    /// For each group, a slice and the curve's points on it.
+    pub(super) cutting: Vec<Linear>,
+    pub(super) points: Vec<Vec<Point>>,
+}
+
+pub(crate) struct Measured {
+    pub paths: usize,
+    pub roots: usize,
+    pub steps: u64,
+    pub seconds: f64,
+}
+
+impl LastStep {
+    /// The reduced curves of a square system in one group, without its last equation.
+    pub fn of(system: &System, options: &Options) -> Result<LastStep> {
+        let mut run = Run::new(&options.clone().keep_order(true))?;
+        let problem = run.problem(system, false)?;
+        let mut partial = problem.clone();
+        partial.equations.polynomials.pop();
+        run.options.keep_order = false;
+        let mut cascade = run.cascade(&partial)?;
+        while !cascade.is_finished() {
+            cascade.advance(&mut run)?;
+        }
+        if let Some(doubt) = run.doubts.first() {
+            return Err(Error::Invalid(format!("the curve's witness set may be incomplete: {doubt}")));
+        }
+        let regular = cascade.solutions.remove(&1).into_iter().flatten().filter(|found| !found.is_singular);
+        let points = vec![regular.map(|found| found.point).collect()];
+        Ok(LastStep { problem, cutting: vec![cascade.slices[0][0].clone()], points })
+    }
+
+    /// Intersects, from at most `most_points` of each group's witness points.
+    pub fn measure(&self, run: &Run, method: Method, most_points: usize, seed: u64) -> Result<Measured> {
+        let equations = &self.problem.equations;
+        let curve = Curve {
+            equations,
+            rows: equations.polynomials.len() - 1,
+            slices: Vec::new(),
+            cutting: self.cutting.clone(),
+            points: self.points.iter().map(|points| &points[..points.len().min(most_points)]).collect(),
+        };
+        let steps = || run.tracker.counts().host_steps + run.tracker.counts().device_steps;
+        // The stream must differ from the one that drew the slices.
+        let (before, mut random, started) = (steps(), Random::new(seed).fork(), Instant::now());
+        let (ends, paths) =
+            curve.intersect(method, &run.tracker, Policy::swift(Depth::Normal), &mut random)?;
+        let seconds = started.elapsed().as_secs_f64();
+        let roots = ends.iter().filter(|end| end.fate == Fate::Regular).count();
+        Ok(Measured { paths, roots, steps: steps() - before, seconds })
+    }
+}
