@@ -18,12 +18,12 @@ mod solve;
 mod track;
 
 pub use error::Error;
-pub use solve::family::{
-    GenericSolution, PathEnd, RowSolutions, RowStatus, Search, Stop, Sweep, Tracked, monodromy, sweep, track,
-};
 /// The type of all coordinates.
 pub use num_complex::Complex64;
 pub use poly::{Polynomial, System};
+pub use solve::family::{
+    GenericSolution, PathEnd, RowSolutions, RowStatus, Search, Stop, Sweep, Tracked, monodromy, sweep, track,
+};
 pub use solve::{
     Backend, BackendUse, Component, Method, Options, PathCounts, Solution, Solutions, Stage, WitnessPoint,
     decompose, solve,

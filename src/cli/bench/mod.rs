@@ -2,6 +2,7 @@
 
 mod backends;
 mod methods;
+mod sweep;
 mod table;
 
 use std::path::PathBuf;
@@ -30,6 +31,8 @@ enum Section {
     Backends,
     /// The paper's experiment: u-generation against regeneration
     LastStep,
+    /// CPU against GPU, on a sweep of one small system over many parameter values
+    Sweep,
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd, ValueEnum)]
@@ -66,7 +69,10 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     args.plot.as_deref().map_or(Ok(()), |path| files::check_output(path, &[]))?;
     let options: Options = args.run.options();
     let sections = if args.only.is_empty() { Section::value_variants() } else { &args.only };
-    let rivals = Rivals::new(&options, sections.iter().any(|&section| section != Section::LastStep))?;
+    let rivals = Rivals::new(
+        &options,
+        sections.iter().any(|&section| matches!(section, Section::Backends | Section::Sweep)),
+    )?;
     let hardware = format!(
         "CPU: {}, {} threads. GPU: {}",
         cpu::instruction_set(),
@@ -81,6 +87,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         let table = match section {
             Section::Backends => backends::table(&rivals, args.size, &hardware)?,
             Section::LastStep => methods::last_step(&options, args.size)?,
+            Section::Sweep => sweep::table(&rivals, args.size, &hardware)?,
         };
         if !args.json {
             files::print(|out| table.write(out))?;

@@ -1,0 +1,134 @@
+//! A test for each kind of fault that solvers are known for.
+
+use ugen::{Error, System};
+
+use crate::support::{assert_roots, cpu, shapes, solve, solve_with};
+
+#[track_caller]
+fn check<const N: usize>(text: &str, roots: &[([f64; N], u32)]) {
+    for seed in 0..4 {
+        let result = solve_with(text, &cpu(seed));
+        assert_roots(&result, roots);
+        assert_eq!(shapes(&result), []);
+    }
+}
+
+#[test]
+fn huge_and_tiny_roots_are_kept() {
+    check("u + 2^100; v - u", &[([-2f64.powi(100); 2], 1)]);
+    check("(x - 1)*(x - 1e30); y - 2", &[([1.0, 2.0], 1), ([1e30, 2.0], 1)]);
+    check("x*y - 1; (y - 1)*(y - 1e-30)", &[([1.0, 1.0], 1), ([1e30, 1e-30], 1)]);
+    check(
+        "(x - 1e-15)*(x - 2e-15)*(x - 1e15)*(x - 2e15)",
+        &[([1e-15], 1), ([2e-15], 1), ([1e15], 1), ([2e15], 1)],
+    );
+    check("1e-12*x^2 - 4e12; 1e9*y - 1e-9*x", &[([2e12, 2e-6], 1), ([-2e12, -2e-6], 1)]);
+    check("x^2 - y^2 - 3; x - (1 + 1e-20)*y", &[([1.5e20f64.sqrt(); 2], 1), ([-(1.5e20f64.sqrt()); 2], 1)]);
+}
+
+#[test]
+fn diverging_paths_are_not_roots() {
+    check("(u + 2)*(v - 3); (u^2 - 1)*(v - 5)", &[([-2.0, 5.0], 1), ([1.0, 3.0], 1), ([-1.0, 3.0], 1)]);
+    check::<2>("x*y - 1; x^9*y^9 - 2", &[]);
+    check::<2>("y - x^12; y - x^12 - 1", &[]);
+    check("x^7*y - 1; x^7*y + x/3 - 2", &[([3.0, 3f64.powi(-7)], 1)]);
+    check::<2>("x^2/3 + y^2/3 - 1; 0.1*x^2 + 0.1*y^2 - 1", &[]);
+}
+
+#[test]
+fn singular_roots_are_listed_once_with_their_multiplicity() {
+    check("u^2 - 4*u + 4", &[([2.0], 2)]);
+    check("29/16*x^3 - 2*x*y; y - x^2", &[([0.0, 0.0], 3)]);
+    check("x^20", &[([0.0], 20)]);
+    check("x^5 - 0.5*x^4 + 0.1*x^3 - 0.01*x^2 + 0.0005*x - 0.00001", &[([0.1], 5)]);
+    check(
+        "x^2 + y + z - 1; x + y^2 + z - 1; x + y + z^2 - 1",
+        &[
+            ([1.0, 0.0, 0.0], 2),
+            ([0.0, 1.0, 0.0], 2),
+            ([0.0, 0.0, 1.0], 2),
+            ([2f64.sqrt() - 1.0; 3], 1),
+            ([-2f64.sqrt() - 1.0; 3], 1),
+        ],
+    );
+}
+
+#[test]
+fn roots_on_multiple_components_of_a_partial_system_survive() {
+    check("(x - 1)^2; (y - x)^3; z^2 - y", &[([1.0, 1.0, 1.0], 6), ([1.0, 1.0, -1.0], 6)]);
+    check(
+        "x^2*(x - 1); (y - 2)*(y - x - 3)",
+        &[([0.0, 2.0], 2), ([0.0, 3.0], 2), ([1.0, 2.0], 1), ([1.0, 4.0], 1)],
+    );
+}
+
+#[test]
+fn close_roots_stay_apart() {
+    check("(x - 1)*(x - 1.000001); y - x", &[([1.0; 2], 1), ([1.000001; 2], 1)]);
+    check("x^2 - 2.00000001*x + 1.00000001", &[([1.0], 1), ([1.00000001], 1)]);
+    let wilkinson: Vec<_> = (1..=20).map(|k| format!("(x - {k})")).collect();
+    check(&wilkinson.join("*"), &(1..=20).map(|k| ([f64::from(k)], 1)).collect::<Vec<_>>());
+    let nearly_real = solve("(x - 1)^2 + 1e-20");
+    assert!(nearly_real.solutions.len() == 2 && nearly_real.solutions.iter().all(|solution| !solution.real));
+}
+
+#[test]
+fn high_degrees_are_solved() {
+    for (text, count) in
+        [("x^200 - 1", 200), ("x^101 + 3*x^50 - x + 2", 101), ("x^30 + y - 1; y^20 + x - 2", 600)]
+    {
+        assert_eq!(solve(text).solutions.len(), count, "{text}");
+    }
+}
+
+#[test]
+fn every_shape_of_system_has_an_answer() {
+    check("u", &[([0.0], 1)]);
+    check::<1>("u - 1; u - 2", &[]);
+    check::<2>("x^2 + y - 1; 3", &[]);
+    check("a - 2*b; -a + 2*b; a + b - 3", &[([2.0, 1.0], 1)]);
+    check("x^2 - 1; 0; y - x; y - y", &[([1.0, 1.0], 1), ([-1.0, -1.0], 1)]);
+    check("x^2 - 1; y^2 - 4; x*y - 2", &[([1.0, 2.0], 1), ([-1.0, -2.0], 1)]);
+    check("x^2; y^2 - y; x*(y + 1)^2", &[([0.0, 0.0], 1), ([0.0, 1.0], 1)]);
+    check("(x + 1)^2 - x^2 - 3", &[([1.0], 1)]);
+    for (text, sets) in [
+        ("x^2 + y^2 + z^2 - 1", (2, 2)),
+        ("x*y - 1; 2*x*y - 2", (1, 2)),
+        ("variable_group x, y; x - x", (2, 1)),
+    ] {
+        let result = solve(text);
+        assert_eq!((result.solutions.len(), shapes(&result)), (0, vec![sets]), "{text}");
+    }
+}
+
+#[test]
+fn a_near_miss_of_an_overdetermined_system_is_mentioned() {
+    let result = solve("x^2 - 2; x^3 - 2.828427124746");
+    assert!(result.solutions.is_empty() && result.warnings[0].contains("not exactly"));
+}
+
+#[test]
+fn the_default_order_saves_paths_and_the_given_one_can_be_kept() {
+    let text = "x^5 + y^5 + z^5 - 3*x; x^2 + 2*y^2 - z^2 + x - 1; x*y + z^2 - 5";
+    let [chosen, kept] = [false, true].map(|keep| solve_with(text, &cpu(0).keep_order(keep)));
+    assert_eq!((chosen.solutions.len(), kept.solutions.len()), (20, 20));
+    assert_eq!((chosen.paths.tracked, kept.paths.tracked), (26, 35));
+}
+
+#[test]
+fn a_hopeless_system_is_refused_early() {
+    let text: String = (0..40).map(|i| format!("x{i}^2 - x{} - 3;", (i + 1) % 40)).collect();
+    let error = ugen::solve(&System::parse(&text).unwrap(), &cpu(0)).unwrap_err();
+    assert!(matches!(&error, Error::Invalid(message) if message.contains("limit")), "{error}");
+}
+
+#[test]
+fn a_run_can_be_watched_and_cancelled() {
+    use std::sync::atomic::{AtomicBool, Ordering};
+    let flag = std::sync::Arc::new(AtomicBool::new(false));
+    let options = cpu(0)
+        .cancel_on(flag.clone())
+        .on_progress(move |progress| flag.store(progress.total >= 4, Ordering::Relaxed));
+    let outcome = ugen::solve(&System::parse("x^2 - 2; y^2 - 3; z^2 - 5").unwrap(), &options);
+    assert!(matches!(outcome, Err(Error::Cancelled)));
+}
