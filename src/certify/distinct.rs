@@ -17,7 +17,7 @@ pub(super) fn mark_duplicates(system: &System, proofs: &mut [Proof]) {
     let duplicates = if system.groups.iter().all(|group| group.kind == GroupKind::Affine) {
         duplicates(proofs, certified, system.variables.len())
     } else {
-        let form = Random::new(0).vector(system.variables.len());
+        let form = Random::fixed().vector(system.variables.len());
         let moved: Vec<_> = proofs.par_iter().map(|proof| in_common_chart(system, proof, &form)).collect();
         duplicates(&moved, certified, system.variables.len())
     };

@@ -4,8 +4,14 @@ use super::{Outcome, files};
 use crate::error::Result;
 use crate::poly::families::{self, Data};
 
+const EXAMPLES: &str = "\
+Examples:
+  ugen system katsura 8 | ugen solve -
+  ugen system banded 12 5 --seed 1 > banded.txt";
+
 /// Print a benchmark system that `solve` reads
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     #[command(subcommand)]
     family: Family,

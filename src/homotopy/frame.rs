@@ -44,6 +44,11 @@ impl Lowered {
         self.free[unknown]
     }
 
+    /// Whether every coordinate is an unknown.
+    pub fn is_explicit(&self) -> bool {
+        self.dependent.is_empty()
+    }
+
     pub fn unknowns(&self, point: &[C64]) -> Vec<Cdd> {
         self.free.iter().map(|&coordinate| widen(point[coordinate])).collect()
     }

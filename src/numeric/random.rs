@@ -13,6 +13,22 @@ impl Random {
         Random(ChaCha8Rng::seed_from_u64(seed))
     }
 
+    /// The solver's choices. They owe nothing to a random system that was made from the same seed.
+    pub fn for_solver(seed: u64) -> Self {
+        Self::on_stream(seed, 1)
+    }
+
+    /// Generic constants, which owe nothing to the solver's choices under any seed.
+    pub fn fixed() -> Self {
+        Self::on_stream(0, 2)
+    }
+
+    fn on_stream(seed: u64, stream: u64) -> Self {
+        let mut random = Random::new(seed);
+        random.0.set_stream(stream);
+        random
+    }
+
     /// An independent generator. However much is drawn from it, this one's later draws are the same.
     pub fn fork(&mut self) -> Random {
         Random::new(self.bits())

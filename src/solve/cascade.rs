@@ -13,6 +13,7 @@ use std::time::Instant;
 use super::Stage;
 use super::intersection::Curve;
 use super::run::Run;
+use super::stage::Task;
 use super::vanishing::{ROUGH_ERROR, RoughTest};
 use super::witness::{Found, Sliced};
 use crate::error::{Error, Result};
@@ -204,14 +205,12 @@ impl Cascade {
                 self.end.min(self.equations.freedom())
             ));
             let may_randomise = !self.is_randomised && self.rows + 1 < self.end;
+            let has_bystanders = !self.solutions.is_empty() || self.end < self.equations.polynomials.len();
+            let task =
+                Task { equation, depth: self.depth, may_randomise, has_bystanders, first_solved: self.end };
             let (mut regular, mut singular) = (Collection::new(), Vec::new());
             for counts in types {
-                let cut = run.cut(
-                    &self.curve(&counts),
-                    self.depth,
-                    may_randomise,
-                    &format!("equation {equation}"),
-                )?;
+                let cut = run.cut(&self.curve(&counts), &task)?;
                 paths += cut.paths;
                 if may_randomise && (cut.stranded > 0 || !cut.singular.is_empty()) {
                     self.randomise(run);

@@ -213,7 +213,7 @@ impl Problem {
 pub(super) fn normalised(graph: &Graph, values: &[Value], symbols: usize) -> Result<Vec<Value>> {
     const SAMPLES: usize = 6;
     let values: Vec<_> = values.iter().map(|value| value.unscaled()).collect();
-    let (evaluator, mut random) = (Evaluator::new(graph, &values), Random::new(0));
+    let (evaluator, mut random) = (Evaluator::new(graph, &values), Random::fixed());
     let mut norms = vec![0.0f64; values.len()];
     for _ in 0..SAMPLES {
         let point: Vec<_> = (0..symbols).map(|_| Bounded { value: random.unit(), terms: 1.0 }).collect();

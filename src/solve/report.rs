@@ -13,6 +13,9 @@ use crate::track::coincide;
 /// What is reported as the condition number of a singular solution: the reach of double-double.
 const SINGULAR_CONDITION: f64 = 1e32;
 
+/// A last check, which no point that the tracker vouches for comes near.
+const NO_SOLUTION: f64 = 1e-9;
+
 /// Describes isolated solutions of one problem.
 pub(crate) struct Describer<'a> {
     problem: &'a Problem,
@@ -59,14 +62,15 @@ impl<'a> Describer<'a> {
 
     /// In the bound on the terms, a coordinate counts as at least one unit: zero has no relative error.
     pub fn residual(&self, point: &[C64], parameters: &[C64]) -> f64 {
+        let modulus = |z: C64| z.norm_sqr().sqrt().max(size(z));
         let mut symbols = Vec::with_capacity(point.len() + parameters.len());
         for group in &self.problem.space().groups {
-            let unit = size(point[group.start]);
+            let unit = modulus(point[group.start]);
             symbols.extend(
-                point[group.clone()].iter().map(|&value| Bounded { value, terms: size(value).max(unit) }),
+                point[group.clone()].iter().map(|&value| Bounded { value, terms: modulus(value).max(unit) }),
             );
         }
-        symbols.extend(parameters.iter().map(|&value| Bounded { value, terms: size(value) }));
+        symbols.extend(parameters.iter().map(|&value| Bounded { value, terms: modulus(value) }));
         let relative = |found: Bounded| if found.terms > 0.0 { size(found.value) / found.terms } else { 0.0 };
         self.evaluator.evaluate(&symbols).into_iter().map(relative).fold(0.0, f64::max)
     }
@@ -113,6 +117,14 @@ impl Run {
                 count - solutions.len()
             ));
         }
+        solutions.retain(|solution| {
+            solution.residual < NO_SOLUTION || {
+                self.doubt(
+                    "a path ended at a point that does not solve the system, which is left out".into(),
+                );
+                false
+            }
+        });
         solutions.sort_by_key(|solution| !solution.real);
         Solutions {
             format: FORMAT,

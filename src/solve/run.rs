@@ -35,7 +35,7 @@ impl Run {
                 gpu.name()
             ));
         }
-        let (options, random) = (options.clone(), Random::new(options.seed));
+        let (options, random) = (options.clone(), Random::for_solver(options.seed));
         Ok(Run { options, tracker, random, stages: Vec::new(), doubts: Vec::new(), failed_paths: 0, started })
     }
 

@@ -25,7 +25,7 @@ pub(super) struct Cut {
 }
 
 impl Cut {
-    /// Sorts ends by their fate. `rows` are the polynomials that all ends must solve, and `all` the system's.
+    /// Sorts ends by their fate. `all` are the system's polynomials.
     pub fn of(sliced: Sliced, ends: Vec<End>, all: &[Value]) -> Cut {
         let (mut cut, mut singular) = (Cut::default(), Vec::new());
         cut.regular.reserve_exact(ends.iter().filter(|end| end.fate == Fate::Regular).count());
@@ -66,16 +66,23 @@ impl Cut {
     }
 }
 
+pub(super) struct Task {
+    /// The incoming equation, counted from 1.
+    pub equation: usize,
+    pub depth: Depth,
+    /// Whether singular ends are to be handed back at once: the caller has a remedy for them.
+    pub may_randomise: bool,
+    /// Whether the rows have finite components that are not tracked. A jump onto one meets no second path.
+    pub has_bystanders: bool,
+    /// The polynomials from here on vanish on the whole curve.
+    pub first_solved: usize,
+}
+
 impl Run {
     /// Intersects the curve with its next row, with fresh random choices until nothing is amiss.
-    /// If `may_randomise`, singular ends are not amiss: the caller has a remedy for them.
-    pub(super) fn cut(
-        &mut self,
-        curve: &Curve,
-        mut depth: Depth,
-        may_randomise: bool,
-        place: &str,
-    ) -> Result<Cut> {
+    pub(super) fn cut(&mut self, curve: &Curve, task: &Task) -> Result<Cut> {
+        let Task { mut depth, may_randomise, equation, .. } = *task;
+        let place = format!("equation {equation}");
         let sliced = Sliced { equations: curve.equations, rows: curve.rows + 1, slices: &curve.slices };
         let all: Vec<_> = curve.equations.polynomials.iter().map(|polynomial| polynomial.value).collect();
 
@@ -83,27 +90,29 @@ impl Run {
         if depth == Depth::Normal && !curve.slices.is_empty() {
             depth = Depth::Shallow;
         }
-        for care in [Care::Swift, Care::Swift, Care::Careful] {
-            let (ends, paths) = curve.intersect(
+        let solved = RoughTest::new(curve.equations, &all[task.first_solved..]);
+        let cares = if task.has_bystanders {
+            [Care::Careful, Care::Careful, Care::Meticulous]
+        } else {
+            [Care::Swift, Care::Swift, Care::Careful]
+        };
+        for care in cares {
+            let (mut ends, paths) = curve.intersect(
                 self.options.method,
                 &self.tracker,
                 Policy { care, depth },
                 &mut self.random,
             )?;
+            for end in
+                ends.iter_mut().filter(|end| task.first_solved < all.len() && end.fate == Fate::Regular)
+            {
+                if !solved.holds_regular(end) {
+                    end.fate = Fate::Failed(Failure::Jumped);
+                }
+            }
             let mut cut = Cut { paths, ..Cut::of(sliced, ends, &all) };
             if may_randomise && (cut.stranded > 0 || !cut.singular.is_empty()) {
                 return Ok(cut);
-            }
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "{place}: paths {paths} regular {} singular {} stranded {} diverged {} failures {:?} t {:?}",
-                    cut.regular.len(),
-                    cut.singular.len(),
-                    cut.stranded,
-                    cut.diverged,
-                    cut.failures.len(),
-                    self.started.elapsed()
-                );
             }
             if let Some(mut earlier) = best.take() {
                 let mut regular = std::mem::take(&mut earlier.regular);
@@ -141,6 +150,12 @@ impl Run {
             return Ok(true);
         }
         let points: Vec<_> = found.iter().map(|found| found.point.clone()).collect();
-        Ok(Bend::cancel(sliced.bends(&self.tracker, &points, TRACE_SHIFT, &mut self.random)?))
+        // A jump in the test itself must not condemn the set.
+        for care in [Care::Swift, Care::Careful] {
+            if Bend::cancel(sliced.bends(&self.tracker, &points, TRACE_SHIFT, care, &mut self.random)?) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }

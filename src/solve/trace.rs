@@ -5,7 +5,7 @@ use super::witness::Sliced;
 use crate::error::Result;
 use crate::homotopy::{Point, SliceMove};
 use crate::numeric::{C64, Random, dot, rough_reciprocal, widen};
-use crate::track::{Depth, Fate, Policy, Tracker};
+use crate::track::{Care, Depth, Fate, Policy, Tracker};
 
 /// How far a point's motion bends, and how much of that may be rounding.
 #[derive(Clone, Copy, Default)]
@@ -31,6 +31,7 @@ impl Sliced<'_> {
         tracker: &Tracker,
         points: &[Point],
         distance: f64,
+        care: Care,
         random: &mut Random,
     ) -> Result<Vec<Option<Bend>>> {
         let Sliced { equations, rows, slices } = *self;
@@ -46,7 +47,7 @@ impl Sliced<'_> {
             let mut to = from.clone();
             to.coefficients[0] += widen(shift);
             let slide = SliceMove { equations, rows, fixed, from, to: &to, points };
-            let ends = tracker.track_together(&[&slide], Policy::swift(Depth::Normal))?;
+            let ends = tracker.track_together(&[&slide], Policy { care, depth: Depth::Shallow })?;
             for ((bend, end), start) in bends.iter_mut().zip(ends).zip(points) {
                 *bend = bend.filter(|_| end.fate == Fate::Regular).map(|bend| {
                     let height = end.point[group.start].norm().min(start[group.start].norm());

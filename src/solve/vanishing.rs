@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::homotopy::{Equations, Point, Still};
 use crate::numeric::{C64, narrow, size};
 use crate::slp::{Ball, Evaluator, Value};
-use crate::track::{Tracker, sharpen};
+use crate::track::{End, Fate, Tracker, sharpen};
 
 /// A test that can only err towards "vanishes".
 pub(super) struct RoughTest(Evaluator<Ball<C64>>);
@@ -13,6 +13,10 @@ pub(super) struct RoughTest(Evaluator<Ball<C64>>);
 impl RoughTest {
     pub fn new(equations: &Equations, values: &[Value]) -> Self {
         RoughTest(Evaluator::new(&equations.graph, values))
+    }
+
+    pub fn holds_regular(&self, end: &End) -> bool {
+        end.fate == Fate::Regular && self.all_vanish(&end.point, end.error + 1e-14)
     }
 
     pub fn all_vanish(&self, point: &[C64], error: f64) -> bool {

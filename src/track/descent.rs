@@ -54,7 +54,7 @@ pub(super) struct Sample {
     pub point: Vec<Cdd>,
     /// The logarithm of the product of the homogenisers, and the smallest of them.
     log_height: f64,
-    height: f64,
+    pub height: f64,
     /// The distance from the sample before, or one for the first.
     pub movement: f64,
 }

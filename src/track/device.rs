@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 
 use super::advance::{Advance, Arrival};
 use super::corrector::Corrector;
@@ -16,7 +16,7 @@ use crate::backend::gpu::{Gpu, GpuSettings};
 use crate::error::{Error, Result};
 use crate::homotopy::Lowered;
 
-/// Unless the GPU is demanded, a batch must hold this much work, in paths times unknowns cubed for
+/// Unless the GPU is demanded, the batches so far must hold this much work, in paths times unknowns cubed for
 /// each CPU thread, to repay opening the adapter and compiling. That is about a second of CPU time.
 const WORTH_A_DEVICE: usize = 300_000_000;
 /// A batch of this many paths repays a shader of its own, in place of the cascade's shared one.
@@ -36,6 +36,11 @@ pub(crate) struct Device {
     is_demanded: bool,
     gpu: OnceLock<Option<Gpu>>,
     faults: AtomicU32,
+    work_seen: AtomicUsize,
+}
+
+fn work_of(tracker: &Tracker, lowered: &Lowered, paths: usize) -> usize {
+    paths.saturating_mul(lowered.slp.program.unknowns().pow(3)) / tracker.threads()
 }
 
 impl Device {
@@ -46,13 +51,14 @@ impl Device {
             is_demanded: true,
             gpu: OnceLock::from(Some(gpu)),
             faults: 0.into(),
+            work_seen: 0.into(),
         }
     }
 
     /// A hardware adapter is looked for when the first large batch comes.
     pub fn if_worthwhile(settings: GpuSettings) -> Self {
         let settings = GpuSettings { hardware_only: true, ..settings };
-        Device { settings, is_demanded: false, gpu: OnceLock::new(), faults: 0.into() }
+        Device { settings, is_demanded: false, gpu: OnceLock::new(), faults: 0.into(), work_seen: 0.into() }
     }
 
     pub fn opened(&self) -> Option<&Gpu> {
@@ -60,8 +66,9 @@ impl Device {
     }
 
     fn for_batch(&self, tracker: &Tracker, lowered: &Lowered, paths: usize) -> Option<&Gpu> {
-        let work = paths.saturating_mul(lowered.slp.program.unknowns().pow(3)) / tracker.threads();
-        let pays = work >= if self.opened().is_some() { WORTH_A_DEVICE / 20 } else { WORTH_A_DEVICE };
+        let work = work_of(tracker, lowered, paths);
+        // A sweep is many middling batches, which repay the start together.
+        let pays = work >= WORTH_A_DEVICE / 20 && work + self.work_seen.load(Relaxed) >= WORTH_A_DEVICE;
         if !(self.is_demanded || pays) || self.faults.load(Relaxed) >= MOST_FAULTS {
             return None;
         }
@@ -79,7 +86,9 @@ impl Batch<'_> {
     pub(super) fn advance_on_device(&self, arrivals: &mut Arrivals) -> Result<bool> {
         let (tracker, paths) = (self.tracker, arrivals.stuck.len());
         let Some(device) = &tracker.device else { return Ok(false) };
-        let Some(gpu) = device.for_batch(tracker, self.lowered, paths) else { return Ok(false) };
+        let gpu = device.for_batch(tracker, self.lowered, paths);
+        device.work_seen.fetch_add(work_of(tracker, self.lowered, paths), Relaxed);
+        let Some(gpu) = gpu else { return Ok(false) };
         let own_shader =
             paths >= WORTH_A_SHADER || gpu.is_compiled(&self.lowered.slp.program, Precision::Single);
         let uniform = if own_shader { None } else { self.homotopy.uniform() };

@@ -15,7 +15,7 @@ pub(crate) fn coincide(space: &Space, a: &[C64], b: &[C64], error: f64) -> bool 
 
 /// For each normalised point with its error, the position of the first point that it coincides with.
 pub(crate) fn clusters(space: &Space, points: &[(&[C64], f64)]) -> Vec<usize> {
-    let direction = Random::new(0).vector(space.coordinates());
+    let direction = Random::fixed().vector(space.coordinates());
     // This does not change when a group is scaled.
     let key = |point: &[C64]| -> f64 {
         let part = |group: &std::ops::Range<usize>| {
@@ -66,6 +66,12 @@ mod tests {
         points.iter_mut().for_each(|point| space.normalise(point));
         let leaders = clusters(&space, &points.iter().map(|point| (&point[..], 1e-13)).collect::<Vec<_>>());
         assert_eq!(leaders, (0..2000).chain([17, 2001]).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn the_sorting_direction_is_no_slice_of_any_small_seed() {
+        let direction = Random::fixed().vector(4);
+        assert!((0..100).all(|seed| Random::for_solver(seed).vector(4) != direction));
     }
 
     #[test]

@@ -6,7 +6,7 @@ use super::cauchy::{Cauchy, Limit};
 use super::descent::{Descended, Descent, Sample, Verdict};
 use super::drive::{Time, Waypoint};
 use super::end::Trail;
-use super::ladder::{Batch, Ends, settle};
+use super::ladder::{Batch, Ends};
 use super::pace::Pace;
 use super::{Care, End, Failure, Fate, Policy};
 use crate::backend::Precision;
@@ -38,7 +38,13 @@ impl Batch<'_> {
                         .get(samples.len().saturating_sub(3).min(1))
                         .map_or_else(|| start.clone(), |sample| sample.waypoint(path))
                 };
+                // A path that is at infinity this early has probably jumped onto a component there.
+                let is_early = precision == Precision::Double
+                    && samples.first().is_some_and(|first| first.height < 1e-15);
                 match (verdict, samples.last()) {
+                    _ if is_early && policy.care == Care::Swift => {
+                        ends.push((path, End::without_point(Fate::Failed(Failure::Jumped))))
+                    }
                     (Verdict::Diverges, _) => ends.push((path, End::without_point(Fate::AtInfinity))),
                     (Verdict::Converges, Some(last)) => {
                         converging.push(last.waypoint(path));
@@ -49,19 +55,7 @@ impl Batch<'_> {
                     _ => circles.push(radii(&samples).map(|sample| sample.waypoint(path)).collect()),
                 }
             }
-            if std::env::var("DBG").is_ok() && !from.is_empty() {
-                eprintln!(
-                    "  descent {precision:?} {:?} {} higher {} converging {} circles {} steps {}",
-                    policy.depth,
-                    from.len(),
-                    higher.len(),
-                    converging.len(),
-                    circles.len(),
-                    self.tracker.counts().host_steps
-                );
-            }
-            let converging = settle(converging, |from| self.polish(from), ends)?;
-            let singular = settle(converging, |from| self.verify(from), ends)?;
+            let singular = self.settle(converging, policy.depth, true, ends)?;
             unconverged.extend(singular.iter().filter_map(|waypoint| restarts.remove(&waypoint.path)));
             from = higher;
         }
@@ -85,20 +79,6 @@ impl Batch<'_> {
             for ((start, rest), limit) in
                 from.iter().zip(open).zip(self.on_host(&pilot, Precision::DoubleDouble, &from)?)
             {
-                if std::env::var("DBG2").is_ok() {
-                    eprintln!(
-                        "   circle {} {:e} {:?}",
-                        start.path,
-                        start.time.remaining,
-                        limit.as_ref().map(|l| (
-                            l.winding,
-                            l.error,
-                            l.at_infinity,
-                            l.point[0].re.hi,
-                            start.point[0].re.hi
-                        ))
-                    );
-                }
                 match limit.filter(|limit| limit.at_infinity || limit.error < LIMIT_ERROR) {
                     Some(limit) if limit.at_infinity => {
                         ends.push((start.path, End::without_point(Fate::AtInfinity)))

@@ -73,7 +73,7 @@ impl Batch<'_> {
             self.advance(&mut arrivals, policy.care, Precision::Single, true)?;
         }
         let mut ends = Vec::with_capacity(paths.len());
-        let doubtful = settle(std::mem::take(&mut arrivals.landed), |from| self.polish(from), &mut ends)?;
+        let doubtful = self.settle(std::mem::take(&mut arrivals.landed), policy.depth, false, &mut ends)?;
         if ends.len() < paths.len() {
             let explicit = self.homotopy.lower(Form::Explicit);
             for waypoint in arrivals.boundary.iter_mut().chain(&mut arrivals.stuck) {
@@ -104,7 +104,7 @@ impl Batch<'_> {
             for precision in [Precision::Double, Precision::DoubleDouble] {
                 self.advance(&mut arrivals, policy.care, precision, may_land)?;
             }
-            doubtful.extend(settle(std::mem::take(&mut arrivals.landed), |from| self.polish(from), ends)?);
+            doubtful.extend(self.settle(std::mem::take(&mut arrivals.landed), policy.depth, false, ends)?);
             stalled.append(&mut arrivals.stuck);
         }
         ends.extend(
@@ -139,31 +139,8 @@ impl Batch<'_> {
         while !(from.is_empty() && arrivals.astray.is_empty()) {
             from.extend(self.starts(&std::mem::take(&mut arrivals.astray)));
             self.on_host(&pilot, precision, &from)?.into_iter().for_each(|outcome| arrivals.add(outcome));
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "  advance {precision:?} {} steps {}",
-                    from.len(),
-                    self.tracker.counts().host_steps
-                );
-            }
             from.clear();
         }
         Ok(())
     }
-}
-
-/// Records the ends that `judge` finds, and returns the other waypoints.
-pub(super) fn settle(
-    from: Vec<Waypoint>,
-    judge: impl Fn(&[Waypoint]) -> Result<Vec<Option<End>>>,
-    ends: &mut Ends,
-) -> Result<Vec<Waypoint>> {
-    let mut rest = Vec::new();
-    for (end, waypoint) in judge(&from)?.into_iter().zip(from) {
-        match end {
-            Some(end) => ends.push((waypoint.path, end)),
-            None => rest.push(waypoint),
-        }
-    }
-    Ok(rest)
 }

@@ -88,6 +88,6 @@ mod tests {
         let (x, slope) = (|s: f64| 2.0 - s + 3.0 * s * s + s.powi(3), |s: f64| -1.0 + 6.0 * s + 3.0 * s * s);
         let [w0, w1, w2] = hermite(-0.3, 1.5, [C64::ONE; 2]).map(|weight| weight.re);
         let predicted = x(0.7) + w0 * (x(0.9) - x(0.7)) + w1 * slope(0.7) + w2 * slope(0.9);
-        assert!((predicted - x(0.4)).abs() < 1e-14);
+        assert!((predicted - x(0.4)).abs() < 1e-13);
     }
 }

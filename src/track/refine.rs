@@ -1,8 +1,8 @@
 //! Newton's method at `s = 0`, and the decision whether an end is regular.
 
 use super::drive::{Next, Pilot, Time, Waypoint};
-use super::ladder::Batch;
-use super::{End, Fate, Tracker};
+use super::ladder::{Batch, Ends};
+use super::{Depth, End, Fate, Tracker};
 use crate::backend::{Action, Order, Precision, Report, Stored};
 use crate::error::Result;
 use crate::homotopy::{Form, Homotopy};
@@ -77,36 +77,83 @@ impl Batch<'_> {
         End { fate, point, error, condition, trail: None }
     }
 
-    /// The ends that `f64` shows to be regular and gives to ten digits.
-    pub(super) fn polish(&self, from: &[Waypoint]) -> Result<Vec<Option<End>>> {
-        let refined = self.newton(Precision::Double, 3, 1e-9, from)?;
-        Ok(self.tracker.map(&refined, |refined| {
-            let accurate =
-                refined.correction <= 1e-9 && refined.condition < 1e6 * self.height(&refined.at.point);
-            (accurate && refined.is_regular(1e-16)).then(|| {
-                let mut point = self.lowered.point(&refined.at.point, 1.0);
-                point.truncate(self.homotopy.space().coordinates());
-                self.homotopy.space().normalise(&mut point);
-                let error = 1e-14 * refined.condition;
-                End { fate: Fate::Regular, point, error, condition: refined.condition, trail: None }
-            })
-        }))
+    /// Records the regular ends among `from`, and returns the other waypoints. Those that `f64` cannot
+    /// give to ten digits go to double-double if they seem regular, or if `is_last_word`.
+    pub(super) fn settle(
+        &self,
+        from: Vec<Waypoint>,
+        depth: Depth,
+        is_last_word: bool,
+        ends: &mut Ends,
+    ) -> Result<Vec<Waypoint>> {
+        let refined = self.newton(Precision::Double, 3, 1e-9, &from)?;
+        let polished = self.tracker.map(&refined, |refined| self.polished(refined, depth));
+        let (mut open, mut rest) = (Vec::new(), Vec::new());
+        for ((waypoint, refined), end) in from.into_iter().zip(&refined).zip(polished) {
+            match end {
+                Some(end) => ends.push((waypoint.path, end)),
+                None if is_last_word || refined.is_regular(1e-16) => open.push(waypoint),
+                None => rest.push(waypoint),
+            }
+        }
+        if open.is_empty() {
+            return Ok(rest);
+        }
+        let explicit = (!self.lowered.is_explicit()).then(|| self.homotopy.lower(Form::Explicit));
+        let lowered = explicit.as_ref().unwrap_or(self.lowered);
+        let convert = |waypoint: &Waypoint| Waypoint {
+            point: lowered.unknowns(&self.lowered.point(&waypoint.point, 1.0)),
+            ..*waypoint
+        };
+        let converted: Vec<_> =
+            if explicit.is_some() { open.iter().map(convert).collect() } else { open.clone() };
+        for (waypoint, end) in open.into_iter().zip(Batch { lowered, ..*self }.verify(&converted)?) {
+            match end {
+                Some(end) => ends.push((waypoint.path, end)),
+                None => rest.push(waypoint),
+            }
+        }
+        Ok(rest)
+    }
+
+    fn polished(&self, refined: &Refined, depth: Depth) -> Option<End> {
+        let Refined { at, correction, condition } = refined;
+        if !(*correction <= 1e-9 && *condition < 1e6 * self.height(&at.point) && refined.is_regular(1e-16)) {
+            return None;
+        }
+        let mut point = self.lowered.point(&at.point, 1.0);
+        point.truncate(self.homotopy.space().coordinates());
+        self.homotopy.space().normalise(&mut point);
+        // In an answer, a coordinate near the rounding of the others needs digits of its own.
+        let has_all_digits = depth == Depth::Shallow || point.iter().all(|&c| size(c) > 1e-9 * condition);
+        has_all_digits.then_some(End {
+            fate: Fate::Regular,
+            point,
+            error: 1e-14 * condition,
+            condition: *condition,
+            trail: None,
+        })
     }
 
     /// The ends that double-double shows to be regular.
     pub(super) fn verify(&self, from: &[Waypoint]) -> Result<Vec<Option<End>>> {
         let refined = self.newton(Precision::DoubleDouble, 4, 1e-24, from)?;
-        let mut ends: Vec<_> = (refined.iter())
-            .map(|refined| {
-                let error = 1e-29 * refined.condition;
-                (refined.is_regular(1e-30) && error < 1e-14 * self.height(&refined.at.point))
-                    .then(|| self.precise_end(Fate::Regular, &refined.at.point, error, refined.condition))
+        let error = |refined: &Refined| 1e-29 * refined.condition;
+        let end = |refined: &Refined| {
+            let is_finite = error(refined) < 1e-14 * self.height(&refined.at.point);
+            (refined.is_regular(1e-30) && is_finite).then(|| {
+                self.precise_end(Fate::Regular, &refined.at.point, error(refined), refined.condition)
             })
+        };
+        let mut ends: Vec<_> = refined.iter().map(end).collect();
+        let is_faint = |refined: &Refined| {
+            refined.at.point.iter().map(|&c| size(narrow(c))).any(|c| c > 0.0 && c < 1e11 * error(refined))
+        };
+        let open: Vec<_> = (0..ends.len())
+            .filter(|&i| (ends[i].is_none() || is_faint(&refined[i])) && refined[i].correction < 1e-12)
             .collect();
-        let open: Vec<_> =
-            (0..ends.len()).filter(|&i| ends[i].is_none() && refined[i].correction < 1e-12).collect();
         let candidates: Vec<_> = open.iter().map(|&i| refined[i].at.clone()).collect();
-        open.into_iter().zip(self.kick(&candidates)?).for_each(|(i, end)| ends[i] = end);
+        open.into_iter().zip(self.kick(&candidates)?).for_each(|(i, end)| ends[i] = end.or(ends[i].take()));
         Ok(ends)
     }
 
@@ -120,7 +167,7 @@ impl Batch<'_> {
             |refined: &[Refined]| refined.iter().map(|refined| refined.at.clone()).collect::<Vec<_>>();
         let settled = step(from, 2)?;
         let again = step(&waypoints(&settled), 1)?;
-        let mut random = Random::new(0);
+        let mut random = Random::fixed();
         let generic = random.vector(self.lowered.slp.program.unknowns());
         let (mut kicked, mut kicks, mut steady) = (waypoints(&again), Vec::new(), Vec::new());
         for (waypoint, before) in kicked.iter_mut().zip(&settled) {

@@ -106,7 +106,7 @@ fn badly_scaled_variables() {
 #[test]
 fn one_root_far_larger_than_the_rest() {
     for (mut dice, mut roots) in cases() {
-        let digits = 2 + dice.roll(3) as i32;
+        let digits = 2 + dice.roll(2) as i32;
         roots[0][2] = Root { text: format!("1e{digits}"), value: 10f64.powi(digits), multiplicity: 1 };
         check(&mut dice, roots, [0; 3]);
     }

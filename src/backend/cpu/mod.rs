@@ -2,6 +2,8 @@
 
 mod complex;
 mod linear_solve;
+#[cfg(feature = "internals")]
+pub(crate) mod parts;
 mod step;
 mod tape;
 #[cfg(test)]

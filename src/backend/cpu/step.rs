@@ -33,10 +33,10 @@ struct Packed<L: Lanes> {
 }
 
 pub(super) struct LaneStepper<L: Lanes> {
-    lanes: L,
-    tape: Tape<L>,
+    pub lanes: L,
+    pub tape: Tape<L>,
     groups: Vec<Range<usize>>,
-    memory: Vec<Vector<L>>,
+    pub memory: Vec<Vector<L>>,
     coordinates: Vec<Coordinate<L>>,
     /// The generic right-hand side of a probe.
     generic: Vec<C64>,
@@ -62,7 +62,7 @@ impl<L: Lanes> LaneStepper<L> {
             groups: slp.program.groups.clone(),
             memory,
             coordinates: vec![blank; n],
-            generic: Random::new(0).vector(slp.program.equations()),
+            generic: Random::fixed().vector(slp.program.equations()),
             swaps: Vec::with_capacity(n * L::COUNT),
         }
     }

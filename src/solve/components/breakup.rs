@@ -11,7 +11,7 @@ use crate::solve::problem::Problem;
 use crate::solve::run::Run;
 use crate::solve::trace::Bend;
 use crate::solve::witness::{Variety, WitnessSet};
-use crate::track::clusters;
+use crate::track::{Care, clusters};
 
 /// A long shift makes a partial component's bend stand far above the rounding.
 const TRACE_SHIFT: f64 = 0.3;
@@ -55,7 +55,8 @@ impl Run {
         let sliced = sheet.sliced(slices);
         let mut bends = Vec::new();
         for _ in 0..3 {
-            bends = sliced.bends(&self.tracker, &sheet.points, TRACE_SHIFT, &mut self.random)?;
+            bends =
+                sliced.bends(&self.tracker, &sheet.points, TRACE_SHIFT, Care::Careful, &mut self.random)?;
             if bends.iter().all(Option::is_some) {
                 break;
             }

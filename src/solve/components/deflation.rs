@@ -16,6 +16,7 @@ use crate::numeric::{C64, Cdd, widen};
 use crate::slp::Value;
 use crate::solve::problem::normalised;
 use crate::solve::run::Run;
+use crate::solve::vanishing::RoughTest;
 use crate::solve::witness::{Sliced, WitnessSet};
 
 /// Each deflation can double the unknowns and the equations. Beyond these it is given up.
@@ -32,6 +33,15 @@ pub(super) struct Sheet {
 }
 
 impl Sheet {
+    /// A test for the system's own equations. The rows also have other components, onto which a path
+    /// can jump without meeting a second path.
+    pub fn true_equations(&self) -> RoughTest {
+        RoughTest::new(
+            &self.equations,
+            &self.equations.polynomials.iter().map(|polynomial| polynomial.value).collect::<Vec<_>>(),
+        )
+    }
+
     pub fn sliced<'a>(&'a self, slices: &'a [Linear]) -> Sliced<'a> {
         Sliced { equations: &self.equations, rows: self.rows, slices }
     }

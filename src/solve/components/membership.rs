@@ -10,7 +10,7 @@ use crate::numeric::{C64, largest_position, rough_reciprocal, size, widen};
 use crate::solve::problem::Problem;
 use crate::solve::run::Run;
 use crate::solve::witness::{Found, Variety, WitnessSet};
-use crate::track::{Care, Fate};
+use crate::track::Care;
 
 /// Singular ends are good to about 1e-14, and this close to a component they lie on it.
 const JUNK_DISTANCE: f64 = 1e-10;
@@ -54,7 +54,7 @@ impl Run {
         let mut homes = vec![if is_covered { Home::Outside } else { Home::Unknown }; points.len()];
         for sheet in &sheets {
             let mut open: Vec<_> = (0..points.len()).filter(|&index| homes[index] != Home::Inside).collect();
-            for care in [Care::Swift, Care::Swift, Care::Careful] {
+            for care in [Care::Careful, Care::Careful, Care::Meticulous] {
                 let mut unknown = Vec::new();
                 for batch in open.chunks(PATHS_A_BATCH.div_ceil(sheet.points.len())) {
                     let queries: Vec<_> = batch.iter().map(|&index| points[index]).collect();
@@ -104,11 +104,12 @@ impl Run {
             .flat_map(|index| sheet.points.iter().map(move |start| (index, start)))
             .collect();
         let ends = self.tour(sliced, &moves, &paths, care)?;
+        let true_equations = sheet.true_equations();
         let home = |(point, ends): (&&Point, &[crate::track::End])| {
             if ends.iter().any(|end| end.is_finite() && distance(point, &end.point) <= tolerance + end.error)
             {
                 Home::Inside
-            } else if ends.iter().all(|end| end.fate == Fate::Regular) {
+            } else if ends.iter().all(|end| true_equations.holds_regular(end)) {
                 Home::Outside
             } else {
                 // Slices through a point that is off the component meet it in regular points only.

@@ -39,7 +39,7 @@ impl<'a> Jacobian<'a> {
         for group in &space.groups {
             let unit = size(point[group.start]);
             symbols.extend(
-                point[group.clone()].iter().map(|&value| Bounded { value, terms: size(value).max(unit) }),
+                point[group.clone()].iter().map(|&value| Bounded { value, terms: value.norm().max(unit) }),
             );
         }
         let values = self.evaluator.evaluate(&symbols);

@@ -5,7 +5,7 @@ use crate::homotopy::Linear;
 use crate::solve::problem::Problem;
 use crate::solve::run::Run;
 use crate::solve::witness::{Found, WitnessSet};
-use crate::track::{Care, Fate};
+use crate::track::Care;
 
 impl Run {
     /// `count` points, which start from the witness points in turn. Fewer are a doubt.
@@ -19,6 +19,7 @@ impl Run {
         let mut samples = Vec::new();
         for sheet in self.sheets(&problem.equations, set)? {
             let known = &set.points[sheet.members[0]];
+            let true_equations = sheet.true_equations();
             let sliced = sheet.sliced(&slices[..set.dimension]);
             let turns = |member: usize| (count + set.points.len() - 1 - member) / set.points.len();
             let mut starts: Vec<_> = sheet
@@ -33,8 +34,9 @@ impl Run {
                 let paths: Vec<_> = starts.drain(..).enumerate().collect();
                 for (mut end, &(_, start)) in self.tour(sliced, &moves, &paths, care)?.into_iter().zip(&paths)
                 {
+                    let is_good = true_equations.holds_regular(&end);
                     end.point.truncate(problem.space().coordinates());
-                    if end.fate == Fate::Regular {
+                    if is_good {
                         samples.push(Found {
                             is_singular: known.is_singular,
                             multiplicity: known.multiplicity,

@@ -21,4 +21,4 @@ pub use monodromy::{Search, monodromy};
 pub use sweep::{RowSolutions, RowStatus, Sweep, sweep};
 pub(crate) use sweep::{SAMPLE_ROWS, Sweeper};
 pub use user_homotopy::{PathEnd, Tracked, track};
-pub(crate) use workload::{SweepFigures, stewart_gough_sweep};
+pub(crate) use workload::stewart_gough_sweep;

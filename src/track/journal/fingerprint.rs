@@ -29,7 +29,7 @@ impl<'a> Fingerprints<'a> {
         put_program(&mut bytes, &lowered.slp.program);
         put_precise(&mut bytes, &lowered.slp.coefficients);
         // The way from unknowns to coordinates is linear, so one generic point identifies it.
-        let generic = widen_all(&Random::new(0).vector(lowered.slp.program.unknowns()));
+        let generic = widen_all(&Random::fixed().vector(lowered.slp.program.unknowns()));
         put_precise(&mut bytes, &lowered.precise_end(&generic));
         let mut shared = Xxh3Default::new();
         shared.update(&bytes);

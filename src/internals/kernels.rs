@@ -1,0 +1,73 @@
+//! The CPU kernels on the last stage of some benchmark systems.
+
+use crate::backend::Precision;
+use crate::backend::cpu::parts::{Part, runner};
+use crate::error::Result;
+use crate::homotopy::{Cone, Form, Homotopy};
+use crate::numeric::Random;
+use crate::poly::families::{banded, cyclic, katsura};
+use crate::slp::Program;
+use crate::solve::{Problem, Setup};
+
+pub struct Kernel {
+    pub name: String,
+    /// The paths that one call serves.
+    pub paths: usize,
+    /// The real additions and multiplications for one path.
+    pub operations: f64,
+    pub run: Box<dyn FnMut()>,
+}
+
+pub fn kernels() -> Result<Vec<Kernel>> {
+    let systems = [
+        ("katsura-12", katsura(12)?),
+        ("katsura-20", katsura(20)?),
+        ("banded-12-5", banded(12, 5, 0)?),
+        ("cyclic-7", cyclic(7)?),
+    ];
+    let (mut kernels, mut random) = (Vec::new(), Random::fixed());
+    for (name, system) in systems {
+        let equations = &Problem::new(&system, &Setup::default(), &mut random)?.equations;
+        let [cutting, fresh] = [0, 1].map(|_| [equations.space.random_form(0, &mut random)]);
+        let (row, gamma) = (equations.stages() - 1, random.unit());
+        let cone = Cone {
+            equations,
+            row,
+            slices: &[],
+            cutting: &cutting,
+            fresh: &fresh,
+            gamma,
+            group: 0,
+            degree: 0,
+            points: &[],
+        };
+        let slp = cone.lower(Form::Compact).slp;
+        for precision in [Precision::Single, Precision::Double, Precision::DoubleDouble] {
+            for part in [Part::Evaluation, Part::LinearSolve, Part::Step] {
+                let (run, paths) = runner(&slp, precision, part);
+                kernels.push(Kernel {
+                    name: format!("{name} {precision:?} {part:?}"),
+                    paths,
+                    operations: operations(&slp.program, part),
+                    run,
+                });
+            }
+        }
+    }
+    Ok(kernels)
+}
+
+/// A complex multiply-add counts as eight operations, and one with a real coefficient as four.
+fn operations(program: &Program, part: Part) -> f64 {
+    let n = program.unknowns() as f64;
+    let terms = program
+        .instructions
+        .iter()
+        .map(|i| 8 * (i.products.len() + i.complex_multiples.len()) + 4 * i.real_multiples.len());
+    let (evaluation, solve) = (terms.sum::<usize>() as f64, 8.0 * (n.powi(3) / 3.0 + 2.0 * n * n));
+    match part {
+        Part::Evaluation => evaluation,
+        Part::LinearSolve => solve,
+        Part::Step => 2.0 * (evaluation + solve),
+    }
+}
