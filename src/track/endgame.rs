@@ -52,7 +52,10 @@ impl Batch<'_> {
                     }
                     _ if precision == Precision::Double => higher.push(sound()),
                     (_, None) => ends.push((path, End::without_point(Fate::Failed(Failure::Stalled)))),
-                    _ => circles.push(radii(&samples).map(|sample| sample.waypoint(path)).collect()),
+                    _ => {
+let has_levelled = matches!(&samples[..], [.., before, last] if last.height > 0.95 * before.height);
+circles.push((radii(&samples).map(|sample| sample.waypoint(path)).collect(), has_levelled));
+}
                 }
             }
             let singular = self.settle(converging, policy.depth, true, ends)?;
@@ -66,20 +69,21 @@ impl Batch<'_> {
         Ok(())
     }
 
-    /// Each path has a few circles to try, the best last.
-    fn circle(&self, mut open: Vec<Vec<Waypoint>>, care: Care, ends: &mut Ends) -> Result<()> {
+    /// Each path has a few circles to try, the best last, and says whether it had stopped growing.
+fn circle(&self, mut open: Vec<(Vec<Waypoint>, bool)>, care: Care, ends: &mut Ends) -> Result<()> {
         // A cycle can hold paths of the sibling homotopies of other groups too.
         let most_turns = (4 * self.homotopy.paths()).clamp(32, 1024) as u32;
         let pilot =
             Cauchy { groups: self.groups(), pace: Pace::new(care, Precision::DoubleDouble), most_turns };
         let mut finite = Vec::new();
         while !open.is_empty() {
-            let from: Vec<_> = open.iter_mut().filter_map(Vec::pop).collect();
+            let from: Vec<_> = open.iter_mut().filter_map(|(circles, _)| circles.pop()).collect();
             let mut again = Vec::new();
-            for ((start, rest), limit) in
+            for ((start, (rest, has_levelled)), limit) in
                 from.iter().zip(open).zip(self.on_host(&pilot, Precision::DoubleDouble, &from)?)
             {
-                match limit.filter(|limit| limit.at_infinity || limit.error < LIMIT_ERROR) {
+                // A circle round two large roots of opposite sign has a mean at infinity.
+match limit.filter(|limit| if limit.at_infinity { !has_levelled } else { limit.error < LIMIT_ERROR }) {
                     Some(limit) if limit.at_infinity => {
                         ends.push((start.path, End::without_point(Fate::AtInfinity)))
                     }
@@ -87,7 +91,7 @@ impl Batch<'_> {
                     None if rest.is_empty() => {
                         ends.push((start.path, End::without_point(Fate::Failed(Failure::NoLimit))))
                     }
-                    None => again.push(rest),
+                    None => again.push((rest, has_levelled)),
                 }
             }
             open = again;

@@ -67,7 +67,7 @@ fn the_gpu_backend_without_an_adapter_says_what_to_install() {
 
 #[test]
 fn a_doubt_exits_with_3_and_still_writes_what_was_found() {
-    let ran = Folder::new().ugen("solve - --json", "x^2 - 1e200*x; y - 1e150*x");
+    let ran = Folder::new().ugen("solve - --json", "(x - 1)*(x - 1e200)");
     let result: serde_json::Value = serde_json::from_str(&ran.out).unwrap();
     assert_eq!(
         (ran.status, &result["complete"], result["solutions"].as_array().unwrap().len()),
