@@ -1,4 +1,20 @@
-//! A solver for polynomial systems, by u-generation.
+//! A solver for polynomial systems, by u-generation, on a GPU or in the CPU's SIMD lanes.
+//!
+//! ```
+//! let system = ugen::System::parse("x^2 + y^2 = 25; x - y = 1")?;
+//! let result = ugen::solve(&system, &ugen::Options::default())?;
+//! assert!(result.complete);
+//! assert!(result.solutions.iter().any(|solution| (solution.x[0] - 4.0).norm() < 1e-12));
+//! # Ok::<(), ugen::Error>(())
+//! ```
+//!
+//! A [`System`] is parsed from text or built from [`Polynomial`]s. [`solve()`] and [`decompose`] find
+//! its solutions. For a system with parameters there are [`sweep`] and [`monodromy`], and [`track()`]
+//! follows a homotopy of your own. [`Options`] chooses the backend, reports progress and cancels.
+//!
+//! A run that may have missed solutions is not an [`Error`]: check [`Solutions::complete`].
+
+#![warn(missing_docs)]
 
 mod backend;
 mod certify;

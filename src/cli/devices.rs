@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 
 /// List the adapters and their precisions, and test each
 #[derive(clap::Args)]
+#[command(after_help = "Examples:\n  ugen devices --json")]
 pub(super) struct Args {
     /// Print the list as JSON, and nothing else
     #[arg(long)]

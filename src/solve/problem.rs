@@ -39,8 +39,8 @@ pub(crate) struct Problem {
     /// The constant and linear equations alone have no solution.
     pub is_inconsistent: bool,
     pub depth: Depth,
-/// The coefficients span so much that a root could lie beyond the endgame's reach.
-pub may_hide_roots: bool,
+    /// The coefficients span so much that a root could lie beyond the endgame's reach.
+    pub may_hide_roots: bool,
     /// For each projective group, its variables and its chart in the user's coordinates.
     pub charts: Vec<(Vec<usize>, Vec<C64>)>,
     /// For each variable, its homogeniser's coordinate, its own, and its unit.
@@ -103,7 +103,7 @@ impl Problem {
             untracked: Vec::new(),
             all,
             is_inconsistent: false,
-may_hide_roots: spread > BEYOND_REACH,
+            may_hide_roots: spread > BEYOND_REACH,
             depth: if spread > WIDE_SPREAD { Depth::Deep } else { Depth::Normal },
             places,
         };

@@ -109,9 +109,9 @@ impl Run {
             });
         }
         solutions.reverse();
-if problem.may_hide_roots && self.tracker.counts().at_infinity > 0 {
-self.doubt("even after scaling, coefficients span more than 1e37, so a path that seemed to diverge may lead to a root".into());
-}
+        if problem.may_hide_roots && self.tracker.counts().at_infinity > 0 {
+            self.doubt("even after scaling, coefficients span more than 1e37, so a path that seemed to diverge may lead to a root".into());
+        }
         let count = solutions.len();
         solutions.retain(|solution| solution.x.iter().all(|c| c.is_finite()));
         if solutions.len() < count {

@@ -60,6 +60,7 @@ impl Advance<'_> {
         }
     }
 
+    #[inline]
     fn aim(&self, flight: &mut Flight, action: Action, wanted: f64, order: &mut Order) {
         let remaining = flight.time.remaining;
         // A little stretch saves a whole step, but a landing that was just refused is not tried again.
@@ -83,6 +84,7 @@ impl Advance<'_> {
         *order = Order { weights, floor: flight.corrector.floor(), ..flight.target.order(action) };
     }
 
+    #[inline]
     fn next_step(&self, flight: &mut Flight, strain: f64, speed: f64) -> f64 {
         let (step, previous) = (flight.step, flight.previous);
         if step == 0.0 {
@@ -123,6 +125,7 @@ impl Pilot for Advance<'_> {
         }
     }
 
+    #[inline]
     fn react(&self, flight: &mut Flight, report: &Report, order: &mut Order) -> Next {
         let (most_rejections, most_steps) = self.patience();
         flight.steps += 1;

@@ -45,6 +45,7 @@ impl Corrector {
         Corrector { fallback_floor, is_relative: true, may_refine: true, ..Corrector::default() }
     }
 
+    #[inline]
     pub fn floor(&self) -> f64 {
         if self.is_relative { RELATIVE } else { self.fallback_floor }
     }
@@ -55,6 +56,7 @@ impl Corrector {
     }
 
     /// `step` is the change in `s`, and `scale` a change that would move the point appreciably.
+    #[inline]
     pub fn judge(
         &mut self,
         pace: &Pace,

@@ -18,10 +18,12 @@ pub(super) struct Time {
 impl Time {
     pub const START: Time = Time { remaining: 1.0, elapsed: 0.0 };
 
+    #[inline]
     pub fn at(remaining: f64) -> Time {
         Time { remaining, elapsed: 1.0 - remaining }
     }
 
+    #[inline]
     pub fn after(self, step: f64) -> Time {
         let elapsed = self.elapsed + step;
         if elapsed < 0.5 {
@@ -32,6 +34,7 @@ impl Time {
     }
 
     /// An order to correct the current point at this time, with no prediction.
+    #[inline]
     pub fn order(self, action: Action) -> Order {
         let (remaining, elapsed) = (C64::from(self.remaining), C64::from(self.elapsed));
         Order { action, remaining, elapsed, floor: Order::FLOOR, ..Order::default() }

@@ -53,9 +53,13 @@ impl Batch<'_> {
                     _ if precision == Precision::Double => higher.push(sound()),
                     (_, None) => ends.push((path, End::without_point(Fate::Failed(Failure::Stalled)))),
                     _ => {
-let has_levelled = matches!(&samples[..], [.., before, last] if last.height > 0.95 * before.height);
-circles.push((radii(&samples).map(|sample| sample.waypoint(path)).collect(), has_levelled));
-}
+                        let has_levelled =
+                            matches!(&samples[..], [.., before, last] if last.height > 0.95 * before.height);
+                        circles.push((
+                            radii(&samples).map(|sample| sample.waypoint(path)).collect(),
+                            has_levelled,
+                        ));
+                    }
                 }
             }
             let singular = self.settle(converging, policy.depth, true, ends)?;
@@ -70,7 +74,7 @@ circles.push((radii(&samples).map(|sample| sample.waypoint(path)).collect(), has
     }
 
     /// Each path has a few circles to try, the best last, and says whether it had stopped growing.
-fn circle(&self, mut open: Vec<(Vec<Waypoint>, bool)>, care: Care, ends: &mut Ends) -> Result<()> {
+    fn circle(&self, mut open: Vec<(Vec<Waypoint>, bool)>, care: Care, ends: &mut Ends) -> Result<()> {
         // A cycle can hold paths of the sibling homotopies of other groups too.
         let most_turns = (4 * self.homotopy.paths()).clamp(32, 1024) as u32;
         let pilot =
@@ -83,7 +87,9 @@ fn circle(&self, mut open: Vec<(Vec<Waypoint>, bool)>, care: Care, ends: &mut En
                 from.iter().zip(open).zip(self.on_host(&pilot, Precision::DoubleDouble, &from)?)
             {
                 // A circle round two large roots of opposite sign has a mean at infinity.
-match limit.filter(|limit| if limit.at_infinity { !has_levelled } else { limit.error < LIMIT_ERROR }) {
+                match limit
+                    .filter(|limit| if limit.at_infinity { !has_levelled } else { limit.error < LIMIT_ERROR })
+                {
                     Some(limit) if limit.at_infinity => {
                         ends.push((start.path, End::without_point(Fate::AtInfinity)))
                     }

@@ -38,6 +38,7 @@ impl Pace {
     }
 
     /// The step's error as a multiple of the aim. Second corrections below `noise` are not held against it.
+    #[inline]
     pub fn strain(&self, report: &Report, noise: f64) -> f64 {
         if !(report.first + report.second + report.speed).is_finite() {
             return f64::INFINITY;
@@ -52,6 +53,7 @@ impl Pace {
         (self.correction.sqrt() / speed).min(0.1)
     }
 
+    #[inline]
     pub fn accepts(&self, strain: f64) -> bool {
         strain <= self.slack
     }
@@ -59,12 +61,14 @@ impl Pace {
 
 /// A cubic Hermite predictor's error grows as `(h (h + previous))²`. This is the step `h` for
 /// which `h (h + previous) = budget`.
+#[inline]
 pub(super) fn step_for(budget: f64, previous: f64) -> f64 {
     2.0 * budget / (previous + (previous * previous + 4.0 * budget).sqrt())
 }
 
 /// The weights that extrapolate by `step` the cubic through the current point and the one that lay
 /// `step / ratio` before it. `slopes` holds `ds/dz` at the two, for the variable `z` of the steps.
+#[inline]
 pub(super) fn hermite(step: f64, ratio: f64, slopes: [C64; 2]) -> [C64; 3] {
     let growth = 1.0 + ratio;
     [
@@ -75,6 +79,7 @@ pub(super) fn hermite(step: f64, ratio: f64, slopes: [C64; 2]) -> [C64; 3] {
 }
 
 /// The weights that follow the tangent.
+#[inline]
 pub(super) fn euler(change: C64) -> [C64; 3] {
     [C64::ZERO, change, C64::ZERO]
 }

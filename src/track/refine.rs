@@ -161,7 +161,6 @@ impl Batch<'_> {
     /// regular. It is, if Newton's method snaps back after each coordinate is moved by a small part
     /// of its own size. At a singular root it creeps back, and along a curve it does not return.
     fn kick(&self, from: &[Waypoint]) -> Result<Vec<Option<End>>> {
-        
         let step = |from: &[Waypoint], count| self.newton(Precision::DoubleDouble, count, -1.0, from);
         let waypoints =
             |refined: &[Refined]| refined.iter().map(|refined| refined.at.clone()).collect::<Vec<_>>();
@@ -169,16 +168,25 @@ impl Batch<'_> {
         let again = step(&waypoints(&settled), 1)?;
         let mut random = Random::fixed();
         let generic = random.vector(self.lowered.slp.program.unknowns());
-        let (mut kicked, mut kicks, mut steady, mut noises) = (waypoints(&again), Vec::new(), Vec::new(), Vec::new());
+        let (mut kicked, mut kicks, mut steady, mut noises) =
+            (waypoints(&again), Vec::new(), Vec::new(), Vec::new());
         for (waypoint, before) in kicked.iter_mut().zip(&settled) {
             let drift = self.differences(&before.at.point, &waypoint.point);
             // A coordinate that keeps changing is rounding noise around zero.
-            let sizes = waypoint.point.iter().zip(&drift).map(|(&c, &drift)| Some(size(narrow(c))).filter(|&s| drift < 1e-10 * s));
+            let sizes = waypoint
+                .point
+                .iter()
+                .zip(&drift)
+                .map(|(&c, &drift)| Some(size(narrow(c))).filter(|&s| drift < 1e-10 * s));
             let sizes: Vec<_> = sizes.collect();
             let smallest = sizes.iter().flatten().copied().fold(1.0, f64::min);
-            let noise = sizes.iter().zip(drift).filter_map(|(size, drift)| Some(drift / (*size)?)).fold(1e-17, f64::max);
-let kick: Vec<_> = sizes.iter().map(|size| 1e5 * noise * size.unwrap_or(smallest)).collect();
-noises.push(noise);
+            let noise = sizes
+                .iter()
+                .zip(drift)
+                .filter_map(|(size, drift)| Some(drift / (*size)?))
+                .fold(1e-17, f64::max);
+            let kick: Vec<_> = sizes.iter().map(|size| 1e5 * noise * size.unwrap_or(smallest)).collect();
+            noises.push(noise);
             waypoint
                 .point
                 .iter_mut()
@@ -199,8 +207,8 @@ noises.push(noise);
                 return again[i].is_regular(1e-30).then(|| End::without_point(Fate::AtInfinity));
             }
             let faintest = steady[i].iter().flatten().copied().fold(1.0, f64::min);
-let error = if noises[i] > 1e-15 { 100.0 * noises[i] * faintest } else { 0.0 };
-let cleaned =
+            let error = if noises[i] > 1e-15 { 100.0 * noises[i] * faintest } else { 0.0 };
+            let cleaned =
                 again[i].at.point.iter().zip(&steady[i]).map(|(&c, size)| size.map_or(Cdd::default(), |_| c));
             Some(self.precise_end(Fate::Regular, &cleaned.collect::<Vec<_>>(), error, again[i].condition))
         };

@@ -101,7 +101,13 @@ impl Sweeper {
     }
 
     pub fn rows_per_batch(&self) -> usize {
-        let paths = if self.run.options.backend == Backend::Gpu { DEVICE_BATCH_PATHS } else { BATCH_PATHS };
+        // A checkpoint is resumed on either backend, so its batches must not depend on that.
+        let options = &self.run.options;
+        let paths = if options.backend == Backend::Gpu && options.monitor.journal.is_none() {
+            DEVICE_BATCH_PATHS
+        } else {
+            BATCH_PATHS
+        };
         // With many parameters and few solutions, the values outweigh the paths.
         (paths / self.paths_per_row().max(self.system.parameters.len() / 8)).max(1)
     }
