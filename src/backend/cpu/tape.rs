@@ -2,60 +2,15 @@
 //! so that outputs are written where the linear solve wants them.
 
 use super::complex::Vector;
-use crate::numeric::lanes::{Lanes, Rough};
+use crate::numeric::lanes::Lanes;
 use crate::slp::{Input, Instruction, Operand, Program, Slp};
 
-/// Consecutive instructions with the same number of products, complex and real multiples.
-struct Run {
-    shape: [u32; 3],
-    count: u32,
-}
-
-/// The next terms and the next target. Positions are in bytes from `memory`.
-struct Cursor<L: Lanes> {
-    memory: *mut Vector<L>,
-    targets: *const u32,
-    products: *const [u32; 2],
-    complex_multiples: *const ([L::Shared; 2], u32),
-    real_multiples: *const (L::Shared, u32),
-}
-
-impl<L: Lanes> Cursor<L> {
-    /// # Safety
-    /// The streams must hold `count` more instructions of this shape, with positions inside the memory.
-    #[inline(always)]
-    unsafe fn run(&mut self, lanes: L, [products, complex_multiples, real_multiples]: [u32; 3], count: u32) {
-        #[inline(always)]
-        unsafe fn next<T: Copy>(stream: &mut *const T) -> T {
-            // SAFETY: the caller vouches for one more item.
-            unsafe { *std::mem::replace(stream, stream.add(1)) }
-        }
-        for _ in 0..count {
-            // SAFETY: these are the items and positions that the caller vouches for.
-            unsafe {
-                let at = |position: u32| self.memory.byte_add(position as usize);
-                // Two sums halve the chain of dependent additions.
-                let (mut sum, mut other) = (Vector::<L>::zero(), Vector::<L>::zero());
-                for _ in 0..products {
-                    let [a, b] = next(&mut self.products);
-                    (sum, other) = (other, sum.plus_product(lanes, *at(a), *at(b)));
-                }
-                sum = if products > 1 { sum.plus(lanes, other) } else { other };
-                for _ in 0..real_multiples {
-                    let (coefficient, a) = next(&mut self.real_multiples);
-                    let (coefficient, a) = (lanes.splat(coefficient), *at(a));
-                    sum.re = lanes.add_product(sum.re, coefficient, a.re);
-                    sum.im = lanes.add_product(sum.im, coefficient, a.im);
-                }
-                for _ in 0..complex_multiples {
-                    let ([re, im], a) = next(&mut self.complex_multiples);
-                    sum =
-                        sum.plus_product(lanes, Vector { re: lanes.splat(re), im: lanes.splat(im) }, *at(a));
-                }
-                *at(next(&mut self.targets)) = sum;
-            }
-        }
-    }
+#[derive(Clone, Copy)]
+struct Header {
+    target: u32,
+    products: u32,
+    complex_multiples: u32,
+    real_multiples: u32,
 }
 
 /// Where the inputs are: after the matrix come the unknowns, 1, `s`, `1 - s` and the parameters.
@@ -82,8 +37,7 @@ impl Places {
 pub(super) struct Tape<L: Lanes> {
     pub places: Places,
     pub memory_length: usize,
-    runs: Vec<Run>,
-    targets: Vec<u32>,
+    headers: Vec<Header>,
     /// The terms of all instructions, each kind in its own stream. Positions are in bytes.
     products: Vec<[u32; 2]>,
     complex_multiples: Vec<([L::Shared; 2], u32)>,
@@ -109,25 +63,19 @@ impl<L: Lanes> Tape<L> {
         let mut tape = Tape {
             places,
             memory_length,
-            runs: Vec::new(),
-            targets: Vec::new(),
+            headers: Vec::new(),
             products: Vec::new(),
             complex_multiples: Vec::new(),
             real_multiples: Vec::new(),
             zeros: Vec::new(),
         };
         let mut append = |instruction: &Instruction, target: usize| {
-            let shape = [
-                instruction.products.len(),
-                instruction.complex_multiples.len(),
-                instruction.real_multiples.len(),
-            ]
-            .map(|count| count as u32);
-            match tape.runs.last_mut() {
-                Some(run) if run.shape == shape => run.count += 1,
-                _ => tape.runs.push(Run { shape, count: 1 }),
-            }
-            tape.targets.push(bytes(target));
+            tape.headers.push(Header {
+                target: bytes(target),
+                products: instruction.products.len() as u32,
+                complex_multiples: instruction.complex_multiples.len() as u32,
+                real_multiples: instruction.real_multiples.len() as u32,
+            });
             tape.products
                 .extend(instruction.products.iter().map(|pair| pair.map(|operand| bytes(place(operand)))));
             for &(index, operand) in &instruction.complex_multiples {
@@ -164,31 +112,34 @@ impl<L: Lanes> Tape<L> {
         for &entry in &self.zeros {
             memory[entry as usize] = Vector::zero();
         }
-        let mut cursor = Cursor {
-            memory: memory.as_mut_ptr(),
-            targets: self.targets.as_ptr(),
-            products: self.products.as_ptr(),
-            complex_multiples: self.complex_multiples.as_ptr(),
-            real_multiples: self.real_multiples.as_ptr(),
-        };
-        // Short instructions get unrolled code of their own. Double-double is too slow to notice loops.
-        let unrolls = size_of::<L::Real>() == size_of::<Rough<L>>();
-        for &Run { shape, count } in &self.runs {
-            macro_rules! dispatch {
-                ($([$p:literal $c:literal $r:literal])+) => {
-                    match shape {
-                        $([$p, $c, $r] if unrolls => cursor.run(lanes, [$p, $c, $r], count),)+
-                        _ => cursor.run(lanes, shape, count),
-                    }
-                };
-            }
-            // SAFETY: `new` checked each position against the length asserted above, and pushed as
-            // many items to each stream as the runs count.
+        let base = memory.as_mut_ptr();
+        let mut products = self.products.as_ptr();
+        let mut complex_multiples = self.complex_multiples.as_ptr();
+        let mut real_multiples = self.real_multiples.as_ptr();
+        for header in &self.headers {
+            // SAFETY: `new` checked each byte position against the length asserted above, and
+            // pushed as many terms to each stream as the headers count.
             unsafe {
-                dispatch!(
-                    [1 0 0] [1 0 1] [1 1 0] [1 1 1] [1 2 0] [2 0 0] [2 0 1] [2 1 0]
-                    [0 0 1] [0 0 2] [0 0 3] [0 1 0] [0 1 1] [0 1 2] [0 2 0] [0 2 1] [0 2 2] [0 3 0] [0 3 1] [0 3 2]
-                );
+                let mut sum = Vector::<L>::zero();
+                for _ in 0..header.products {
+                    let [a, b] = *products;
+                    products = products.add(1);
+                    sum = sum.plus_product(lanes, *base.byte_add(a as usize), *base.byte_add(b as usize));
+                }
+                for _ in 0..header.complex_multiples {
+                    let ([re, im], a) = *complex_multiples;
+                    complex_multiples = complex_multiples.add(1);
+                    let coefficient = Vector { re: lanes.splat(re), im: lanes.splat(im) };
+                    sum = sum.plus_product(lanes, coefficient, *base.byte_add(a as usize));
+                }
+                for _ in 0..header.real_multiples {
+                    let (coefficient, a) = *real_multiples;
+                    real_multiples = real_multiples.add(1);
+                    let (coefficient, a) = (lanes.splat(coefficient), *base.byte_add(a as usize));
+                    sum.re = lanes.add_product(sum.re, coefficient, a.re);
+                    sum.im = lanes.add_product(sum.im, coefficient, a.im);
+                }
+                *base.byte_add(header.target as usize) = sum;
             }
         }
     }
