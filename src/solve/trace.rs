@@ -7,6 +7,9 @@ use crate::homotopy::{Point, SliceMove};
 use crate::numeric::{C64, Random, dot, rough_reciprocal, widen};
 use crate::track::{Care, Depth, Fate, Policy, Tracker};
 
+/// The relative error of a witness point that `f64` was allowed to refine.
+const START_ERROR: f64 = 1e-10;
+
 /// How far a point's motion bends, and how much of that may be rounding.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Bend {
@@ -51,7 +54,7 @@ impl Sliced<'_> {
             for ((bend, end), start) in bends.iter_mut().zip(ends).zip(points) {
                 *bend = bend.filter(|_| end.fate == Fate::Regular).map(|bend| {
                     let height = end.point[group.start].norm().min(start[group.start].norm());
-                    let error = 10.0 * (end.error / height + 1e-14) / height;
+                    let error = 10.0 * (end.error / height + START_ERROR) / height;
                     Bend { value: bend.value + position(&end.point), error: bend.error + error }
                 });
             }

@@ -79,15 +79,27 @@ fn distance(a: &[Cdd], b: &[Cdd]) -> f64 {
 }
 
 impl Cauchy<'_> {
-    fn limit(&self, flight: &Flight) -> Limit {
+    fn limit(&self, flight: &Flight) -> Option<Limit> {
         let count = Dd::from(f64::from(flight.taken));
         let [even, odd] = &flight.sums;
         let point: Vec<_> = even.iter().zip(odd).map(|(a, b)| (a + b).unscale(count)).collect();
         // The times on the circle are rounded to `f64`, which moves the samples a little along it.
         let error = 10.0 * (distance(even, odd) / count.hi + flight.noise) + 1e-15 * flight.extent + 1e-30;
-        let vanishes = |h: usize| size(narrow(point[h])) < error.min(1e-5 * size(narrow(flight.first[h])));
-        let at_infinity = self.groups.iter().any(|group| vanishes(group.start));
-        Limit { point, error, winding: flight.taken / SAMPLES_A_TURN, at_infinity }
+        let heights = self
+            .groups
+            .iter()
+            .map(|group| [&point, &flight.first].map(|point| size(narrow(point[group.start]))));
+        let at_infinity = heights.clone().any(|[mean, on_circle]| {
+            mean < error.min(1e-5 * on_circle) || mean.max(on_circle) < 1e5 * error && error < 1e-15
+        });
+        // A mean far below the circle, yet not zero, is that of diverging paths mixed with finite ones.
+        let is_mixed = heights.clone().any(|[mean, on_circle]| mean < (1e-3 * on_circle).max(10.0 * error));
+        (at_infinity || !is_mixed).then_some(Limit {
+            point: point.clone(),
+            error,
+            winding: flight.taken / SAMPLES_A_TURN,
+            at_infinity,
+        })
     }
 }
 
@@ -172,7 +184,7 @@ impl Pilot for Cauchy<'_> {
             if flight.taken.is_multiple_of(SAMPLES_A_TURN)
                 && gap <= 1e-13 * flight.extent + 30.0 * flight.noise + 1e-30
             {
-                return Some(Some(self.limit(flight)));
+                return Some(self.limit(flight));
             }
         }
         flight.sums[flight.taken as usize % 2].iter_mut().zip(sample).for_each(|(sum, c)| *sum += c);

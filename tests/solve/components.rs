@@ -56,6 +56,17 @@ fn adjacent_minors_have_fibonacci_many_components() {
 }
 
 #[test]
+fn planes_that_meet_at_infinity_in_a_singular_curve_are_found_for_every_seed() {
+    let text = "d := a*e - b*c; d^2 + 0.3*d*a + 1.7*a*c + 0.9*b*e; 1.1*d^2 - 0.7*d*e + a*e + 1.3*b*c; 0.6*d^2 + d*b - 2.1*a*c + b*c; d^2 + d*c + 0.4*b*e - a*e";
+    let first = decompose(text, &cpu(0));
+    assert_eq!(shapes(&first), [(2, 1), (2, 1)]);
+    for seed in 1..12 {
+        let other = decompose(text, &cpu(seed));
+        assert_eq!((shapes(&other), other.solutions.len()), (shapes(&first), first.solutions.len()));
+    }
+}
+
+#[test]
 fn the_gpu_decomposes_too() {
     let Some(options) = gpu() else { return };
     assert_eq!(shapes(&decompose(&family("cyclic 4"), &options)), [(1, 2), (1, 2)]);
