@@ -12,7 +12,7 @@ use signal_hook::flag;
 use super::tell;
 use crate::error::{Error, Result};
 use crate::poly::System;
-use crate::solve::{Method, Options};
+use crate::solve::{GroupStart, Method, Options};
 use crate::track::{Journal, Subject};
 
 /// How long a signal waits for a run that is not tracking, and so does not look for it.
@@ -43,6 +43,7 @@ impl CheckpointArgs {
             ("command", command),
             ("--seed", &options.seed.to_string()),
             ("--method", method),
+            ("--group-start", if options.group_start == GroupStart::Exact { "exact" } else { "epsilon" }),
             ("--keep-order", switch(options.keep_order)),
             ("--merge-groups", switch(options.merge_groups)),
         ];

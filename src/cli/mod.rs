@@ -10,6 +10,7 @@ mod extended_output;
 mod files;
 mod intersect;
 mod member;
+mod mle;
 mod monodromy;
 mod output;
 mod ranks;
@@ -60,6 +61,7 @@ enum Command {
     Monodromy(monodromy::Args),
     Sweep(sweep::Args),
     Track(track::Args),
+    Mle(mle::Args),
     System(system::Args),
     Devices(devices::Args),
     Bench(bench::Args),
@@ -90,6 +92,7 @@ fn run(command: Command) -> Result<Outcome> {
         Command::Monodromy(args) => monodromy::run(args),
         Command::Sweep(args) => sweep::run(args),
         Command::Track(args) => track::run(args),
+        Command::Mle(args) => mle::run(args),
         Command::System(args) => system::run(args),
         Command::Devices(args) => devices::run(args),
         Command::Bench(args) => bench::run(args),

@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::backend::gpu::{GpuSettings, Layout};
-use crate::solve::{Backend, Method, Options};
+use crate::solve::{Backend, GroupStart, Method, Options};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum BackendName {
@@ -24,6 +24,14 @@ enum MethodName {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
+enum StartName {
+    /// At t = 0, from exact points
+    Exact,
+    /// At t = 1e-5, from approximate points, as in the paper
+    Epsilon,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
 enum LayoutName {
     /// A thread for each path
     Path,
@@ -40,6 +48,9 @@ pub(super) struct RunArgs {
     /// How start points are made
     #[arg(long, value_enum, default_value = "u-generation")]
     method: MethodName,
+    /// Where u-generation starts in several variable groups
+    #[arg(long, value_enum, value_name = "START", default_value = "exact")]
+    group_start: StartName,
     /// The seed of all random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -79,6 +90,10 @@ impl RunArgs {
             MethodName::Regeneration => Method::Regeneration,
             MethodName::TotalDegree => Method::TotalDegree,
         };
+        let group_start = match self.group_start {
+            StartName::Exact => GroupStart::Exact,
+            StartName::Epsilon => GroupStart::Epsilon,
+        };
         let layout = self.gpu_layout.map(|name| match name {
             LayoutName::Path => Layout::ThreadPerPath,
             LayoutName::Row => Layout::ThreadPerRow,
@@ -96,6 +111,7 @@ impl RunArgs {
         let options = Options { gpu, ..Options::default() }
             .backend(backend)
             .method(method)
+            .group_start(group_start)
             .seed(self.seed)
             .threads(self.threads.map_or(0, usize::from))
             .keep_order(self.keep_order)

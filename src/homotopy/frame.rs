@@ -88,6 +88,8 @@ pub(super) struct Frame<'a> {
     echelons: Vec<Echelon>,
     /// The group that has the extra coordinate `w`.
     cone: Option<usize>,
+    /// The groups that have an extra coordinate with no equation of its own.
+    widened: Vec<usize>,
     /// The value of each of the system's parameters, in terms of inputs.
     pub parameter_values: Vec<Value>,
     /// How many values each path carries.
@@ -109,6 +111,7 @@ impl<'a> Frame<'a> {
             rows: Vec::new(),
             echelons,
             cone: None,
+            widened: Vec::new(),
             parameter_values: Vec::new(),
             carried: 0,
         };
@@ -155,6 +158,13 @@ impl<'a> Frame<'a> {
         self.graph.symbol(self.equations.space.coordinates() + self.equations.parameters)
     }
 
+    /// Gives a group one more coordinate, for which the caller adds a row. This excludes a cone.
+    pub fn add_coordinate(&mut self, group: usize) -> Value {
+        self.widened.push(group);
+        self.graph
+            .symbol(self.equations.space.coordinates() + self.equations.parameters + self.widened.len() - 1)
+    }
+
     /// Turns the linear equations into rows, so that every coordinate is an unknown.
     fn keep_linear_rows(&mut self) {
         let (space, [_, elapsed]) = (&self.equations.space, self.times());
@@ -191,6 +201,9 @@ impl<'a> Frame<'a> {
             let w = (self.cone == Some(index)).then_some(free.len());
             free.extend(w.map(|_| space.coordinates()));
             apex = apex.or(w);
+            free.extend(
+                self.widened.iter().position(|&group| group == index).map(|k| space.coordinates() + k),
+            );
             groups.push(first..free.len());
             for (pivot, row) in &echelon.rows {
                 let terms =
@@ -230,6 +243,8 @@ impl<'a> Frame<'a> {
         assert_eq!(self.parameter_values.len(), self.equations.parameters);
         bindings.extend(&self.parameter_values);
         bindings.extend(apex.map(|w| graph.product(remaining, unknowns[w])));
+        let added = |k: usize| free.iter().position(|&coordinate| coordinate == coordinates + k);
+        bindings.extend((0..self.widened.len()).filter_map(added).map(|unknown| unknowns[unknown]));
         bindings
     }
 }

@@ -2,6 +2,7 @@
 
 mod cone;
 mod elimination;
+mod epsilon;
 mod equations;
 mod frame;
 mod parameter;
@@ -12,6 +13,7 @@ mod uniform;
 
 pub(crate) use cone::Cone;
 pub(crate) use elimination::independent_forms;
+pub(crate) use epsilon::EpsilonStart;
 pub(crate) use equations::{Equations, Polynomial};
 pub(crate) use frame::{Form, Lowered};
 pub(crate) use parameter::{ParameterMove, Route, Values};

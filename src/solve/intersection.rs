@@ -1,8 +1,8 @@
 //! IntersectionWithHypersurface: the paths that cut a curve with the next row, by either method.
 
-use super::Method;
+use super::{GroupStart, Method};
 use crate::error::Result;
-use crate::homotopy::{Cone, Equations, Homotopy, Linear, LinearProduct, Point, SliceMove};
+use crate::homotopy::{Cone, EpsilonStart, Equations, Homotopy, Linear, LinearProduct, Point, SliceMove};
 use crate::numeric::{C64, Random};
 use crate::slp::{Bounded, Evaluator};
 use crate::track::{End, Fate, Policy, Tracker};
@@ -35,17 +35,24 @@ impl Curve<'_> {
     pub fn intersect(
         &self,
         method: Method,
+        start: GroupStart,
         tracker: &Tracker,
         policy: Policy,
         random: &mut Random,
     ) -> Result<(Vec<End>, usize)> {
         match method {
             Method::Regeneration => self.regenerate(tracker, policy, random),
-            _ => Ok((self.u_generate(tracker, policy, random)?, self.expected_points())),
+            _ => Ok((self.u_generate(start, tracker, policy, random)?, self.expected_points())),
         }
     }
 
-    fn u_generate(&self, tracker: &Tracker, policy: Policy, random: &mut Random) -> Result<Vec<End>> {
+    fn u_generate(
+        &self,
+        start: GroupStart,
+        tracker: &Tracker,
+        policy: Policy,
+        random: &mut Random,
+    ) -> Result<Vec<End>> {
         let (equations, degrees) = (self.equations, self.equations.degrees(self.rows));
         let fresh: Vec<_> =
             (0..degrees.len()).map(|group| equations.space.random_form(group, random)).collect();
@@ -65,6 +72,10 @@ impl Curve<'_> {
             points: self.points[group],
         };
         let cones: Vec<_> = (0..degrees.len()).map(cone).collect();
+        // With a degree in one group only, the paper's start is exact too.
+        if start == GroupStart::Epsilon && degrees.iter().filter(|&&degree| degree > 0).count() > 1 {
+            return tracker.track_together(&[&EpsilonStart { cones: &cones }], policy);
+        }
         tracker.track_together(&cones.iter().map(|cone| cone as &dyn Homotopy).collect::<Vec<_>>(), policy)
     }
 

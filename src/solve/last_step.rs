@@ -47,21 +47,25 @@ impl LastStep {
         Ok(LastStep { problem, cutting: vec![cascade.slices[0][0].clone()], points })
     }
 
-    /// Intersects, from at most `most_points` of each group's witness points.
-    pub fn measure(&self, run: &Run, method: Method, most_points: usize, seed: u64) -> Result<Measured> {
+    pub(super) fn curve(&self, most_points: usize) -> Curve<'_> {
         let equations = &self.problem.equations;
-        let curve = Curve {
+        Curve {
             equations,
             rows: equations.polynomials.len() - 1,
             slices: Vec::new(),
             cutting: self.cutting.clone(),
             points: self.points.iter().map(|points| &points[..points.len().min(most_points)]).collect(),
-        };
+        }
+    }
+
+    /// Intersects, from at most `most_points` of each group's witness points.
+    pub fn measure(&self, run: &Run, method: Method, most_points: usize, seed: u64) -> Result<Measured> {
+        let (curve, start) = (self.curve(most_points), run.options.group_start);
         let steps = || run.tracker.counts().host_steps + run.tracker.counts().device_steps;
         // The stream must differ from the one that drew the slices.
         let (before, mut random, started) = (steps(), Random::new(seed).fork(), Instant::now());
         let (ends, paths) =
-            curve.intersect(method, &run.tracker, Policy::swift(Depth::Normal), &mut random)?;
+            curve.intersect(method, start, &run.tracker, Policy::swift(Depth::Normal), &mut random)?;
         let seconds = started.elapsed().as_secs_f64();
         let roots = ends.iter().filter(|end| end.fate == Fate::Regular).count();
         Ok(Measured { paths, roots, steps: steps() - before, seconds })

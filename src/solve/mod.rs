@@ -7,6 +7,7 @@ pub(crate) mod family;
 mod gpu_tests;
 mod intersection;
 mod last_step;
+pub(crate) mod likelihood;
 mod options;
 mod order;
 mod problem;
@@ -22,7 +23,7 @@ mod trace;
 mod vanishing;
 mod witness;
 
-pub use options::{Backend, Method, Options};
+pub use options::{Backend, GroupStart, Method, Options};
 #[cfg(feature = "internals")]
 pub(crate) use problem::{Problem, Setup};
 pub(crate) use result::FORMAT;

@@ -32,11 +32,23 @@ pub enum Method {
     TotalDegree,
 }
 
+/// Where the paths of u-generation start, if there are several variable groups.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GroupStart {
+    /// At `t = 0`, from exact points.
+    #[default]
+    Exact,
+    /// At `t = ε`, from approximate points and with one more unknown for each group, as in the paper.
+    Epsilon,
+}
+
 /// Settings for a computation. Start from `Options::default()`.
 #[derive(Clone)]
 pub struct Options {
     pub(crate) backend: Backend,
     pub(crate) method: Method,
+    pub(crate) group_start: GroupStart,
     pub(crate) seed: u64,
     pub(crate) threads: usize,
     pub(crate) keep_order: bool,
@@ -53,6 +65,7 @@ impl Default for Options {
         Options {
             backend: Backend::default(),
             method: Method::default(),
+            group_start: GroupStart::default(),
             seed: 0,
             threads: 0,
             keep_order: false,
@@ -73,6 +86,11 @@ impl Options {
     /// Chooses how start points are made.
     pub fn method(self, method: Method) -> Self {
         Options { method, ..self }
+    }
+
+    /// Chooses where u-generation starts in several variable groups.
+    pub fn group_start(self, group_start: GroupStart) -> Self {
+        Options { group_start, ..self }
     }
 
     /// Seeds every random choice. On the CPU, one seed gives the same solutions in the same order

@@ -99,6 +99,7 @@ impl Run {
         for care in cares {
             let (mut ends, paths) = curve.intersect(
                 self.options.method,
+                self.options.group_start,
                 &self.tracker,
                 Policy { care, depth },
                 &mut self.random,

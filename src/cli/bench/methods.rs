@@ -6,7 +6,8 @@ use super::Size;
 use super::table::Table;
 use crate::error::Result;
 use crate::plot::{Bar, BarChart};
-use crate::poly::families::{banded, cyclic, katsura};
+use crate::poly::families::{Data, banded, cyclic, katsura, mle};
+use crate::solve::likelihood::{Books, generic_curve};
 use crate::solve::{LastStep, Method, Options, Run};
 
 /// Each method's time is the median of this many runs, taken in turn, with other random choices each.
@@ -17,6 +18,8 @@ const PAPER_KATSURA: [(usize, f64); 6] =
 const PAPER_CYCLIC: [(usize, f64); 3] = [(5, 0.87), (6, 0.90), (7, 0.89)];
 const PAPER_BANDED: [(usize, f64); 8] =
     [(2, 0.87), (3, 0.87), (4, 0.90), (5, 0.90), (6, 0.89), (7, 0.90), (8, 0.90), (9, 0.90)];
+const PAPER_LIKELIHOOD: [(usize, usize, f64); 5] =
+    [(3, 2, 1.52), (4, 2, 1.07), (5, 2, 1.43), (5, 3, 1.10), (6, 2, 1.18)];
 
 pub(super) fn last_step(options: &Options, size: Size) -> Result<Table> {
     let most = if size == Size::Small { 1 } else { usize::MAX };
@@ -32,6 +35,20 @@ pub(super) fn last_step(options: &Options, size: Size) -> Result<Table> {
         .chain(bandeds)
         .map(|(name, system, paper)| Ok((name, LastStep::of(&system?, options)?, paper)));
     compare("last_step", "The last step, by u-generation and by regeneration", cases, options)
+}
+
+pub(super) fn likelihood(options: &Options, size: Size) -> Result<Table> {
+    let count = match size {
+        Size::Small => 1,
+        Size::Medium => 3,
+        Size::Large => PAPER_LIKELIHOOD.len(),
+    };
+    let cases = PAPER_LIKELIHOOD[..count].iter().map(|&(n, r, paper)| {
+        let (name, mut run) = (format!("mle-{n}-{r}"), Run::new(options)?);
+        let (step, _) = generic_curve(&mut run, &mle(n, r, Data::Parameters)?, &mut Books::default())?;
+        Ok((name, step, paper))
+    });
+    compare("likelihood", "The last step of the likelihood equations, by both methods", cases, options)
 }
 
 /// Each case has its name, its curve and the paper's ratio.

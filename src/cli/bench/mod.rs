@@ -31,6 +31,8 @@ enum Section {
     Backends,
     /// The paper's experiment: u-generation against regeneration
     LastStep,
+    /// The same on the likelihood equations, in three variable groups
+    Likelihood,
     /// CPU against GPU, on a sweep of one small system over many parameter values
     Sweep,
 }
@@ -87,6 +89,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         let table = match section {
             Section::Backends => backends::table(&rivals, args.size, &hardware)?,
             Section::LastStep => methods::last_step(&options, args.size)?,
+            Section::Likelihood => methods::likelihood(&options, args.size)?,
             Section::Sweep => sweep::table(&rivals, args.size, &hardware)?,
         };
         if !args.json {

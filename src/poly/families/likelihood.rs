@@ -30,10 +30,20 @@ pub(crate) enum Data {
 /// the upper triangle of Λ, each row by row; for r = n only the first exists. The column sums come
 /// first, and the entry (1, n), which the paper intersects with last, is last.
 pub(crate) fn mle(n: usize, r: usize, data: Data) -> Result<System> {
+    in_chart(n, r, data, &[])
+}
+
+/// The equations with parameters, for B = [I + C L; L] and K = [L, -I - L C], where `tilt` is the
+/// r×(n-r) matrix C, row by row. For generic C, no given matrix of rank r is outside this chart.
+pub(crate) fn tilted_mle(n: usize, r: usize, tilt: &[Constant]) -> Result<System> {
+    in_chart(n, r, Data::Parameters, tilt)
+}
+
+fn in_chart(n: usize, r: usize, data: Data, tilt: &[Constant]) -> Result<System> {
     check_size("the matrix size N", n, 1..=limits::MATRIX_SIZE)?;
     check_size("the rank R", r, 1..=n)?;
     let mut builder = Builder::default();
-    let equations = equations(&mut builder, n, r).map_err(Error::Invalid)?;
+    let equations = equations(&mut builder, n, r, tilt).map_err(Error::Invalid)?;
     let mut system = builder.system(&equations, |variable| variable);
     let name = |stem: &'static str| move |(i, j): (usize, usize)| format!("{stem}_{}_{}", i + 1, j + 1);
     system.add_group(GroupKind::Affine, triangle(r).map(name("p")));
@@ -62,11 +72,12 @@ pub(crate) fn generic_counts(n: usize, seed: u64) -> Vec<Constant> {
     }
 }
 
-fn triangle(size: usize) -> impl Iterator<Item = (usize, usize)> {
+/// The places (i, j) with i ≤ j, row by row.
+pub(crate) fn triangle(size: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..size).flat_map(move |i| (i..size).map(move |j| (i, j)))
 }
 
-fn equations(builder: &mut Builder, n: usize, r: usize) -> Checked<Vec<Expr>> {
+fn equations(builder: &mut Builder, n: usize, r: usize, tilt: &[Constant]) -> Checked<Vec<Expr>> {
     let variables: Vec<_> = (0..triangle(n).count()).map(|index| builder.variable(index)).collect();
     let counts: Vec<_> = (0..variables.len()).map(|index| builder.parameter(index)).collect();
     let (p1, rest) = variables.split_at(triangle(r).count());
@@ -84,6 +95,17 @@ fn equations(builder: &mut Builder, n: usize, r: usize) -> Checked<Vec<Expr>> {
     b.extend(l.chunks(r).map(<[Expr]>::to_vec));
     let mut kernel: Matrix = (0..r).map(|j| l.iter().skip(j).step_by(r).copied().collect()).collect();
     kernel.extend((0..n - r).map(|i| unit(builder, n - r, i, -1)));
+    for (index, entry) in tilt.iter().enumerate() {
+        let (i, j, c) = (index / (n - r), index % (n - r), builder.constant(entry.clone()));
+        for k in 0..r {
+            let term = builder.product(&[c, l[j * r + k]])?;
+            b[i][k] = builder.sum(&[b[i][k], term])?;
+        }
+        for k in 0..n - r {
+            let term = builder.product(&[c, l[k * r + i]])?;
+            kernel[r + j][k] = builder.difference(kernel[r + j][k], term)?;
+        }
+    }
 
     // K B = 0, so the first term adds nothing to a column sum.
     let column = |j: usize| b.iter().map(|row| row[j]).collect::<Vec<_>>();

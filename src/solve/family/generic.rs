@@ -80,7 +80,7 @@ impl GenericSolution {
     }
 
     /// The parameters in the system's order, if this is the system that was solved.
-    pub(super) fn values_for(&self, system: &System) -> Result<Vec<Cdd>> {
+    pub(in crate::solve) fn values_for(&self, system: &System) -> Result<Vec<Cdd>> {
         // Both are printed anew, so that a file outlives a change in how systems are printed.
         let is_same = self.result.system().is_ok_and(|own| own.to_string() == system.to_string());
         let value = |name: &String| self.parameters.get(name).copied().map(widen);
