@@ -10,7 +10,7 @@
 use std::f64::consts::TAU;
 
 use super::elimination::Pivot;
-use super::frame::Frame;
+use super::frame::{Frame, SLICE_TRAVEL};
 use super::{Equations, Form, Homotopy, Linear, Lowered, Point, Polynomial, Space};
 use crate::numeric::C64;
 use crate::slp::{Coefficient, Value};
@@ -48,6 +48,8 @@ impl Cone<'_> {
         let (a, b) = if group == self.group {
             (u, fresh)
         } else {
+            // The cones of all groups are one homotopy only if they agree on each slice's scale.
+            let cutting = cutting.scaled(Coefficient::real(SLICE_TRAVEL.recip()));
             (graph.product(remaining, cutting).negated(), graph.product(elapsed, fresh))
         };
         let (a, b) = (graph.power(a, degree), graph.power(b, degree));

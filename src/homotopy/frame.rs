@@ -8,7 +8,7 @@ use crate::numeric::{C64, Cdd, narrow, widen};
 use crate::slp::{Coefficient, Graph, Input, Row, Rows, Slp, Value};
 
 /// The cone's slice is taken as `ℓ / SLICE_TRAVEL`. Any value is right, and this takes the fewest steps.
-const SLICE_TRAVEL: f64 = 0.4;
+pub(super) const SLICE_TRAVEL: f64 = 0.4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Form {
