@@ -80,11 +80,16 @@ fn assert_critical<const N: usize>(counts: [[f64; N]; N], p: &DMatrix<Complex64>
     }
 }
 
-fn check_four_by_four(folder: &Folder, backend: &str) -> Value {
+fn check_four_by_four(folder: &Folder, backend: &str, route: &str) -> Value {
     folder.write("family.txt", &folder.ugen("system mle 4 2 --parameters").1);
-    let values: String =
-        triangle(4).map(|(i, j)| format!(" --set u_{}_{}={}", i + 1, j + 1, FOUR[i][j])).collect();
-    let result = folder.json(&format!("solve family.txt --backend {backend}{values}"));
+    let [names, values]: [Vec<String>; 2] = [
+        triangle(4).map(|(i, j)| format!("u_{}_{}", i + 1, j + 1)).collect(),
+        triangle(4).map(|(i, j)| FOUR[i][j].to_string()).collect(),
+    ];
+    folder.write("values.csv", &format!("{}\n{}\n", names.join(","), values.join(",")));
+    let estimate =
+        folder.mle(&csv(FOUR), &format!("--rank 2 --backend {backend} {route} --save-generic all.json"));
+    let result = folder.json(&format!("sweep family.txt values.csv --generic all.json --backend {backend}"));
     let roots = result["solutions"].as_array().unwrap();
     assert_eq!(roots.len(), 37);
     for root in roots {
@@ -94,7 +99,6 @@ fn check_four_by_four(folder: &Folder, backend: &str) -> Value {
         let basis = DMatrix::from_row_slice(4, 2, &[one, zero, zero, one, x[3], x[4], x[5], x[6]]);
         assert_critical(FOUR, &(&basis * block * basis.transpose()));
     }
-    let estimate = folder.mle(&csv(FOUR), &format!("--rank 2 --backend {backend}"));
     assert_eq!(estimate["critical"], 37);
     assert_eq!(estimate["real"], roots.iter().filter(|root| root["real"] == true).count());
     for point in estimate["valid_points"].as_array().unwrap() {
@@ -107,7 +111,7 @@ fn check_four_by_four(folder: &Folder, backend: &str) -> Value {
 
 #[test]
 fn the_roots_are_critical_points() {
-    let estimate = check_four_by_four(&Folder::new(), "cpu");
+    let estimate = check_four_by_four(&Folder::new(), "cpu", "--route cascade");
     let (p, values) = (matrix(&estimate["estimate"]), log_likelihoods(&estimate));
     let own: f64 =
         triangle(4).map(|(i, j)| FOUR[i][j] * (p[(i, j)] / if i == j { 2.0 } else { 1.0 }).ln()).sum();
@@ -124,7 +128,9 @@ fn the_roots_are_critical_points_on_an_adapter() {
         // Unlike `eprintln!`, this is not captured by the test harness.
         return writeln!(std::io::stderr(), "SKIPPED likelihood on an adapter: {reason}").unwrap();
     }
-    assert!(number(&check_four_by_four(&folder, "gpu")["backend"]["device_steps"]) > 0.0);
+    // The cascade has many small programs, which a software adapter is slow to compile.
+    let estimate = check_four_by_four(&folder, "gpu", "--route curve --trace-test");
+    assert!(number(&estimate["backend"]["device_steps"]) > 0.0);
 }
 
 #[test]
@@ -150,7 +156,7 @@ fn all_routes_agree_and_a_stall_is_admitted() {
     for (route, status, stopped) in [
         ("curve --trace-test", 0, "trace-test"),
         ("curve --method regeneration", 3, "stall"),
-        ("curve --group-start epsilon", 3, "stall"),
+        ("curve --group-start exact", 3, "stall"),
         ("monodromy --trace-test", 0, "trace-test"),
         ("monodromy", 3, "stall"),
     ] {
@@ -187,8 +193,9 @@ fn the_papers_example_with_its_last_categories_merged() {
     for wanted in [-222.979, -223.264] {
         assert_eq!(values.iter().filter(|&value| (value + shift - wanted).abs() < 1e-3).count(), 1);
     }
+    // The paper prints this matrix first, beside the value that belongs to its third.
     let corner =
-        DMatrix::from_row_slice(3, 3, &[0.048, 0.054, 0.020, 0.054, 0.052, 0.029, 0.020, 0.029, 0.014]);
+        DMatrix::from_row_slice(3, 3, &[0.046, 0.053, 0.030, 0.053, 0.053, 0.026, 0.030, 0.026, 0.024]);
     assert!((matrix(&merged["estimate"]).view((0, 0), (3, 3)) - corner).amax() < 1e-3);
 }
 

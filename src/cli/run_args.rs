@@ -49,7 +49,7 @@ pub(super) struct RunArgs {
     #[arg(long, value_enum, default_value = "u-generation")]
     method: MethodName,
     /// Where u-generation starts in several variable groups
-    #[arg(long, value_enum, value_name = "START", default_value = "exact")]
+    #[arg(long, value_enum, value_name = "START", default_value = "epsilon")]
     group_start: StartName,
     /// The seed of all random choices
     #[arg(long, value_name = "N", default_value_t = 0)]

@@ -37,9 +37,9 @@ pub enum Method {
 #[non_exhaustive]
 pub enum GroupStart {
     /// At `t = 0`, from exact points.
-    #[default]
     Exact,
     /// At `t = ε`, from approximate points and with one more unknown for each group, as in the paper.
+    #[default]
     Epsilon,
 }
 

@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 use super::{Builder, Checked, Constant, Expr, GroupKind, System, fraction, limits};
 use crate::error::{Error, Result};
 use crate::numeric::Random;
-pub(crate) use likelihood::{Data, generic_counts, mle, tilted_mle, triangle};
+pub(crate) use likelihood::{Data, mle, tilted_mle, triangle};
 
 /// Katsura-n: unknowns x0 to xn, a linear equation and n quadrics, and 2^n roots.
 pub(crate) fn katsura(n: usize) -> Result<System> {
