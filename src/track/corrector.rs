@@ -12,6 +12,9 @@ use crate::backend::{Action, Order, Report};
 const RELATIVE: f64 = 1e-200;
 /// Corrections below this share of the step cannot have reached a path that differs much.
 const HARMLESS: f64 = 0.01;
+/// What rounding leaves in a coordinate that should be zero, measured against a low floor. A path's
+/// first point has no step to compare this with.
+const NOISE_AT_THE_FLOOR: f64 = 1e-12;
 
 /// The strain is the step's error as a multiple of the aim.
 pub(super) enum Judgement {
@@ -65,7 +68,9 @@ impl Corrector {
         scale: f64,
         order: &mut Order,
     ) -> Judgement {
-        let strain = pace.strain(report, pace.rounding.max(1e-5 * (report.speed * scale).min(1.0)));
+        let resting = if step == 0.0 && !self.is_relative { NOISE_AT_THE_FLOOR } else { 0.0 };
+        let strain =
+            pace.strain(report, pace.rounding.max(resting).max(1e-5 * (report.speed * scale).min(1.0)));
         let harmless = HARMLESS * (report.speed * step).min(1.0);
         let refinements = std::mem::take(&mut self.refinements);
         let largest = report.first.max(report.second);
@@ -79,16 +84,40 @@ impl Corrector {
                 strain: if step == 0.0 { strain } else { 4.0 * self.stumble / harmless },
             };
         }
-        // A point from a lower precision is not rejected before the fallback has been tried.
-        if self.may_refine
-            && strain.is_finite()
-            && is_harmless
-            && (refinements < 2 || step == 0.0 && self.fall_back())
-        {
+        if self.may_refine && strain.is_finite() && is_harmless && refinements < 2 {
             self.refinements = refinements + 1;
             (order.action, order.floor) = (Action::Refine, self.floor());
             return Judgement::Pending;
         }
+        // A path's first point gets the fallback at once. Relative accuracy can have ruined the trial,
+        // by driving a coordinate that should be zero into underflow.
+        if step == 0.0 && self.fall_back() {
+            (order.action, order.floor) = (Action::Try, self.floor());
+            return Judgement::Pending;
+        }
         Judgement::Rejected { strain: if refinements == 0 { strain } else { 16.0 } }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::backend::Precision;
+    use crate::track::Care;
+
+    #[test]
+    fn a_first_point_with_zero_coordinates_is_taken_at_the_floor() {
+        let pace = Pace::new(Care::Careful, Precision::DoubleDouble);
+        let (mut corrector, mut order) = (Corrector::relative_or(1e-12), Order::default());
+        let underflow = Report { first: 1e170, second: f64::NAN, speed: 1.0 };
+        assert!(matches!(corrector.judge(&pace, &underflow, 0.0, 0.0, &mut order), Judgement::Pending));
+        assert_eq!((order.action, order.floor), (Action::Try, 1e-12));
+
+        let noise = Report { first: 4e-17, second: 7e-17, speed: 10.0 };
+        assert!(matches!(corrector.judge(&pace, &noise, 0.0, 0.0, &mut order), Judgement::Accepted { .. }));
+        let off_the_path = Report { first: 0.3, second: 0.3, speed: 10.0 };
+        corrector.may_refine = false;
+        let judgement = corrector.judge(&pace, &off_the_path, 0.0, 0.0, &mut order);
+        assert!(matches!(judgement, Judgement::Rejected { .. }));
     }
 }
