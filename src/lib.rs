@@ -41,7 +41,7 @@ pub use solve::family::{
     GenericSolution, PathEnd, RowSolutions, RowStatus, Search, Stop, Sweep, Tracked, monodromy, sweep, track,
 };
 pub use solve::{
-    Backend, BackendUse, Component, GroupStart, Method, Options, PathCounts, Solution, Solutions, Stage,
+    Backend, BackendUse, Component, ConeStart, Method, Options, PathCounts, Solution, Solutions, Stage,
     WitnessPoint, decompose, solve,
 };
 pub use track::Progress;

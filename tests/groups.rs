@@ -1,9 +1,9 @@
-//! Systems in several variable groups, by both methods and both starts.
+//! Systems in several variable groups, by both methods and from each start.
 
 use std::io::Write;
 
 use num_complex::Complex64;
-use ugen::{Backend, Error, GroupStart, Method, Options, Solutions, System};
+use ugen::{Backend, ConeStart, Error, Method, Options, Solutions, System};
 
 /// Numbers scattered over `[-1, 1]`, with no relation between them.
 fn scattered() -> impl Iterator<Item = f64> {
@@ -14,11 +14,12 @@ fn solve(text: &str, options: &Options) -> Solutions {
     ugen::solve(&System::parse(text).unwrap(), options).unwrap()
 }
 
-fn variants() -> [(&'static str, Options); 3] {
+fn variants() -> [(&'static str, Options); 4] {
     let cpu = Options::default().backend(Backend::Cpu);
     [
-        ("the exact start", cpu.clone().group_start(GroupStart::Exact)),
-        ("the start at ε", cpu.clone().group_start(GroupStart::Epsilon)),
+        ("the pencil", cpu.clone()),
+        ("the exact start", cpu.clone().cone_start(ConeStart::Exact)),
+        ("the start at ε", cpu.clone().cone_start(ConeStart::Epsilon)),
         ("regeneration", cpu.method(Method::Regeneration)),
     ]
 }
@@ -135,11 +136,10 @@ fn dense_systems_reach_their_bezout_numbers() {
 }
 
 #[test]
-fn both_starts_run_on_an_adapter() {
+fn all_starts_run_on_an_adapter() {
     let system = System::parse(&SHAPES[0].dense_system()).unwrap();
-    for start in [GroupStart::Exact, GroupStart::Epsilon] {
-        let result = match ugen::solve(&system, &Options::default().backend(Backend::Gpu).group_start(start))
-        {
+    for start in [ConeStart::Pencil, ConeStart::Exact, ConeStart::Epsilon] {
+        let result = match ugen::solve(&system, &Options::default().backend(Backend::Gpu).cone_start(start)) {
             Err(Error::Device(reason)) if std::env::var("UGEN_REQUIRE_GPU").as_deref() != Ok("1") => {
                 // Unlike `eprintln!`, this is not captured by the test harness.
                 return writeln!(std::io::stderr(), "SKIPPED groups on an adapter: {reason}").unwrap();

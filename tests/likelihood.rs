@@ -156,7 +156,7 @@ fn all_routes_agree_and_a_stall_is_admitted() {
     for (route, status, stopped) in [
         ("curve --trace-test", 0, "trace-test"),
         ("curve --method regeneration", 3, "stall"),
-        ("curve --group-start exact", 3, "stall"),
+        ("curve --cone-start exact", 3, "stall"),
         ("monodromy --trace-test", 0, "trace-test"),
         ("monodromy", 3, "stall"),
     ] {

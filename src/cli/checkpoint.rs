@@ -12,7 +12,7 @@ use signal_hook::flag;
 use super::tell;
 use crate::error::{Error, Result};
 use crate::poly::System;
-use crate::solve::{GroupStart, Method, Options};
+use crate::solve::{ConeStart, Method, Options};
 use crate::track::{Journal, Subject};
 
 /// How long a signal waits for a run that is not tracking, and so does not look for it.
@@ -38,12 +38,17 @@ impl CheckpointArgs {
             Method::Regeneration => "regeneration",
             Method::TotalDegree => "total-degree",
         };
+        let start = match options.cone_start {
+            ConeStart::Pencil => "pencil",
+            ConeStart::Exact => "exact",
+            ConeStart::Epsilon => "epsilon",
+        };
         let switch = |is_on| if is_on { "on" } else { "off" };
         let settings = [
             ("command", command),
             ("--seed", &options.seed.to_string()),
             ("--method", method),
-            ("--group-start", if options.group_start == GroupStart::Exact { "exact" } else { "epsilon" }),
+            ("--cone-start", start),
             ("--keep-order", switch(options.keep_order)),
             ("--merge-groups", switch(options.merge_groups)),
         ];

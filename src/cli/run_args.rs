@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::backend::gpu::{GpuSettings, Layout};
-use crate::solve::{Backend, GroupStart, Method, Options};
+use crate::solve::{Backend, ConeStart, Method, Options};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum BackendName {
@@ -25,9 +25,11 @@ enum MethodName {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum StartName {
-    /// At t = 0, from exact points
+    /// From g + γu^d, which takes the fewest steps
+    Pencil,
+    /// From the paper's γ(u^d - m^d), at t = 0
     Exact,
-    /// At t = 1e-5, from approximate points, as in the paper
+    /// The same from t = 1e-5 in several variable groups, as in the paper
     Epsilon,
 }
 
@@ -48,9 +50,9 @@ pub(super) struct RunArgs {
     /// How start points are made
     #[arg(long, value_enum, default_value = "u-generation")]
     method: MethodName,
-    /// Where u-generation starts in several variable groups
-    #[arg(long, value_enum, value_name = "START", default_value = "epsilon")]
-    group_start: StartName,
+    /// Where u-generation starts
+    #[arg(long, value_enum, value_name = "START", default_value = "pencil")]
+    cone_start: StartName,
     /// The seed of all random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -90,9 +92,10 @@ impl RunArgs {
             MethodName::Regeneration => Method::Regeneration,
             MethodName::TotalDegree => Method::TotalDegree,
         };
-        let group_start = match self.group_start {
-            StartName::Exact => GroupStart::Exact,
-            StartName::Epsilon => GroupStart::Epsilon,
+        let cone_start = match self.cone_start {
+            StartName::Pencil => ConeStart::Pencil,
+            StartName::Exact => ConeStart::Exact,
+            StartName::Epsilon => ConeStart::Epsilon,
         };
         let layout = self.gpu_layout.map(|name| match name {
             LayoutName::Path => Layout::ThreadPerPath,
@@ -111,7 +114,7 @@ impl RunArgs {
         let options = Options { gpu, ..Options::default() }
             .backend(backend)
             .method(method)
-            .group_start(group_start)
+            .cone_start(cone_start)
             .seed(self.seed)
             .threads(self.threads.map_or(0, usize::from))
             .keep_order(self.keep_order)

@@ -148,7 +148,7 @@ impl<'a> Frame<'a> {
         self.graph.sum(terms)
     }
 
-    /// Moves to the cone, and returns the paper's `u`.
+    /// Moves to the cone, and returns its coordinate `w`.
     ///
     /// The paper's equation `s ℓ + t u = 0` is solved by `u = s w` and `ℓ = -t w`, which holds at
     /// both ends. So `w` takes the place of one coordinate, and `u` costs no unknown.
@@ -222,7 +222,7 @@ impl<'a> Frame<'a> {
     }
 
     fn bindings(&mut self, free: &[usize], dependent: &[Dependent], apex: Option<usize>) -> Vec<Value> {
-        let [remaining, elapsed] = self.times();
+        let [_, elapsed] = self.times();
         let (graph, coordinates) = (&mut self.graph, self.equations.space.coordinates());
         let unknowns: Vec<_> =
             (0..free.len()).map(|index| graph.input(Input::Unknown(index as u32))).collect();
@@ -242,7 +242,7 @@ impl<'a> Frame<'a> {
         }
         assert_eq!(self.parameter_values.len(), self.equations.parameters);
         bindings.extend(&self.parameter_values);
-        bindings.extend(apex.map(|w| graph.product(remaining, unknowns[w])));
+        bindings.extend(apex.map(|w| unknowns[w]));
         let added = |k: usize| free.iter().position(|&coordinate| coordinate == coordinates + k);
         bindings.extend((0..self.widened.len()).filter_map(added).map(|unknown| unknowns[unknown]));
         bindings

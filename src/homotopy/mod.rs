@@ -6,6 +6,7 @@ mod epsilon;
 mod equations;
 mod frame;
 mod parameter;
+mod pencil;
 mod product;
 mod slice_move;
 mod space;
@@ -17,6 +18,7 @@ pub(crate) use epsilon::EpsilonStart;
 pub(crate) use equations::{Equations, Polynomial};
 pub(crate) use frame::{Form, Lowered};
 pub(crate) use parameter::{ParameterMove, Route, Values};
+pub(crate) use pencil::Pencil;
 pub(crate) use product::{LinearProduct, TotalDegree};
 pub(crate) use slice_move::{SliceMove, SliceTour, Still};
 pub(crate) use space::{Linear, Point, Space};
@@ -39,6 +41,11 @@ pub(crate) trait Homotopy: Sync {
 
     /// A larger program that all stages of a cascade share, so that a device compiles it once.
     fn uniform(&self) -> Option<Lowered> {
+        None
+    }
+
+    /// An explicit program that holds only near `s = 0`, if that is smaller.
+    fn ending(&self) -> Option<Lowered> {
         None
     }
 }

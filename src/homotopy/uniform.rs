@@ -1,34 +1,32 @@
 //! One program for every stage of u-generation, with its rows switched by data.
 //!
-//! Row `i` is `(aᵢ + bᵢ t^(D+1)) fᵢ + bᵢ start + linearᵢ`. An equation that is already in has
-//! `aᵢ = 1`, the incoming one has `bᵢ = 1`, and the places of the later ones hold the slices.
+//! Row `i` is `aᵢ fᵢ + bᵢ start + linearᵢ`. The equations so far have `aᵢ = 1`, the incoming one also
+//! has `bᵢ = 1`, and the places of the later ones hold the slices.
 
 use std::collections::BTreeSet;
 
 use super::elimination::Pivot;
 use super::frame::Frame;
-use super::{Cone, Form, Linear, Lowered};
+use super::{Form, Linear, Lowered, Pencil};
 use crate::numeric::{C64, Cdd};
-use crate::slp::{Coefficient, Row, Value};
+use crate::slp::{Coefficient, Row};
 
 fn switch(on: bool) -> Coefficient {
     Coefficient::rounded_data(C64::from(f64::from(on)))
 }
 
-pub(super) fn lower(cone: &Cone) -> Lowered {
-    let equations = cone.equations;
+pub(super) fn lower(pencil: &Pencil) -> Lowered {
+    let (cone, equations) = (&pencil.cone, pencil.cone.equations);
     let mut frame = Frame::new(equations, 0, &[]);
-    let u = frame.enter_cone(&cone.cutting[cone.group], Pivot::Last);
-    let [remaining, elapsed] = frame.times();
+    let w = frame.enter_cone(&cone.cutting[cone.group], Pivot::Last);
+    let [remaining, _] = frame.times();
     let all_degrees: Vec<_> = (0..equations.stages()).map(|row| equations.degrees(row)).collect();
-    let degrees = &all_degrees[cone.row];
 
     let mut start = remaining.scaled(Coefficient::rounded_data(cone.gamma));
-    for (group, &wanted) in degrees.iter().enumerate() {
-        let forms = cone.forms(&mut frame, group);
+    for (group, &wanted) in all_degrees[cone.row].iter().enumerate() {
+        let base = if group == cone.group { w } else { pencil.slice(&mut frame, group) };
         let choices: BTreeSet<u32> = all_degrees.iter().map(|degrees| degrees[group]).collect();
-        let choose =
-            |degree| cone.factor(&mut frame, u, group, forms, degree).scaled(switch(degree == wanted));
+        let choose = |degree| frame.graph.power(base, degree).scaled(switch(degree == wanted));
         let factor = choices.into_iter().map(choose).collect();
         let factor = frame.graph.sum(factor);
         start = frame.graph.product(start, factor);
@@ -37,12 +35,9 @@ pub(super) fn lower(cone: &Cone) -> Lowered {
 
     for row in 0..equations.freedom() {
         let mut terms = Vec::new();
-        if let Some(degrees) = all_degrees.get(row) {
-            let fading_in =
-                frame.graph.power(elapsed, cone.flatness(degrees)).scaled(switch(row == cone.row));
-            let weight = frame.graph.sum(vec![Value::constant(switch(row < cone.row)), fading_in]);
+        if row < all_degrees.len() {
             let polynomial = equations.row(&mut frame.graph, row).value;
-            terms.extend([frame.graph.product(weight, polynomial), start.scaled(switch(row == cone.row))]);
+            terms.extend([polynomial.scaled(switch(row <= cone.row)), start.scaled(switch(row == cone.row))]);
         }
         if row > 0 {
             let mut coefficients = vec![Cdd::default(); equations.space.coordinates()];

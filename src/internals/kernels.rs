@@ -3,7 +3,7 @@
 use crate::backend::Precision;
 use crate::backend::cpu::parts::{Part, runner};
 use crate::error::Result;
-use crate::homotopy::{Cone, Form, Homotopy};
+use crate::homotopy::{Cone, Form, Homotopy, Pencil};
 use crate::numeric::Random;
 use crate::poly::families::{banded, cyclic, katsura};
 use crate::slp::Program;
@@ -41,7 +41,8 @@ pub fn kernels() -> Result<Vec<Kernel>> {
             degree: 0,
             points: &[],
         };
-        let slp = cone.lower(Form::Compact).slp;
+        let pencil = Pencil { cone, roots: Vec::new() };
+        let slp = pencil.lower(Form::Compact).slp;
         for precision in [Precision::Single, Precision::Double, Precision::DoubleDouble] {
             for part in [Part::Evaluation, Part::LinearSolve, Part::Step] {
                 let (run, paths) = runner(&slp, precision, part);

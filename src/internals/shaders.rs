@@ -3,7 +3,7 @@
 use crate::backend::Precision;
 use crate::backend::gpu::hardware_sources;
 use crate::error::{Error, Result};
-use crate::homotopy::{Cone, Form, Homotopy};
+use crate::homotopy::{Cone, Form, Homotopy, Pencil};
 use crate::numeric::Random;
 use crate::poly::System;
 use crate::solve::{Problem, Setup};
@@ -40,12 +40,13 @@ pub fn hardware_shaders(system: &System) -> Result<Vec<HardwareShader>> {
             degree,
             points: &[],
         };
+        let pencil = Pencil { cone, roots: Vec::new() };
         if row == 0 {
-            programs.extend(cone.uniform().map(|lowered| ("shared".to_owned(), lowered.slp.program)));
+            programs.extend(pencil.uniform().map(|lowered| ("shared".to_owned(), lowered.slp.program)));
         }
         paths = paths.saturating_mul(degree);
         if paths >= WORTH_A_SHADER || row + 1 == equations.stages() {
-            programs.push((format!("stage {}", row + 1), cone.lower(Form::Compact).slp.program));
+            programs.push((format!("stage {}", row + 1), pencil.lower(Form::Compact).slp.program));
         }
     }
     let mut shaders = Vec::new();

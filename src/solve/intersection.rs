@@ -1,9 +1,11 @@
 //! IntersectionWithHypersurface: the paths that cut a curve with the next row, by either method.
 
-use super::{GroupStart, Method};
+use super::{ConeStart, Method};
 use crate::error::Result;
-use crate::homotopy::{Cone, EpsilonStart, Equations, Homotopy, Linear, LinearProduct, Point, SliceMove};
-use crate::numeric::{C64, Random};
+use crate::homotopy::{
+    Cone, EpsilonStart, Equations, Homotopy, Linear, LinearProduct, Pencil, Point, SliceMove,
+};
+use crate::numeric::{C64, Random, size};
 use crate::slp::{Bounded, Evaluator};
 use crate::track::{End, Fate, Policy, Tracker};
 
@@ -35,7 +37,7 @@ impl Curve<'_> {
     pub fn intersect(
         &self,
         method: Method,
-        start: GroupStart,
+        start: ConeStart,
         tracker: &Tracker,
         policy: Policy,
         random: &mut Random,
@@ -48,7 +50,7 @@ impl Curve<'_> {
 
     fn u_generate(
         &self,
-        start: GroupStart,
+        start: ConeStart,
         tracker: &Tracker,
         policy: Policy,
         random: &mut Random,
@@ -56,27 +58,43 @@ impl Curve<'_> {
         let (equations, degrees) = (self.equations, self.equations.degrees(self.rows));
         let fresh: Vec<_> =
             (0..degrees.len()).map(|group| equations.space.random_form(group, random)).collect();
+        let (row, phase) = (self.row(), random.unit());
+        let cones = |gamma: C64| {
+            let cone = |group: usize| Cone {
+                equations,
+                row: self.rows,
+                slices: &self.slices,
+                cutting: &self.cutting,
+                fresh: &fresh,
+                gamma,
+                group,
+                degree: degrees[group] as usize,
+                points: self.points[group],
+            };
+            (0..degrees.len()).map(cone).collect::<Vec<_>>()
+        };
+        if start == ConeStart::Pencil {
+            let pencil = |cone: Cone<'_>| {
+                let root = |point: &Point| Pencil::root(&cone, &degrees, point, value_at(&row, point));
+                tracker.map(cone.points, root).into_iter().collect::<Option<_>>()
+            };
+            let cones =
+                cones(phase * self.balance(&row, |_| 0.0)).into_iter().filter(|cone| cone.paths() > 0);
+            let pencils: Option<Vec<_>> =
+                cones.map(|cone| Some(Pencil { roots: pencil(cone)?, cone })).collect();
+            if let Some(pencils) = pencils {
+                return tracker.track_together(&erased(&pencils), policy);
+            }
+        }
         let start_size = |point: &Point| {
             fresh.iter().zip(&degrees).map(|(form, &d)| f64::from(d) * form.at(point).norm().ln()).sum()
         };
-        let gamma = random.unit() * self.balance(start_size);
-        let cone = |group: usize| Cone {
-            equations,
-            row: self.rows,
-            slices: &self.slices,
-            cutting: &self.cutting,
-            fresh: &fresh,
-            gamma,
-            group,
-            degree: degrees[group] as usize,
-            points: self.points[group],
-        };
-        let cones: Vec<_> = (0..degrees.len()).map(cone).collect();
+        let cones = cones(phase * START_WEIGHT * self.balance(&row, start_size));
         // With a degree in one group only, the paper's start is exact too.
-        if start == GroupStart::Epsilon && degrees.iter().filter(|&&degree| degree > 0).count() > 1 {
+        if start == ConeStart::Epsilon && degrees.iter().filter(|&&degree| degree > 0).count() > 1 {
             return tracker.track_together(&[&EpsilonStart { cones: &cones }], policy);
         }
-        tracker.track_together(&cones.iter().map(|cone| cone as &dyn Homotopy).collect::<Vec<_>>(), policy)
+        tracker.track_together(&erased(&cones), policy)
     }
 
     fn regenerate(
@@ -115,7 +133,7 @@ impl Curve<'_> {
                 .map(|v| if v < 1e-9 { 0.4f64 } else { v }.ln())
                 .sum()
         };
-        let gamma = random.unit() * self.balance(start_size);
+        let gamma = random.unit() * START_WEIGHT * self.balance(&self.row(), start_size);
         let product =
             LinearProduct { equations, row: rows, slices, factors: &factors, gamma, points: &starts };
         let mut ends = tracker.track_together(&[&product], policy)?;
@@ -125,18 +143,25 @@ impl Curve<'_> {
 
     /// The size of γ that gives the start polynomial, whose logarithm is `start_size`, the typical size
     /// of the incoming row on the curve. Otherwise paths do all their moving at one end of the time.
-    fn balance(&self, start_size: impl Fn(&Point) -> f64) -> f64 {
+    fn balance(&self, row: &Evaluator<Bounded>, start_size: impl Fn(&Point) -> f64) -> f64 {
         const SAMPLES: usize = 24;
+        let samples = self.points.iter().flat_map(|points| points.iter().step_by(points.len() / SAMPLES + 1));
+        let ratio = |point: &Point| value_at(row, point).value.norm().ln() - start_size(point);
+        let ratios: Vec<_> = samples.map(ratio).filter(|ratio| ratio.is_finite()).collect();
+        (ratios.iter().sum::<f64>() / ratios.len().max(1) as f64).clamp(-600.0, 600.0).exp()
+    }
+
+    fn row(&self) -> Evaluator<Bounded> {
         let mut graph = self.equations.graph.clone();
         let row = self.equations.row(&mut graph, self.rows).value;
-        let evaluator = Evaluator::new(&graph, &[row]);
-        let samples = self.points.iter().flat_map(|points| points.iter().step_by(points.len() / SAMPLES + 1));
-        let ratio = |point: &Point| {
-            let point_with_bounds: Vec<_> =
-                point.iter().map(|&value: &C64| Bounded { value, terms: 0.0 }).collect();
-            evaluator.evaluate(&point_with_bounds)[0].value.norm().ln() - start_size(point)
-        };
-        let ratios: Vec<_> = samples.map(ratio).filter(|ratio| ratio.is_finite()).collect();
-        START_WEIGHT * (ratios.iter().sum::<f64>() / ratios.len().max(1) as f64).clamp(-600.0, 600.0).exp()
+        Evaluator::new(&graph, &[row])
     }
+}
+
+fn value_at(row: &Evaluator<Bounded>, point: &Point) -> Bounded {
+    row.evaluate(&point.iter().map(|&value| Bounded { value, terms: size(value) }).collect::<Vec<_>>())[0]
+}
+
+fn erased(homotopies: &[impl Homotopy]) -> Vec<&dyn Homotopy> {
+    homotopies.iter().map(|homotopy| homotopy as &dyn Homotopy).collect()
 }

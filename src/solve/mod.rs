@@ -23,7 +23,7 @@ mod trace;
 mod vanishing;
 mod witness;
 
-pub use options::{Backend, GroupStart, Method, Options};
+pub use options::{Backend, ConeStart, Method, Options};
 #[cfg(feature = "internals")]
 pub(crate) use problem::{Problem, Setup};
 pub(crate) use result::FORMAT;

@@ -32,14 +32,16 @@ pub enum Method {
     TotalDegree,
 }
 
-/// Where the paths of u-generation start, if there are several variable groups.
+/// Where the paths of u-generation start.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum GroupStart {
-    /// At `t = 0`, from exact points.
-    Exact,
-    /// At `t = ε`, from approximate points and with one more unknown for each group, as in the paper.
+pub enum ConeStart {
+    /// From `g₀ = g + γuᵈ`, which takes the fewest steps. A stage that it does not suit uses `Exact`.
     #[default]
+    Pencil,
+    /// From the paper's `g₀ = γ(uᵈ - mᵈ)`, at `t = 0` for any number of variable groups.
+    Exact,
+    /// The same paths from `t = ε` if there are several groups, as in the paper.
     Epsilon,
 }
 
@@ -48,7 +50,7 @@ pub enum GroupStart {
 pub struct Options {
     pub(crate) backend: Backend,
     pub(crate) method: Method,
-    pub(crate) group_start: GroupStart,
+    pub(crate) cone_start: ConeStart,
     pub(crate) seed: u64,
     pub(crate) threads: usize,
     pub(crate) keep_order: bool,
@@ -65,7 +67,7 @@ impl Default for Options {
         Options {
             backend: Backend::default(),
             method: Method::default(),
-            group_start: GroupStart::default(),
+            cone_start: ConeStart::default(),
             seed: 0,
             threads: 0,
             keep_order: false,
@@ -88,9 +90,9 @@ impl Options {
         Options { method, ..self }
     }
 
-    /// Chooses where u-generation starts in several variable groups.
-    pub fn group_start(self, group_start: GroupStart) -> Self {
-        Options { group_start, ..self }
+    /// Chooses where u-generation starts.
+    pub fn cone_start(self, cone_start: ConeStart) -> Self {
+        Options { cone_start, ..self }
     }
 
     /// Seeds every random choice. On the CPU, one seed gives the same solutions in the same order

@@ -1,5 +1,6 @@
 //! One intersection, checked. A point lost here would cost every root that descends from it.
 
+use super::ConeStart;
 use super::intersection::Curve;
 use super::run::Run;
 use super::trace::Bend;
@@ -96,10 +97,13 @@ impl Run {
         } else {
             [Care::Swift, Care::Swift, Care::Careful]
         };
-        for care in cares {
+        // A pencil has only γ to choose afresh, so a repeat takes the paper's start.
+        let first = self.options.cone_start;
+        let later = if first == ConeStart::Pencil { ConeStart::Exact } else { first };
+        for (care, start) in cares.into_iter().zip([first, later, later]) {
             let (mut ends, paths) = curve.intersect(
                 self.options.method,
-                self.options.group_start,
+                start,
                 &self.tracker,
                 Policy { care, depth },
                 &mut self.random,

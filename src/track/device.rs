@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 use super::advance::{Advance, Arrival};
 use super::corrector::Corrector;
 use super::drive::{Waypoint, drive};
-use super::ladder::{Arrivals, Batch};
+use super::ladder::{Arrivals, Batch, convert};
 use super::pace::Pace;
 use super::tracker::CHUNK;
 use super::{Care, Tracker};
@@ -82,52 +82,48 @@ impl Device {
 }
 
 impl Batch<'_> {
-    /// Advances `arrivals.stuck` as far as the device can. Returns whether it was used.
-    pub(super) fn advance_on_device(&self, arrivals: &mut Arrivals) -> Result<bool> {
-        let (tracker, paths) = (self.tracker, arrivals.stuck.len());
-        let Some(device) = &tracker.device else { return Ok(false) };
-        let gpu = device.for_batch(tracker, self.lowered, paths);
-        device.work_seen.fetch_add(work_of(tracker, self.lowered, paths), Relaxed);
-        let Some(gpu) = gpu else { return Ok(false) };
+    /// Takes paths from their start as far as the device can, unless it is not to be used.
+    pub(super) fn advance_on_device(&self, paths: &[usize]) -> Result<Option<Arrivals>> {
+        let tracker = self.tracker;
+        let Some(device) = &tracker.device else { return Ok(None) };
+        let gpu = device.for_batch(tracker, self.lowered, paths.len());
+        device.work_seen.fetch_add(work_of(tracker, self.lowered, paths.len()), Relaxed);
+        let Some(gpu) = gpu else { return Ok(None) };
         let own_shader =
-            paths >= WORTH_A_SHADER || gpu.is_compiled(&self.lowered.slp.program, Precision::Single);
+            paths.len() >= WORTH_A_SHADER || gpu.is_compiled(&self.lowered.slp.program, Precision::Single);
         let uniform = if own_shader { None } else { self.homotopy.uniform() };
         let uniform = uniform.filter(|uniform| gpu.supports(&uniform.slp.program).is_ok());
         let lowered = uniform.as_ref().unwrap_or(self.lowered);
         if let Err(reason) = gpu.supports(&lowered.slp.program) {
             tracker.warn(format!("{reason}; those paths ran on the CPU"));
-            return Ok(false);
+            return Ok(None);
         }
-        let convert = |waypoint: &mut Waypoint, from: &Lowered, to: &Lowered| {
-            if uniform.is_some() {
-                waypoint.point = to.unknowns(&from.point(&waypoint.point, waypoint.time.elapsed));
-            }
-        };
-        let mut evicted = Vec::new();
+        let mut arrivals =
+            Arrivals { stuck: Batch { lowered, ..*self }.starts(paths), ..Arrivals::default() };
         for &precision in gpu.precisions() {
             // Stragglers are among the stuck paths, and need no more precision.
-            if precision != Precision::Single && arrivals.stuck.len() < WORTH_DOUBLE + paths / STRAGGLER_SHARE
-            {
+            let enough = WORTH_DOUBLE + paths.len() / STRAGGLER_SHARE;
+            if precision != Precision::Single && arrivals.stuck.len() < enough {
                 break;
             }
             let mut waiting = std::mem::take(&mut arrivals.stuck);
-            waiting.iter_mut().for_each(|waypoint| convert(waypoint, self.lowered, lowered));
             while !waiting.is_empty() && device.faults.load(Relaxed) < MOST_FAULTS {
-                let outcomes = self.dispatch(device, gpu, lowered, precision, &waiting)?;
                 let mut done = vec![false; waiting.len()];
-                for (position, (arrival, mut waypoint)) in outcomes {
+                for (position, outcome) in self.dispatch(device, gpu, lowered, precision, &waiting)? {
                     done[position] = true;
-                    convert(&mut waypoint, lowered, self.lowered);
-                    arrivals.add((arrival, waypoint));
+                    arrivals.add(outcome);
                 }
                 let mut done = done.into_iter();
                 waiting.retain(|_| done.next() == Some(false));
             }
-            waiting.iter_mut().for_each(|waypoint| convert(waypoint, lowered, self.lowered));
-            evicted.append(&mut waiting);
+            arrivals.stuck.append(&mut waiting);
         }
-        arrivals.stuck.append(&mut evicted);
-        Ok(true)
+        if uniform.is_some() {
+            for waypoints in [&mut arrivals.landed, &mut arrivals.boundary, &mut arrivals.stuck] {
+                convert(waypoints, lowered, self.lowered);
+            }
+        }
+        Ok(Some(arrivals))
     }
 
     /// Runs at least two host threads, each with its own slots, so that the device works on one's

@@ -1,14 +1,12 @@
 //! Takes a batch of paths through every phase. Each phase starts in the cheapest precision, and a
 //! path that needs more moves up the ladder from its last good point.
 
+use std::cell::LazyCell;
 use std::ops::Range;
 
 use super::advance::{Advance, Arrival};
-
 use super::corrector::Corrector;
-
 use super::drive::{Pilot, Time, Waypoint};
-
 use super::pace::Pace;
 use super::{Care, End, Failure, Fate, Policy, Tracker};
 use crate::backend::{Precision, cpu};
@@ -43,6 +41,13 @@ impl Arrivals {
 
 pub(super) type Ends = Vec<(usize, End)>;
 
+/// Puts waypoints in the unknowns of another program of the same homotopy.
+pub(super) fn convert(waypoints: &mut [Waypoint], from: &Lowered, to: &Lowered) {
+    for waypoint in waypoints {
+        waypoint.point = to.unknowns(&from.point(&waypoint.point, waypoint.time.elapsed));
+    }
+}
+
 impl Batch<'_> {
     pub fn groups(&self) -> &[Range<usize>] {
         &self.lowered.slp.program.groups
@@ -66,36 +71,45 @@ impl Batch<'_> {
     }
 
     /// The ends of `paths`, which are in increasing order. Most need only this batch's compact
-    /// program, in `f32` or on the device. The others go on with the explicit one.
+    /// program, in `f32` or on the device. The others go on with an explicit one.
     pub fn track(&self, paths: &[usize], policy: Policy) -> Result<Vec<End>> {
-        let mut arrivals = Arrivals { stuck: self.starts(paths), ..Arrivals::default() };
-        if policy.care == Care::Swift && !self.advance_on_device(&mut arrivals)? {
+        let on_device = if policy.care == Care::Swift { self.advance_on_device(paths)? } else { None };
+        let is_fresh = on_device.is_none();
+        let mut arrivals =
+            on_device.unwrap_or_else(|| Arrivals { stuck: self.starts(paths), ..Arrivals::default() });
+        if policy.care == Care::Swift && is_fresh {
             self.advance(&mut arrivals, policy.care, Precision::Single, true)?;
         }
         let mut ends = Vec::with_capacity(paths.len());
         let doubtful = self.settle(std::mem::take(&mut arrivals.landed), policy.depth, false, &mut ends)?;
+        let explicit = LazyCell::new(|| self.homotopy.lower(Form::Explicit));
+        let (mut boundary, mut late) = (std::mem::take(&mut arrivals.boundary), Vec::new());
+        if ends.len() + boundary.len() < paths.len() {
+            convert(&mut arrivals.stuck, self.lowered, &explicit);
+            late = Batch { lowered: &explicit, ..*self }.climb(arrivals, doubtful, policy, &mut ends)?;
+        }
         if ends.len() < paths.len() {
-            let explicit = self.homotopy.lower(Form::Explicit);
-            for waypoint in arrivals.boundary.iter_mut().chain(&mut arrivals.stuck) {
-                waypoint.point =
-                    explicit.unknowns(&self.lowered.point(&waypoint.point, waypoint.time.elapsed));
+            let ending = self.homotopy.ending();
+            let lowered = ending.as_ref().unwrap_or_else(|| &explicit);
+            convert(&mut boundary, self.lowered, lowered);
+            if ending.is_some() && !late.is_empty() {
+                convert(&mut late, &explicit, lowered);
             }
-
-            Batch { lowered: &explicit, ..*self }.finish(arrivals, doubtful, policy, &mut ends)?;
+            boundary.append(&mut late);
+            Batch { lowered, ..*self }.endgame(boundary, policy, &mut ends)?;
         }
         ends.sort_by_key(|end| end.0);
         Ok(ends.into_iter().map(|end| end.1).collect())
     }
 
-    fn finish(
+    /// Takes unfinished paths up the ladder, and returns those that need the endgame.
+    fn climb(
         &self,
         mut arrivals: Arrivals,
         mut doubtful: Vec<Waypoint>,
         policy: Policy,
-
         ends: &mut Ends,
-    ) -> Result<()> {
-        let mut stalled = Vec::new();
+    ) -> Result<Vec<Waypoint>> {
         for may_land in [true, false] {
             if !may_land {
                 // A landing on a singular point can look fine. The endgame needs the path short of it.
@@ -105,14 +119,11 @@ impl Batch<'_> {
                 self.advance(&mut arrivals, policy.care, precision, may_land)?;
             }
             doubtful.extend(self.settle(std::mem::take(&mut arrivals.landed), policy.depth, false, ends)?);
-            stalled.append(&mut arrivals.stuck);
+            let stalled =
+                |waypoint: Waypoint| (waypoint.path, End::without_point(Fate::Failed(Failure::Stalled)));
+            ends.extend(arrivals.stuck.drain(..).map(stalled));
         }
-        ends.extend(
-            stalled
-                .iter()
-                .map(|waypoint| (waypoint.path, End::without_point(Fate::Failed(Failure::Stalled)))),
-        );
-        self.endgame(arrivals.boundary, policy, ends)
+        Ok(arrivals.boundary)
     }
 
     /// Takes the stuck and the stray paths as far as this precision can.

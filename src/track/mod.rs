@@ -28,4 +28,4 @@ pub(crate) use journal::{Journal, Subject};
 
 pub(crate) use refine::sharpen;
 pub use tracker::Progress;
-pub(crate) use tracker::{Counts, Monitor, Tracker};
+pub(crate) use tracker::{Monitor, Tracker};

@@ -99,7 +99,8 @@ impl Batch<'_> {
         if open.is_empty() {
             return Ok(rest);
         }
-        let explicit = (!self.lowered.is_explicit()).then(|| self.homotopy.lower(Form::Explicit));
+        let explicit = (!self.lowered.is_explicit())
+            .then(|| self.homotopy.ending().unwrap_or_else(|| self.homotopy.lower(Form::Explicit)));
         let lowered = explicit.as_ref().unwrap_or(self.lowered);
         let convert = |waypoint: &Waypoint| Waypoint {
             point: lowered.unknowns(&self.lowered.point(&waypoint.point, 1.0)),

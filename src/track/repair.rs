@@ -72,11 +72,13 @@ impl Tracker {
         policy: Policy,
     ) -> Result<Vec<End>> {
         let (mut ends, mut first) = (Vec::new(), 0);
+        let together = homotopies.iter().map(|homotopy| homotopy.paths()).sum();
         for &homotopy in homotopies {
             let (own, rest) = paths.split_at(paths.partition_point(|&path| path < first + homotopy.paths()));
             self.track(
                 homotopy,
                 &own.iter().map(|path| path - first).collect::<Vec<_>>(),
+                together,
                 policy,
                 &mut ends,
             )?;
@@ -94,11 +96,14 @@ struct Suspect {
     is_spare: bool,
 }
 
+/// The point, with its error, by which a path is compared with the others.
+type Mark = fn(&End) -> Option<(&[C64], f64)>;
+
 fn suspects(space: &Space, ends: &[End], family: Range<usize>) -> Vec<Suspect> {
     let failed = family.clone().filter(|&path| matches!(ends[path].fate, Fate::Failed(_)));
     let mut suspects: Vec<_> =
         failed.map(|path| Suspect { path, is_certain: true, is_spare: false }).collect();
-    let mut collide = |is_certain: bool, mark: &dyn for<'a> Fn(&'a End) -> Option<(&'a [C64], f64)>| {
+    let mut collide = |is_certain: bool, mark: Mark| {
         let (paths, points): (Vec<_>, Vec<_>) =
             family.clone().filter_map(|path| Some((path, mark(&ends[path])?))).unzip();
         for (index, leader) in
@@ -108,7 +113,7 @@ fn suspects(space: &Space, ends: &[End], family: Range<usize>) -> Vec<Suspect> {
             suspects.push(Suspect { path: paths[index], is_certain, is_spare: is_certain });
         }
     };
-    collide(true, &|end| (end.fate == Fate::Regular).then_some((&end.point[..], end.error)));
-    collide(false, &|end| end.trail.as_ref().map(|trail| (&trail.point[..], trail.error)));
+    collide(true, |end| (end.fate == Fate::Regular).then_some((&end.point[..], end.error)));
+    collide(false, |end| end.trail.as_ref().map(|trail| (&trail.point[..], trail.error)));
     suspects
 }

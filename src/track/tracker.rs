@@ -147,10 +147,12 @@ impl Tracker {
     }
 
     /// Appends the ends of `paths`, which are in increasing order. Nothing is checked or repaired.
+    /// `together` counts all paths of this homotopy and of those that belong with it.
     pub(super) fn track(
         &self,
         homotopy: &dyn Homotopy,
         paths: &[usize],
+        together: usize,
         policy: Policy,
         ends: &mut Vec<End>,
     ) -> Result<()> {
@@ -160,7 +162,7 @@ impl Tracker {
         let lowered = homotopy.lower(Form::Compact);
         let request = Request { homotopy, lowered: &lowered, paths, policy };
         let deep = Request { policy: Policy { depth: Depth::Deep, ..policy }, ..request };
-        let weight = homotopy.paths() / paths.len() * lowered.slp.program.unknowns().pow(3);
+        let weight = together / paths.len() * lowered.slp.program.unknowns().pow(3);
         let are_few = |count: usize| count.saturating_mul(weight) < DEEP_BUDGET;
         let is_deep = policy.depth == Depth::Deep || are_few(paths.len());
         let mut found = self.meet(if is_deep { deep } else { request })?;

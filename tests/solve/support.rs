@@ -16,7 +16,7 @@ pub fn gpu() -> Option<Options> {
         Err(Error::Device(reason)) => {
             assert!(std::env::var_os("UGEN_REQUIRE_GPU").is_none(), "{reason}");
             // The test harness does not capture this, unlike `eprintln!`.
-            writeln!(std::io::stderr(), "SKIPPED a GPU test: {reason}").unwrap();
+            std::io::stderr().write_all(format!("SKIPPED a GPU test: {reason}\n").as_bytes()).unwrap();
             None
         }
         _ => Some(options),

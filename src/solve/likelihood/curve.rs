@@ -57,7 +57,7 @@ impl LastStep {
         run.tracker.begin("last equation".into());
         let (options, policy) = (&run.options, Policy::swift(problem.depth));
         let (ends, paths) =
-            curve.intersect(options.method, options.group_start, &run.tracker, policy, &mut run.random)?;
+            curve.intersect(options.method, options.cone_start, &run.tracker, policy, &mut run.random)?;
         run.failed_paths += ends.iter().filter(|end| matches!(end.fate, Fate::Failed(_))).count() as u64;
         let equation = problem.sources[curve.rows] + 1;
         run.stages.push(Stage { equation, paths, seconds: started.elapsed().as_secs_f64() });

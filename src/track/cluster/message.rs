@@ -22,6 +22,7 @@ pub(super) struct Job {
     pub compact: Lowered,
     pub explicit: Lowered,
     pub uniform: Option<Lowered>,
+    pub ending: Option<Lowered>,
     pub policy: Policy,
     /// About how many paths a worker will get, which decides whether its GPU pays.
     pub paths_each: usize,

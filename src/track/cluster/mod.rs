@@ -81,6 +81,7 @@ impl Cluster {
             space: request.homotopy.space().groups.clone(),
             compact: request.lowered.clone(),
             explicit: request.homotopy.lower(crate::homotopy::Form::Explicit),
+            ending: request.homotopy.ending(),
             uniform: if any_gpu { request.homotopy.uniform() } else { None },
             policy: request.policy,
             paths_each: left / (self.workers.len() + 1),

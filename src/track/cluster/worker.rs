@@ -93,6 +93,10 @@ impl Homotopy for Sent<'_> {
         }
     }
 
+    fn ending(&self) -> Option<Lowered> {
+        self.job.ending.clone()
+    }
+
     fn uniform(&self) -> Option<Lowered> {
         self.job.uniform.clone()
     }
