@@ -8,6 +8,8 @@ use std::ops::RangeInclusive;
 use super::{Builder, Checked, Constant, Expr, GroupKind, System, fraction, limits};
 use crate::error::{Error, Result};
 use crate::numeric::Random;
+#[cfg(test)]
+pub(crate) use likelihood::generic_counts;
 pub(crate) use likelihood::{Data, mle, tilted_mle, triangle};
 
 /// Katsura-n: unknowns x0 to xn, a linear equation and n quadrics, and 2^n roots.
