@@ -234,9 +234,9 @@ impl<'a> Frame<'a> {
         }
         for Dependent { coordinate, terms, moving } in dependent {
             let mut terms: Vec<_> =
-                terms.iter().map(|&(index, c)| unknowns[index].scaled(Coefficient::data(c))).collect();
+                terms.iter().map(|&(index, c)| unknowns[index].scaled(Coefficient::shared_data(c))).collect();
             terms.extend(
-                moving.map(|(w, c)| graph.product(elapsed, unknowns[w]).scaled(Coefficient::data(c))),
+                moving.map(|(w, c)| graph.product(elapsed, unknowns[w]).scaled(Coefficient::shared_data(c))),
             );
             bindings[*coordinate] = graph.sum(terms);
         }

@@ -8,11 +8,11 @@ use std::collections::BTreeSet;
 use super::elimination::Pivot;
 use super::frame::Frame;
 use super::{Form, Linear, Lowered, Pencil};
-use crate::numeric::{C64, Cdd};
-use crate::slp::{Coefficient, Row};
+use crate::numeric::Cdd;
+use crate::slp::{Coefficient, Row, Value};
 
 fn switch(on: bool) -> Coefficient {
-    Coefficient::rounded_data(C64::from(f64::from(on)))
+    Coefficient::real_data(f64::from(on))
 }
 
 pub(super) fn lower(pencil: &Pencil) -> Lowered {
@@ -37,7 +37,11 @@ pub(super) fn lower(pencil: &Pencil) -> Lowered {
         let mut terms = Vec::new();
         if row < all_degrees.len() {
             let polynomial = equations.row(&mut frame.graph, row).value;
-            terms.extend([polynomial.scaled(switch(row <= cone.row)), start.scaled(switch(row == cone.row))]);
+            for (value, is_on) in [(polynomial, row <= cone.row), (start, row == cone.row)] {
+                // As a value of its own, a switch does not multiply into every coefficient.
+                let switch = frame.graph.materialise(Value::constant(switch(is_on)));
+                terms.push(frame.graph.product(switch, value));
+            }
         }
         if row > 0 {
             let mut coefficients = vec![Cdd::default(); equations.space.coordinates()];

@@ -21,7 +21,7 @@ pub(super) struct Compiler<'a> {
     operands: Vec<Option<Operand>>,
     instructions: Vec<Instruction>,
     coefficients: Vec<Cdd>,
-    literals: FxHashMap<[u64; 4], u32>,
+    positions: FxHashMap<[u64; 4], u32>,
 }
 
 impl<'a> Compiler<'a> {
@@ -38,7 +38,7 @@ impl<'a> Compiler<'a> {
             operands: vec![None; graph.nodes.len()],
             instructions: Vec::new(),
             coefficients: Vec::new(),
-            literals: FxHashMap::default(),
+            positions: FxHashMap::default(),
         };
         compiler.position(Coefficient::real(1.0));
         compiler.position(Coefficient::real(-1.0));
@@ -134,7 +134,7 @@ impl<'a> Compiler<'a> {
         let products = fused.products.iter().map(|pair| pair.map(|node| self.operand(node))).collect();
         let mut instruction = Instruction { products, ..Instruction::default() };
         for Value { coefficient, node } in fused.multiples {
-            let is_real = !coefficient.is_data && coefficient.value.im.is_zero();
+            let is_real = coefficient.may_be_real && coefficient.value.im.is_zero();
             let list =
                 if is_real { &mut instruction.real_multiples } else { &mut instruction.complex_multiples };
             list.push((self.position(coefficient), self.operand(node)));
@@ -144,8 +144,11 @@ impl<'a> Compiler<'a> {
 
     fn position(&mut self, coefficient: Coefficient) -> u32 {
         let next = self.coefficients.len() as u32;
-        let position =
-            if coefficient.is_data { next } else { *self.literals.entry(coefficient.bits()).or_insert(next) };
+        let position = if coefficient.is_shared {
+            *self.positions.entry(coefficient.bits()).or_insert(next)
+        } else {
+            next
+        };
         if position == next {
             self.coefficients.push(coefficient.value);
         }

@@ -1,53 +1,10 @@
 //! The graph from which programs are compiled. It shares subexpressions and folds constants as it grows.
 
-use num_traits::{One, Zero};
+use num_traits::Zero;
 use rustc_hash::FxHashMap;
 
-use super::Input;
-use crate::numeric::{C64, Cdd, Dd, cancelling_sum, narrow, size, widen};
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Coefficient {
-    pub(super) value: Cdd,
-    /// Data is never folded by its value, so a program's structure does not depend on it.
-    pub(super) is_data: bool,
-}
-
-impl Coefficient {
-    pub fn literal(value: Cdd) -> Self {
-        Coefficient { value, is_data: false }
-    }
-
-    pub fn real(value: f64) -> Self {
-        Self::literal(Cdd::from(Dd::from(value)))
-    }
-
-    pub fn data(value: Cdd) -> Self {
-        Coefficient { value, is_data: true }
-    }
-
-    pub fn rounded_data(value: C64) -> Self {
-        Self::data(widen(value))
-    }
-
-    pub(super) fn is_one(self) -> bool {
-        !self.is_data && self.value.is_one()
-    }
-
-    pub(super) fn times(self, other: Self) -> Self {
-        match (self.is_one(), other.is_one()) {
-            (true, _) => other,
-            (_, true) => self,
-            _ => Coefficient { value: self.value * other.value, is_data: self.is_data || other.is_data },
-        }
-    }
-
-    pub(super) fn bits(self) -> [u64; 4] {
-        let Cdd { re, im } = self.value;
-        // Adding zero makes -0 and 0 alike.
-        [re.hi, re.lo, im.hi, im.lo].map(|part| (part + 0.0).to_bits())
-    }
-}
+use super::{Coefficient, Input};
+use crate::numeric::{C64, Cdd, cancelling_sum, narrow, size};
 
 pub(super) type NodeId = usize;
 const ONE: NodeId = 0;
@@ -175,8 +132,8 @@ impl Graph {
         terms.dedup_by(|term, kept| {
             let alike = term.node == kept.node;
             if alike {
-                kept.coefficient.value = cancelling_sum(kept.coefficient.value, term.coefficient.value);
-                kept.coefficient.is_data |= term.coefficient.is_data;
+                let (a, b) = (kept.coefficient, term.coefficient);
+                kept.coefficient = a.joined(b, cancelling_sum(a.value, b.value));
             }
             alike
         });

@@ -1,5 +1,6 @@
 //! Straight-line programs: built, differentiated and compiled for the steppers.
 
+mod coefficient;
 mod compile;
 mod differentiate;
 mod evaluator;
@@ -10,8 +11,9 @@ mod rows;
 #[cfg(test)]
 pub(crate) mod testing;
 
+pub(crate) use coefficient::Coefficient;
 pub(crate) use evaluator::{Ball, Bounded, Evaluator};
-pub(crate) use graph::{Coefficient, Graph, Value};
+pub(crate) use graph::{Graph, Value};
 pub(crate) use import::Import;
 pub(crate) use program::{Input, Instruction, Operand, Program, Slp};
 pub(crate) use rows::{Row, Rows};

@@ -4,8 +4,9 @@ use super::run::Run;
 use super::{Backend, Options, Solutions};
 use crate::backend::gpu::testing::open_or_skip;
 use crate::backend::gpu::{Fault, Gpu, GpuSettings, Layout};
+use crate::homotopy::{Cone, Homotopy, Pencil};
 use crate::numeric::C64;
-use crate::poly::families::katsura;
+use crate::poly::families::{banded, cyclic, katsura};
 use crate::track::Device;
 
 const SIZE: usize = 6;
@@ -80,4 +81,23 @@ fn an_incomplete_dispatch_loses_no_root() {
 #[test]
 fn a_device_that_keeps_failing_is_given_up() {
     assert_warns(&[0, 1, 2].map(|after| (Fault::FailedAllocation, after)), "tracked again on the CPU");
+}
+
+#[test]
+fn all_stages_of_a_cascade_share_one_program() {
+    for system in [katsura(7), cyclic(6), banded(7, 3, 0)] {
+        let mut run = Run::new(&Options::default()).unwrap();
+        let equations = &run.problem(&system.unwrap(), false).unwrap().equations;
+        let program = |row: usize| {
+            let forms: Vec<_> =
+                (row..equations.freedom()).map(|_| equations.space.random_form(0, &mut run.random)).collect();
+            let (cutting, slices) = forms.split_at(1);
+            let (gamma, degree) = (run.random.unit(), equations.degrees(row)[0] as usize);
+            let cone =
+                Cone { equations, row, slices, cutting, fresh: &[], gamma, group: 0, degree, points: &[] };
+            Pencil { cone, roots: Vec::new() }.uniform().unwrap().slp.program
+        };
+        let programs: Vec<_> = (0..equations.stages()).map(program).collect();
+        assert!(programs.len() > 4 && programs.iter().all(|program| *program == programs[0]));
+    }
 }
