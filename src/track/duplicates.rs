@@ -1,7 +1,11 @@
 //! Finds the points that coincide, by sorting them along a generic direction.
 
+use rayon::prelude::*;
+
 use crate::homotopy::Space;
 use crate::numeric::{C64, Random, dot, largest_position, rough_reciprocal, size};
+
+const WORTH_THREADS: usize = 4096;
 
 /// Whether two normalised points are the same, up to `error` and each coordinate's last digits.
 pub(crate) fn coincide(space: &Space, a: &[C64], b: &[C64], error: f64) -> bool {
@@ -27,8 +31,16 @@ pub(crate) fn clusters(space: &Space, points: &[(&[C64], f64)]) -> Vec<usize> {
     // Each point reaches as far as its own error, so one vague point does not slow all the others.
     let reach = |error: f64| 8.0 * space.coordinates() as f64 * (error + 1e-14);
     let interval = |(index, &(point, error)): (usize, &(&[C64], f64))| (key(point) - reach(error), index);
-    let mut sorted: Vec<_> = points.iter().enumerate().map(interval).collect();
-    sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    let order = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+    let mut sorted: Vec<_>;
+    // Outside the tracker's pool, rayon would start threads that the user did not allow.
+    if points.len() >= WORTH_THREADS && rayon::current_thread_index().is_some() {
+        sorted = points.par_iter().enumerate().map(interval).collect();
+        sorted.par_sort_unstable_by(order);
+    } else {
+        sorted = points.iter().enumerate().map(interval).collect();
+        sorted.sort_unstable_by(order);
+    }
 
     let mut leaders: Vec<usize> = (0..points.len()).collect();
     let mut open: Vec<(f64, usize)> = Vec::new();

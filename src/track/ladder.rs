@@ -13,6 +13,9 @@ use crate::backend::{Precision, cpu};
 use crate::error::Result;
 use crate::homotopy::{Form, Homotopy, Lowered};
 
+/// Smaller shares of a batch would leave too many lanes empty in the later phases.
+const LEAST_SHARE: usize = 1024;
+
 pub(super) struct Batch<'a> {
     pub tracker: &'a Tracker,
     pub homotopy: &'a dyn Homotopy,
@@ -70,25 +73,41 @@ impl Batch<'_> {
         self.tracker.on_host(pilot, self.homotopy, from, || cpu::stepper(&self.lowered.slp, precision))
     }
 
-    /// The ends of `paths`, which are in increasing order. Most need only this batch's compact
-    /// program, in `f32` or on the device. The others go on with an explicit one.
+    /// The ends of `paths`, which are in increasing order.
     pub fn track(&self, paths: &[usize], policy: Policy) -> Result<Vec<End>> {
-        let on_device = if policy.care == Care::Swift { self.advance_on_device(paths)? } else { None };
-        let is_fresh = on_device.is_none();
-        let mut arrivals =
-            on_device.unwrap_or_else(|| Arrivals { stuck: self.starts(paths), ..Arrivals::default() });
-        if policy.care == Care::Swift && is_fresh {
+        if policy.care == Care::Swift
+            && let Some(arrivals) = self.advance_on_device(paths)?
+        {
+            return self.finish(arrivals, paths.len(), policy);
+        }
+        // One share's bookkeeping and slow paths overlap the others' tracking.
+        let shares: Vec<_> =
+            paths.chunks(paths.len().div_ceil(self.tracker.threads()).max(LEAST_SHARE)).collect();
+        let finished = self.tracker.map_each(&shares, |share| {
+            self.finish(Arrivals { stuck: self.starts(share), ..Arrivals::default() }, share.len(), policy)
+        });
+        let mut ends = Vec::with_capacity(paths.len());
+        for share in finished {
+            ends.append(&mut share?);
+        }
+        Ok(ends)
+    }
+
+    /// Most paths need only this batch's compact program, and `f32`. That goes for a device's
+    /// stragglers too. The others go on with an explicit program.
+    fn finish(&self, mut arrivals: Arrivals, paths: usize, policy: Policy) -> Result<Vec<End>> {
+        if policy.care == Care::Swift {
             self.advance(&mut arrivals, policy.care, Precision::Single, true)?;
         }
-        let mut ends = Vec::with_capacity(paths.len());
+        let mut ends = Vec::with_capacity(paths);
         let doubtful = self.settle(std::mem::take(&mut arrivals.landed), policy.depth, false, &mut ends)?;
         let explicit = LazyCell::new(|| self.homotopy.lower(Form::Explicit));
         let (mut boundary, mut late) = (std::mem::take(&mut arrivals.boundary), Vec::new());
-        if ends.len() + boundary.len() < paths.len() {
+        if ends.len() + boundary.len() < paths {
             convert(&mut arrivals.stuck, self.lowered, &explicit);
             late = Batch { lowered: &explicit, ..*self }.climb(arrivals, doubtful, policy, &mut ends)?;
         }
-        if ends.len() < paths.len() {
+        if ends.len() < paths {
             let ending = self.homotopy.ending();
             let lowered = ending.as_ref().unwrap_or_else(|| &explicit);
             convert(&mut boundary, self.lowered, lowered);
@@ -98,7 +117,7 @@ impl Batch<'_> {
             boundary.append(&mut late);
             Batch { lowered, ..*self }.endgame(boundary, policy, &mut ends)?;
         }
-        ends.sort_by_key(|end| end.0);
+        ends.sort_by_cached_key(|end| end.0);
         Ok(ends.into_iter().map(|end| end.1).collect())
     }
 

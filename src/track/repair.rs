@@ -31,7 +31,7 @@ impl Tracker {
         let mut cares = vec![policy.care; total];
         let mut open: Vec<_> = families.iter().collect();
         while !open.is_empty() {
-            let found = self.map(&open, |family| suspects(space, &ends, (*family).clone()));
+            let found = self.map_each(&open, |family| suspects(space, &ends, (*family).clone()));
             open = open
                 .into_iter()
                 .zip(&found)

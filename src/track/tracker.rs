@@ -140,9 +140,18 @@ impl Tracker {
 
     /// Maps in order, on all threads when there is enough to share.
     pub fn map<T: Sync, U: Send>(&self, items: &[T], work: impl Fn(&T) -> U + Sync + Send) -> Vec<U> {
+        if items.len() >= 256 { self.map_each(items, work) } else { items.iter().map(work).collect() }
+    }
+
+    /// The same for items that are each worth a thread. Their work can use idle threads in turn.
+    pub(super) fn map_each<T: Sync, U: Send>(
+        &self,
+        items: &[T],
+        work: impl Fn(&T) -> U + Sync + Send,
+    ) -> Vec<U> {
         match &self.pool {
-            Some(pool) if items.len() >= 256 => pool.install(|| items.par_iter().map(work).collect()),
-            _ => items.iter().map(work).collect(),
+            Some(pool) => pool.install(|| items.par_iter().map(work).collect()),
+            None => items.iter().map(work).collect(),
         }
     }
 
@@ -195,7 +204,8 @@ impl Tracker {
     }
 
     pub(super) fn chunk(&self, lowered: &Lowered, paths: usize) -> usize {
-        self.device.as_ref().map_or(CHUNK, |device| device.chunk(self, lowered, paths))
+        let for_threads = CHUNK.max(CHUNK / 8 * self.threads());
+        self.device.as_ref().map_or(CHUNK, |device| device.chunk(self, lowered, paths)).max(for_threads)
     }
 
     pub(super) fn report(&self, done: usize, total: usize) {
@@ -226,17 +236,17 @@ impl Tracker {
             return Ok(Vec::new());
         }
         let queue = self.queue(homotopy, from, &self.host_steps);
-        let workers = self.threads().min(from.len().div_ceil(24));
-        let work = |_| {
-            let mut outcomes = Vec::with_capacity(from.len() / workers);
-            drive(&mut *stepper(), pilot, &queue, 0, &mut outcomes).map(|()| outcomes)
-        };
-        let parts = match &self.pool {
-            Some(pool) if workers > 1 => {
-                pool.install(|| (0..workers).into_par_iter().map(work).collect::<Result<Vec<_>>>())?
+        let workers = vec![(); self.threads().min(from.len().div_ceil(24))];
+        let work = |_: &()| {
+            let mut outcomes = Vec::new();
+            // A worker that no idle thread took up finds nothing left.
+            if queue.next.load(Relaxed) < from.len() {
+                drive(&mut *stepper(), pilot, &queue, 0, &mut outcomes)?;
             }
-            _ => vec![work(0)?],
+            Ok(outcomes)
         };
+        let parts = if workers.len() > 1 { self.map_each(&workers, work) } else { vec![work(&())] };
+        let parts = parts.into_iter().collect::<Result<Vec<_>>>()?;
         let mut ordered: Vec<_> = from.iter().map(|_| None).collect();
         parts.into_iter().flatten().for_each(|(position, outcome)| ordered[position] = Some(outcome));
         Ok(ordered.into_iter().flatten().collect())

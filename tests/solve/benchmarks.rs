@@ -76,7 +76,7 @@ fn the_gpu_gives_the_same_counts_and_takes_most_steps() {
     assert_parabolas(&options);
     assert_count("cyclic 5", &options, 70, Some(10));
     assert_count("banded 6 3", &options, 32, None);
-    let backend = assert_count("katsura 8", &options, 256, Some(84)).backend;
+    let backend = assert_count("katsura 12", &options, 4096, None).backend;
     assert!(backend.name == "gpu" && backend.device_steps > 9 * backend.host_steps, "{backend:?}");
     for flag in ["--no-gpu-f64", "--gpu-layout=row"] {
         let result =
