@@ -36,10 +36,19 @@ impl Cone<'_> {
         [&self.cutting[group], &self.fresh[group]].map(|form| frame.linear(form))
     }
 
-    /// A path's witness point, and after it a `d`-th root of unity times that point's `root`.
-    pub(super) fn start_over(&self, path: usize, root: impl Fn(usize) -> C64) -> Point {
-        let (index, turn) = (path / self.degree, (path % self.degree) as f64 / self.degree as f64);
-        self.points[index].iter().copied().chain([C64::cis(TAU * turn) * root(index)]).collect()
+    /// The position of a path's witness point, and the `d`-th root of unity that the path has over it.
+    pub(super) fn sheet(&self, path: usize) -> (usize, C64) {
+        (path / self.degree, C64::cis(TAU * (path % self.degree) as f64 / self.degree as f64))
+    }
+
+    /// The cone and its own number of a path, when those of all cones are numbered in turn.
+    pub(super) fn locate(cones: &[Self], mut path: usize) -> (&Self, usize) {
+        let mut own = 0;
+        while path >= cones[own].paths() {
+            path -= cones[own].paths();
+            own += 1;
+        }
+        (&cones[own], path)
     }
 
     /// The start polynomial's factor for one group.
@@ -68,12 +77,14 @@ impl Homotopy for Cone<'_> {
     }
 
     fn start(&self, path: usize) -> Point {
-        self.start_over(path, |index| self.fresh[self.group].at(&self.points[index]))
+        let (index, root_of_unity) = self.sheet(path);
+        let point = &self.points[index];
+        point.iter().copied().chain([root_of_unity * self.fresh[self.group].at(point)]).collect()
     }
 
     fn lower(&self, form: Form) -> Lowered {
         let mut frame = Frame::new(self.equations, self.row, self.slices);
-        let w = frame.enter_cone(&self.cutting[self.group], Pivot::Largest);
+        let w = frame.enter_cone(&self.cutting[self.group], Pivot::Largest, 0, false);
         let Polynomial { value, degrees } = self.equations.row(&mut frame.graph, self.row);
         let [remaining, elapsed] = frame.times();
         let mut start = remaining.scaled(Coefficient::rounded_data(self.gamma));

@@ -14,6 +14,7 @@ pub(super) struct Echelon {
     pub rows: Vec<(usize, Vec<Cdd>)>,
 }
 
+#[derive(Clone, Copy)]
 pub(super) enum Pivot {
     Largest,
     /// Good enough for a generic form, and the same for all of them.

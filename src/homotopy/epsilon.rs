@@ -36,15 +36,11 @@ impl Homotopy for EpsilonStart<'_> {
         self.cones.iter().map(Cone::paths).sum()
     }
 
-    fn start(&self, mut path: usize) -> Point {
-        let mut own = 0;
-        while path >= self.cones[own].paths() {
-            path -= self.cones[own].paths();
-            own += 1;
-        }
-        let exact = self.cones[own].start(path);
+    fn start(&self, path: usize) -> Point {
+        let (own, path) = Cone::locate(self.cones, path);
+        let exact = own.start(path);
         let (point, root) = exact.split_at(self.space().coordinates());
-        let apex = |cone: &Cone| match cone.group == own {
+        let apex = |cone: &Cone| match cone.group == own.group {
             true => root[0],
             false => cone.cutting[cone.group].at(point) * (1.0 - EPSILON.recip()),
         };

@@ -35,6 +35,11 @@ impl Equations {
         self.space.dimension() - self.linear.len()
     }
 
+    /// The same within one group.
+    pub fn freedom_of(&self, group: usize) -> usize {
+        self.space.groups[group].len() - 1 - self.linear.iter().filter(|form| form.group == group).count()
+    }
+
     /// The number of rows that the cascade takes in.
     pub fn stages(&self) -> usize {
         self.freedom().min(self.polynomials.len())

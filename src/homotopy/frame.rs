@@ -3,9 +3,10 @@
 use num_traits::Zero;
 
 use super::elimination::{Echelon, Pivot};
+use super::lowered::{Dependent, Lowered};
 use super::{Equations, Linear, Point, Polynomial};
-use crate::numeric::{C64, Cdd, narrow, widen};
-use crate::slp::{Coefficient, Graph, Input, Row, Rows, Slp, Value};
+use crate::numeric::{C64, Cdd, narrow};
+use crate::slp::{Coefficient, Graph, Input, Row, Rows, Value};
 
 /// The cone's slice is taken as `ℓ / SLICE_TRAVEL`. Any value is right, and this takes the fewest steps.
 pub(super) const SLICE_TRAVEL: f64 = 0.4;
@@ -19,66 +20,14 @@ pub(crate) enum Form {
     Explicit,
 }
 
-/// A coordinate that the linear equations determine: a combination of unknowns, plus a multiple
-/// of `(1 - s) w` on a cone.
-#[derive(Clone)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-struct Dependent {
-    coordinate: usize,
-    terms: Vec<(usize, Cdd)>,
-    moving: Option<(usize, Cdd)>,
-}
-
-/// A homotopy's program, and the way between its unknowns and the homotopy's coordinates.
-#[derive(Clone)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Lowered {
-    pub slp: Slp,
-    /// The coordinate that each unknown is. Each group's first unknown is its homogeniser.
-    free: Vec<usize>,
-    dependent: Vec<Dependent>,
-}
-
-impl Lowered {
-    pub(super) fn coordinate(&self, unknown: usize) -> usize {
-        self.free[unknown]
-    }
-
-    /// Whether every coordinate is an unknown.
-    pub fn is_explicit(&self) -> bool {
-        self.dependent.is_empty()
-    }
-
-    pub fn unknowns(&self, point: &[C64]) -> Vec<Cdd> {
-        self.free.iter().map(|&coordinate| widen(point[coordinate])).collect()
-    }
-
-    /// The point with these unknowns, at the time `elapsed`.
-    pub fn point(&self, unknowns: &[Cdd], elapsed: f64) -> Point {
-        self.lift(unknowns, C64::from(elapsed), narrow)
-    }
-
-    /// The same at the end of the homotopy, with no rounding on the way.
-    pub fn precise_end(&self, unknowns: &[Cdd]) -> Vec<Cdd> {
-        self.lift(unknowns, widen(C64::ONE), |c| c)
-    }
-
-    fn lift<T: num_traits::Num + Copy>(
-        &self,
-        unknowns: &[Cdd],
-        elapsed: T,
-        convert: impl Fn(Cdd) -> T,
-    ) -> Vec<T> {
-        let mut point = vec![T::zero(); self.free.len() + self.dependent.len()];
-        self.free.iter().zip(unknowns).for_each(|(&coordinate, &value)| point[coordinate] = convert(value));
-        let term = |&(unknown, coefficient): &(usize, Cdd)| convert(coefficient) * convert(unknowns[unknown]);
-        for dependent in &self.dependent {
-            let moving = dependent.moving.as_ref().map_or(T::zero(), |moving| term(moving) * elapsed);
-            point[dependent.coordinate] =
-                dependent.terms.iter().map(term).fold(moving, |sum, term| sum + term);
-        }
-        point
-    }
+/// A coordinate that a homotopy adds to a group.
+#[derive(Clone, Copy)]
+struct Added {
+    group: usize,
+    /// Its position in a start point, after the space's coordinates.
+    place: usize,
+    /// The carried value `b` with which a cone's slice moves as `(1 - s + b s) w`. Without one, `b = 0`.
+    held: Option<usize>,
 }
 
 pub(super) struct Frame<'a> {
@@ -86,10 +35,7 @@ pub(super) struct Frame<'a> {
     pub graph: Graph,
     pub rows: Vec<Row>,
     echelons: Vec<Echelon>,
-    /// The group that has the extra coordinate `w`.
-    cone: Option<usize>,
-    /// The groups that have an extra coordinate with no equation of its own.
-    widened: Vec<usize>,
+    added: Vec<Added>,
     /// The value of each of the system's parameters, in terms of inputs.
     pub parameter_values: Vec<Value>,
     /// How many values each path carries.
@@ -110,8 +56,7 @@ impl<'a> Frame<'a> {
             graph,
             rows: Vec::new(),
             echelons,
-            cone: None,
-            widened: Vec::new(),
+            added: Vec::new(),
             parameter_values: Vec::new(),
             carried: 0,
         };
@@ -148,42 +93,59 @@ impl<'a> Frame<'a> {
         self.graph.sum(terms)
     }
 
-    /// Moves to the cone, and returns its coordinate `w`.
+    /// Moves a group to the cone, and returns its coordinate `w`, which a start point has at `place`.
     ///
     /// The paper's equation `s ℓ + t u = 0` is solved by `u = s w` and `ℓ = -t w`, which holds at
-    /// both ends. So `w` takes the place of one coordinate, and `u` costs no unknown.
-    pub fn enter_cone(&mut self, slice: &Linear, pivot: Pivot) -> Value {
+    /// both ends. So `w` takes the place of one coordinate, and `u` costs no unknown. If the slice
+    /// `may_be_held`, each path carries a one to keep `ℓ = -w` throughout, or a zero.
+    pub fn enter_cone(&mut self, slice: &Linear, pivot: Pivot, place: usize, may_be_held: bool) -> Value {
         self.echelons[slice.group].add(slice, C64::from(SLICE_TRAVEL), pivot);
-        self.cone = Some(slice.group);
-        self.graph.symbol(self.equations.space.coordinates() + self.equations.parameters)
+        let held = may_be_held.then_some(self.carried);
+        self.carried += usize::from(may_be_held);
+        self.add(Added { group: slice.group, place, held })
     }
 
     /// Gives a group one more coordinate, for which the caller adds a row. This excludes a cone.
     pub fn add_coordinate(&mut self, group: usize) -> Value {
-        self.widened.push(group);
-        self.graph
-            .symbol(self.equations.space.coordinates() + self.equations.parameters + self.widened.len() - 1)
+        self.add(Added { group, place: self.added.len(), held: None })
+    }
+
+    fn add(&mut self, added: Added) -> Value {
+        self.added.push(added);
+        self.added_symbol(self.added.len() - 1)
+    }
+
+    fn added_symbol(&mut self, index: usize) -> Value {
+        self.graph.symbol(self.equations.space.coordinates() + self.equations.parameters + index)
+    }
+
+    /// What a cone's slice equals, up to its scale.
+    fn moving(&mut self, w: Value, held: Option<usize>) -> Value {
+        let [remaining, mut travelled] = self.times();
+        if let Some(held) = held {
+            let held = self.graph.input(Input::Parameter(held as u32));
+            let terms = vec![travelled, self.graph.product(remaining, held)];
+            travelled = self.graph.sum(terms);
+        }
+        self.graph.product(travelled, w)
     }
 
     /// Turns the linear equations into rows, so that every coordinate is an unknown.
     fn keep_linear_rows(&mut self) {
-        let (space, [_, elapsed]) = (&self.equations.space, self.times());
-        let mut rows = Vec::new();
-        for (group, range) in space.groups.iter().enumerate() {
+        for (group, range) in self.equations.space.groups.iter().enumerate() {
+            let added = self.added.iter().position(|added| added.group == group);
             for (_, mut coefficients) in std::mem::take(&mut self.echelons[group].rows) {
                 let moving = coefficients.pop().filter(|c| !c.is_zero());
                 let nonzero = range.clone().zip(coefficients).filter(|term| !term.1.is_zero());
                 let mut terms: Vec<_> =
                     nonzero.map(|(x, c)| self.graph.symbol(x).scaled(Coefficient::data(c))).collect();
-                if let Some(c) = moving {
-                    // `w` follows the other unknowns of its group.
-                    let w = self.graph.input(Input::Unknown(range.end as u32));
-                    terms.push(self.graph.product(elapsed, w).scaled(Coefficient::data(c)));
+                if let Some((c, index)) = moving.zip(added) {
+                    let w = self.added_symbol(index);
+                    terms.push(self.moving(w, self.added[index].held).scaled(Coefficient::data(c)));
                 }
-                rows.push(Row { value: self.graph.sum(terms), degrees: None });
+                self.rows.push(Row { value: self.graph.sum(terms), degrees: None });
             }
         }
-        self.rows.append(&mut rows);
     }
 
     pub fn finish(mut self, form: Form) -> Lowered {
@@ -192,18 +154,14 @@ impl<'a> Frame<'a> {
         }
         let space = &self.equations.space;
         let (mut free, mut dependent, mut groups) = (Vec::new(), Vec::new(), Vec::new());
-        let mut apex = None;
         for (index, (group, echelon)) in space.groups.iter().zip(&self.echelons).enumerate() {
             let first = free.len();
             let columns: Vec<_> =
                 (0..group.len()).filter(|&c| echelon.rows.iter().all(|row| row.0 != c)).collect();
             free.extend(columns.iter().map(|column| group.start + column));
-            let w = (self.cone == Some(index)).then_some(free.len());
-            free.extend(w.map(|_| space.coordinates()));
-            apex = apex.or(w);
-            free.extend(
-                self.widened.iter().position(|&group| group == index).map(|k| space.coordinates() + k),
-            );
+            let added = self.added.iter().find(|added| added.group == index);
+            let w = added.map(|_| free.len());
+            free.extend(added.map(|added| space.coordinates() + added.place));
             groups.push(first..free.len());
             for (pivot, row) in &echelon.rows {
                 let terms =
@@ -212,40 +170,32 @@ impl<'a> Frame<'a> {
                     coordinate: group.start + pivot,
                     terms: terms.filter(|term| !term.1.is_zero()).collect(),
                     moving: w.map(|w| (w, -row[group.len()])).filter(|term| !term.1.is_zero()),
+                    held: added.and_then(|added| added.held),
                 });
             }
         }
-        let bindings = self.bindings(&free, &dependent, apex);
+        let length = space.coordinates() + self.added.iter().map(|added| added.place + 1).max().unwrap_or(0);
+        let bindings = self.bindings(&free, &dependent, length);
         let slp =
             Rows { graph: self.graph, rows: self.rows, bindings, groups, parameters: self.carried }.compile();
-        Lowered { slp, free, dependent }
+        Lowered { slp, free, dependent, length }
     }
 
-    fn bindings(&mut self, free: &[usize], dependent: &[Dependent], apex: Option<usize>) -> Vec<Value> {
-        let [_, elapsed] = self.times();
-        let (graph, coordinates) = (&mut self.graph, self.equations.space.coordinates());
+    fn bindings(&mut self, free: &[usize], dependent: &[Dependent], length: usize) -> Vec<Value> {
         let unknowns: Vec<_> =
-            (0..free.len()).map(|index| graph.input(Input::Unknown(index as u32))).collect();
-        let mut bindings = vec![Value::real(0.0); coordinates];
-        for (&coordinate, &unknown) in
-            free.iter().zip(&unknowns).filter(|(coordinate, _)| **coordinate < coordinates)
-        {
-            bindings[coordinate] = unknown;
-        }
-        for Dependent { coordinate, terms, moving } in dependent {
-            let mut terms: Vec<_> =
-                terms.iter().map(|&(index, c)| unknowns[index].scaled(Coefficient::shared_data(c))).collect();
-            terms.extend(
-                moving.map(|(w, c)| graph.product(elapsed, unknowns[w]).scaled(Coefficient::shared_data(c))),
-            );
-            bindings[*coordinate] = graph.sum(terms);
+            (0..free.len()).map(|index| self.graph.input(Input::Unknown(index as u32))).collect();
+        let mut point = vec![Value::real(0.0); length];
+        free.iter().zip(&unknowns).for_each(|(&coordinate, &unknown)| point[coordinate] = unknown);
+        for Dependent { coordinate, terms, moving, held } in dependent {
+            let moving = moving.map(|(w, c)| (self.moving(unknowns[w], *held), c));
+            let terms = terms.iter().map(|&(index, c)| (unknowns[index], c)).chain(moving);
+            point[*coordinate] =
+                self.graph.sum(terms.map(|(value, c)| value.scaled(Coefficient::shared_data(c))).collect());
         }
         assert_eq!(self.parameter_values.len(), self.equations.parameters);
-        bindings.extend(&self.parameter_values);
-        bindings.extend(apex.map(|w| unknowns[w]));
-        let added = |k: usize| free.iter().position(|&coordinate| coordinate == coordinates + k);
-        bindings.extend((0..self.widened.len()).filter_map(added).map(|unknown| unknowns[unknown]));
-        bindings
+        let (own, added) = point.split_at(self.equations.space.coordinates());
+        let added = self.added.iter().map(|coordinate| &added[coordinate.place]);
+        own.iter().chain(&self.parameter_values).chain(added).copied().collect()
     }
 }
 

@@ -1,14 +1,15 @@
 //! u-generation from `g₀ = g + γuᵈ`, whose paths follow a straight line in the pencil of `g` and `ℓᵈ`.
-//! `docs/variable-groups.md` derives it. For the witness points of group `i` it is
+//! `docs/variable-groups.md` derives it. With `ℓᵢ = t wᵢ` in the group whose witness point a path
+//! starts from, and `ℓⱼ = wⱼ` in the others, it is
 //!
 //! ```text
-//! g + s γ w^dᵢ Πⱼ≠ᵢ ℓⱼ^dⱼ = 0,    ℓᵢ = t w.
+//! g + s γ Πⱼ wⱼ^dⱼ = 0.
 //! ```
 
 use super::elimination::Pivot;
 use super::frame::{Frame, SLICE_TRAVEL};
 use super::{Cone, Form, Homotopy, Lowered, Point, Polynomial, Space};
-use crate::numeric::{C64, size};
+use crate::numeric::{C64, Cdd, size, widen};
 use crate::slp::{Bounded, Coefficient, Value};
 
 /// The start `w` must be within this factor of one. Beyond it, paths start crowded or far too fast.
@@ -17,83 +18,100 @@ const WIDEST_START: f64 = 1e4;
 const LEAST_VALUE: f64 = 1e-9;
 
 pub(crate) struct Pencil<'a> {
-    pub cone: Cone<'a>,
-    /// For each witness point, one of its `d` values of `w`.
-    pub roots: Vec<C64>,
+    /// One for each group.
+    pub cones: &'a [Cone<'a>],
+    /// For each cone's witness points, one of the `d` values of its own `w`.
+    pub roots: Vec<Vec<C64>>,
 }
 
 impl Pencil<'_> {
     /// A start `w` over a witness point at which the row has this value, unless it would be a poor one.
-    pub fn root(cone: &Cone, degrees: &[u32], point: &[C64], row: Bounded) -> Option<C64> {
-        let others = (0..degrees.len()).filter(|&group| group != cone.group);
-        let factor = |group: usize| (cone.cutting[group].at(point) / -SLICE_TRAVEL).powu(degrees[group]);
-        let power = -row.value / (cone.gamma * others.map(factor).product::<C64>());
-        let root = match cone.degree {
-            1 => power,
-            degree => power.powf((degree as f64).recip()),
-        };
+    pub fn root(cones: &[Cone], own: &Cone, point: &[C64], row: Bounded) -> Option<C64> {
+        let others = cones.iter().filter(|cone| cone.group != own.group);
+        let others: C64 = others.map(|cone| held_w(cone, point).powu(cone.degree as u32)).product();
+        let power = -row.value / (own.gamma * others);
+        let root = if own.degree == 1 { power } else { power.powf((own.degree as f64).recip()) };
         let is_sound = (WIDEST_START.recip()..WIDEST_START).contains(&size(root))
             && size(row.value) > LEAST_VALUE * row.terms;
         is_sound.then_some(root)
     }
 
-    /// What `w` stands for at `t = 1`, for any group's slice.
-    pub(super) fn slice(&self, frame: &mut Frame, group: usize) -> Value {
-        frame.linear(&self.cone.cutting[group]).scaled(Coefficient::real(-SLICE_TRAVEL.recip()))
+    /// Each group's `w`. Those that are `moved` to the cone have it as an unknown. With several
+    /// groups, a path carries for each whether its slice is held, so that one program serves all.
+    pub(super) fn bases(&self, frame: &mut Frame, pivot: Pivot, moved: impl Fn(&Cone) -> bool) -> Vec<Value> {
+        let may_be_held = self.cones.len() > 1;
+        let base = |cone: &Cone| {
+            let slice = &cone.cutting[cone.group];
+            if moved(cone) {
+                return frame.enter_cone(slice, pivot, cone.group, may_be_held);
+            }
+            frame.carried += usize::from(may_be_held);
+            frame.linear(slice).scaled(Coefficient::real(-SLICE_TRAVEL.recip()))
+        };
+        self.cones.iter().map(base).collect()
     }
 
-    /// The term with `γ`. Without `w`, every group has its slice in it.
-    fn start_term(&self, frame: &mut Frame, w: Option<Value>, degrees: &[u32]) -> Value {
-        let [remaining, _] = frame.times();
-        let mut term = remaining.scaled(Coefficient::rounded_data(self.cone.gamma));
-        for (group, &degree) in degrees.iter().enumerate().filter(|(_, degree)| **degree > 0) {
-            let base = w.filter(|_| group == self.cone.group).unwrap_or_else(|| self.slice(frame, group));
-            let factor = frame.graph.power(base, degree);
-            term = frame.graph.product(term, factor);
+    /// The homotopy with the row multiplied by `t^power`.
+    fn with_cones(&self, moved: impl Fn(&Cone) -> bool, power: u32, form: Form) -> Lowered {
+        let Cone { equations, row, slices, gamma, .. } = self.cones[0];
+        let mut frame = Frame::new(equations, row, slices);
+        let bases = self.bases(&mut frame, Pivot::Largest, moved);
+        let Polynomial { value, degrees } = equations.row(&mut frame.graph, row);
+        let ([remaining, elapsed], graph) = (frame.times(), &mut frame.graph);
+        let mut start = remaining.scaled(Coefficient::rounded_data(gamma));
+        for (base, &degree) in bases.into_iter().zip(&degrees) {
+            let factor = graph.power(base, degree);
+            start = graph.product(start, factor);
         }
-        term
+        let weight = graph.power(elapsed, power);
+        let terms = vec![start, graph.product(weight, value)];
+        let value = graph.sum(terms);
+        frame.push(Polynomial { value, degrees });
+        frame.finish(form)
     }
+}
+
+fn held_w(cone: &Cone, point: &[C64]) -> C64 {
+    cone.cutting[cone.group].at(point) / -SLICE_TRAVEL
 }
 
 impl Homotopy for Pencil<'_> {
     fn space(&self) -> &Space {
-        self.cone.space()
+        self.cones[0].space()
     }
 
     fn paths(&self) -> usize {
-        self.cone.paths()
+        self.cones.iter().map(Cone::paths).sum()
     }
 
     fn start(&self, path: usize) -> Point {
-        self.cone.start_over(path, |index| self.roots[index])
+        let (own, path) = Cone::locate(self.cones, path);
+        let (index, root_of_unity) = own.sheet(path);
+        let (point, root) = (&own.points[index], root_of_unity * self.roots[own.group][index]);
+        let w = |cone: &Cone| if cone.group == own.group { root } else { held_w(cone, point) };
+        point.iter().copied().chain(self.cones.iter().map(w)).collect()
+    }
+
+    fn parameters(&self, path: usize) -> Vec<Cdd> {
+        if self.cones.len() == 1 {
+            return Vec::new();
+        }
+        let own = Cone::locate(self.cones, path).0.group;
+        (0..self.cones.len()).map(|group| widen(f64::from(group != own).into())).collect()
     }
 
     fn lower(&self, form: Form) -> Lowered {
-        let Cone { equations, row, slices, cutting, group, .. } = self.cone;
-        let mut frame = Frame::new(equations, row, slices);
-        let w = frame.enter_cone(&cutting[group], Pivot::Largest);
-        let Polynomial { value, degrees } = equations.row(&mut frame.graph, row);
-        let terms = vec![self.start_term(&mut frame, Some(w), &degrees), value];
-        let value = frame.graph.sum(terms);
-        frame.push(Polynomial { value, degrees });
-        frame.finish(form)
+        self.with_cones(|cone| cone.paths() > 0, 0, form)
     }
 
     fn uniform(&self) -> Option<Lowered> {
         Some(super::uniform::lower(self))
     }
 
-    /// Away from `t = 0` the unknown `w` can go. All groups take the highest power of `t`, so that
-    /// their paths can be compared. That moves them along the pencil by far less than a step.
+    /// Away from `t = 0` no group needs its cone. All paths take the highest power of `t`, so that
+    /// they can be compared. That moves them along the pencil by far less than a step.
     fn ending(&self) -> Option<Lowered> {
-        let Cone { equations, row, slices, .. } = self.cone;
-        let mut frame = Frame::new(equations, row, slices);
-        let Polynomial { value, degrees } = equations.row(&mut frame.graph, row);
-        let [_, elapsed] = frame.times();
-        let weight = frame.graph.power(elapsed, degrees.iter().copied().max().unwrap_or(0));
-        let terms = vec![self.start_term(&mut frame, None, &degrees), frame.graph.product(weight, value)];
-        let value = frame.graph.sum(terms);
-        frame.push(Polynomial { value, degrees });
-        Some(frame.finish(Form::Explicit))
+        let highest = self.cones.iter().filter(|cone| cone.paths() > 0).map(|cone| cone.degree).max()?;
+        Some(self.with_cones(|_| false, highest as u32, Form::Explicit))
     }
 }

@@ -83,7 +83,7 @@ impl Homotopy for TotalDegree<'_> {
             unknowns.push(C64::cis(TAU * (path % degree) as f64 / degree as f64));
             path /= degree;
         }
-        self.chart.point(&crate::numeric::widen_all(&unknowns), 0.0)
+        self.chart.end(&crate::numeric::widen_all(&unknowns))
     }
 
     fn lower(&self, form: Form) -> Lowered {

@@ -16,17 +16,16 @@ fn switch(on: bool) -> Coefficient {
 }
 
 pub(super) fn lower(pencil: &Pencil) -> Lowered {
-    let (cone, equations) = (&pencil.cone, pencil.cone.equations);
+    let (cone, equations) = (&pencil.cones[0], pencil.cones[0].equations);
     let mut frame = Frame::new(equations, 0, &[]);
-    let w = frame.enter_cone(&cone.cutting[cone.group], Pivot::Last);
+    let bases = pencil.bases(&mut frame, Pivot::Last, |cone| equations.freedom_of(cone.group) > 0);
     let [remaining, _] = frame.times();
     let all_degrees: Vec<_> = (0..equations.stages()).map(|row| equations.degrees(row)).collect();
 
     let mut start = remaining.scaled(Coefficient::rounded_data(cone.gamma));
     for (group, &wanted) in all_degrees[cone.row].iter().enumerate() {
-        let base = if group == cone.group { w } else { pencil.slice(&mut frame, group) };
         let choices: BTreeSet<u32> = all_degrees.iter().map(|degrees| degrees[group]).collect();
-        let choose = |degree| frame.graph.power(base, degree).scaled(switch(degree == wanted));
+        let choose = |degree| frame.graph.power(bases[group], degree).scaled(switch(degree == wanted));
         let factor = choices.into_iter().map(choose).collect();
         let factor = frame.graph.sum(factor);
         start = frame.graph.product(start, factor);

@@ -41,7 +41,7 @@ pub fn kernels() -> Result<Vec<Kernel>> {
             degree: 0,
             points: &[],
         };
-        let pencil = Pencil { cone, roots: Vec::new() };
+        let pencil = Pencil { cones: &[cone], roots: Vec::new() };
         let slp = pencil.lower(Form::Compact).slp;
         for precision in [Precision::Single, Precision::Double, Precision::DoubleDouble] {
             for part in [Part::Evaluation, Part::LinearSolve, Part::Step] {

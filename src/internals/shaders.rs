@@ -40,7 +40,7 @@ pub fn hardware_shaders(system: &System) -> Result<Vec<HardwareShader>> {
             degree,
             points: &[],
         };
-        let pencil = Pencil { cone, roots: Vec::new() };
+        let pencil = Pencil { cones: &[cone], roots: Vec::new() };
         if row == 0 {
             programs.extend(pencil.uniform().map(|lowered| ("shared".to_owned(), lowered.slp.program)));
         }

@@ -46,10 +46,7 @@ impl Cascade {
     /// Starts from the whole space that the linear equations leave.
     pub fn new(run: &mut Run, equations: Equations, sources: Vec<usize>, depth: Depth) -> Result<Cascade> {
         let space = &equations.space;
-        let free = |group: usize| {
-            space.groups[group].len() - 1 - equations.linear.iter().filter(|form| form.group == group).count()
-        };
-        let whole: SliceType = (0..space.groups.len()).map(free).collect();
+        let whole: SliceType = (0..space.groups.len()).map(|group| equations.freedom_of(group)).collect();
         let slices = whole
             .iter()
             .enumerate()

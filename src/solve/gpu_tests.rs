@@ -95,7 +95,7 @@ fn all_stages_of_a_cascade_share_one_program() {
             let (gamma, degree) = (run.random.unit(), equations.degrees(row)[0] as usize);
             let cone =
                 Cone { equations, row, slices, cutting, fresh: &[], gamma, group: 0, degree, points: &[] };
-            Pencil { cone, roots: Vec::new() }.uniform().unwrap().slp.program
+            Pencil { cones: &[cone], roots: Vec::new() }.uniform().unwrap().slp.program
         };
         let programs: Vec<_> = (0..equations.stages()).map(program).collect();
         assert!(programs.len() > 4 && programs.iter().all(|program| *program == programs[0]));

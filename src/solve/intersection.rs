@@ -74,16 +74,13 @@ impl Curve<'_> {
             (0..degrees.len()).map(cone).collect::<Vec<_>>()
         };
         if start == ConeStart::Pencil {
-            let pencil = |cone: Cone<'_>| {
-                let root = |point: &Point| Pencil::root(&cone, &degrees, point, value_at(&row, point));
-                tracker.map(cone.points, root).into_iter().collect::<Option<_>>()
+            let cones = &cones(phase * self.balance(&row, |_| 0.0));
+            let roots = |own: &Cone| {
+                let root = |point: &Point| Pencil::root(cones, own, point, value_at(&row, point));
+                tracker.map(if own.degree > 0 { own.points } else { &[] }, root).into_iter().collect()
             };
-            let cones =
-                cones(phase * self.balance(&row, |_| 0.0)).into_iter().filter(|cone| cone.paths() > 0);
-            let pencils: Option<Vec<_>> =
-                cones.map(|cone| Some(Pencil { roots: pencil(cone)?, cone })).collect();
-            if let Some(pencils) = pencils {
-                return tracker.track_together(&erased(&pencils), policy);
+            if let Some(roots) = cones.iter().map(roots).collect() {
+                return tracker.track_together(&[&Pencil { cones, roots }], policy);
             }
         }
         let start_size = |point: &Point| {
@@ -94,7 +91,7 @@ impl Curve<'_> {
         if start == ConeStart::Epsilon && degrees.iter().filter(|&&degree| degree > 0).count() > 1 {
             return tracker.track_together(&[&EpsilonStart { cones: &cones }], policy);
         }
-        tracker.track_together(&erased(&cones), policy)
+        tracker.track_together(&cones.iter().map(|cone| cone as &dyn Homotopy).collect::<Vec<_>>(), policy)
     }
 
     fn regenerate(
@@ -160,8 +157,4 @@ impl Curve<'_> {
 
 fn value_at(row: &Evaluator<Bounded>, point: &Point) -> Bounded {
     row.evaluate(&point.iter().map(|&value| Bounded { value, terms: size(value) }).collect::<Vec<_>>())[0]
-}
-
-fn erased(homotopies: &[impl Homotopy]) -> Vec<&dyn Homotopy> {
-    homotopies.iter().map(|homotopy| homotopy as &dyn Homotopy).collect()
 }

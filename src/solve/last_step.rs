@@ -27,6 +27,11 @@ pub(crate) struct Measured {
     pub seconds: f64,
 }
 
+fn require_whole(run: &Run) -> Result<()> {
+    let refuse = |doubt| Err(Error::Invalid(format!("the curve's witness set may be incomplete: {doubt}")));
+    run.doubts.first().map_or(Ok(()), refuse)
+}
+
 impl LastStep {
     /// The reduced curves of a square system in one group, without its last equation.
     pub fn of(system: &System, options: &Options) -> Result<LastStep> {
@@ -39,12 +44,26 @@ impl LastStep {
         while !cascade.is_finished() {
             cascade.advance(&mut run)?;
         }
-        if let Some(doubt) = run.doubts.first() {
-            return Err(Error::Invalid(format!("the curve's witness set may be incomplete: {doubt}")));
-        }
+        require_whole(&run)?;
         let regular = cascade.solutions.remove(&1).into_iter().flatten().filter(|found| !found.is_singular);
         let points = vec![regular.map(|found| found.point).collect()];
         Ok(LastStep { problem, cutting: vec![cascade.slices[0][0].clone()], points })
+    }
+
+    /// The same in the system's own groups, if no row before the last needs to be randomised.
+    pub fn in_groups(system: &System, options: &Options) -> Result<LastStep> {
+        let mut run = Run::new(&options.clone().keep_order(true))?;
+        let problem = run.problem(system, true)?;
+        let mut cascade = run.cascade(&problem)?;
+        while cascade.rows + 1 < cascade.end && !cascade.is_finished() {
+            cascade.advance(&mut run)?;
+        }
+        if cascade.is_randomised {
+            run.doubt("its equations were randomised".into());
+        }
+        require_whole(&run)?;
+        let Curve { cutting, points, .. } = cascade.curve(&vec![0; cascade.slices.len()]);
+        Ok(LastStep { problem, cutting, points: points.into_iter().map(<[Point]>::to_vec).collect() })
     }
 
     pub(super) fn curve(&self, most_points: usize) -> Curve<'_> {

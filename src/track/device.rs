@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 use super::advance::{Advance, Arrival};
 use super::corrector::Corrector;
 use super::drive::{Waypoint, drive};
-use super::ladder::{Arrivals, Batch, convert};
+use super::ladder::{Arrivals, Batch};
 use super::pace::Pace;
 use super::tracker::CHUNK;
 use super::{Care, Tracker};
@@ -120,7 +120,7 @@ impl Batch<'_> {
         }
         if uniform.is_some() {
             for waypoints in [&mut arrivals.landed, &mut arrivals.boundary, &mut arrivals.stuck] {
-                convert(waypoints, lowered, self.lowered);
+                Batch { lowered, ..*self }.convert(waypoints, self.lowered);
             }
         }
         Ok(Some(arrivals))

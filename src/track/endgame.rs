@@ -125,7 +125,7 @@ impl Batch<'_> {
 
     fn trail(&self, at: &Waypoint, correction: f64) -> Box<Trail> {
         let space = self.homotopy.space();
-        let mut point = self.lowered.point(&at.point, at.time.elapsed);
+        let mut point = self.lowered.point(&at.point, at.time.elapsed, &self.homotopy.parameters(at.path));
         point.truncate(space.coordinates());
         space.normalise(&mut point);
         Box::new(Trail { point, error: (10.0 * correction).clamp(1e-13, 1e-9) })

@@ -44,14 +44,14 @@ impl Arrivals {
 
 pub(super) type Ends = Vec<(usize, End)>;
 
-/// Puts waypoints in the unknowns of another program of the same homotopy.
-pub(super) fn convert(waypoints: &mut [Waypoint], from: &Lowered, to: &Lowered) {
-    for waypoint in waypoints {
-        waypoint.point = to.unknowns(&from.point(&waypoint.point, waypoint.time.elapsed));
-    }
-}
-
 impl Batch<'_> {
+    /// Puts waypoints in the unknowns of another program of the same homotopy.
+    pub fn convert(&self, waypoints: &mut [Waypoint], to: &Lowered) {
+        for Waypoint { path, time, point } in waypoints {
+            *point = to.unknowns(&self.lowered.point(point, time.elapsed, &self.homotopy.parameters(*path)));
+        }
+    }
+
     pub fn groups(&self) -> &[Range<usize>] {
         &self.lowered.slp.program.groups
     }
@@ -104,15 +104,15 @@ impl Batch<'_> {
         let explicit = LazyCell::new(|| self.homotopy.lower(Form::Explicit));
         let (mut boundary, mut late) = (std::mem::take(&mut arrivals.boundary), Vec::new());
         if ends.len() + boundary.len() < paths {
-            convert(&mut arrivals.stuck, self.lowered, &explicit);
+            self.convert(&mut arrivals.stuck, &explicit);
             late = Batch { lowered: &explicit, ..*self }.climb(arrivals, doubtful, policy, &mut ends)?;
         }
         if ends.len() < paths {
             let ending = self.homotopy.ending();
             let lowered = ending.as_ref().unwrap_or_else(|| &explicit);
-            convert(&mut boundary, self.lowered, lowered);
+            self.convert(&mut boundary, lowered);
             if ending.is_some() && !late.is_empty() {
-                convert(&mut late, &explicit, lowered);
+                Batch { lowered: &explicit, ..*self }.convert(&mut late, lowered);
             }
             boundary.append(&mut late);
             Batch { lowered, ..*self }.endgame(boundary, policy, &mut ends)?;

@@ -103,7 +103,7 @@ impl Batch<'_> {
             .then(|| self.homotopy.ending().unwrap_or_else(|| self.homotopy.lower(Form::Explicit)));
         let lowered = explicit.as_ref().unwrap_or(self.lowered);
         let convert = |waypoint: &Waypoint| Waypoint {
-            point: lowered.unknowns(&self.lowered.point(&waypoint.point, 1.0)),
+            point: lowered.unknowns(&self.lowered.end(&waypoint.point)),
             ..*waypoint
         };
         let converted: Vec<_> =
@@ -122,7 +122,7 @@ impl Batch<'_> {
         if !(*correction <= 1e-9 && *condition < 1e6 * self.height(&at.point) && refined.is_regular(1e-16)) {
             return None;
         }
-        let mut point = self.lowered.point(&at.point, 1.0);
+        let mut point = self.lowered.end(&at.point);
         point.truncate(self.homotopy.space().coordinates());
         self.homotopy.space().normalise(&mut point);
         // In an answer, a coordinate near the rounding of the others needs digits of its own.

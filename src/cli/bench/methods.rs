@@ -7,7 +7,7 @@ use super::table::Table;
 use crate::error::Result;
 use crate::plot::{Bar, BarChart};
 use crate::poly::families::{Data, banded, cyclic, katsura, mle};
-use crate::solve::likelihood::{Books, generic_curve};
+
 use crate::solve::{LastStep, Method, Options, Run};
 
 /// Each method's time is the median of this many runs, taken in turn, with other random choices each.
@@ -44,9 +44,8 @@ pub(super) fn likelihood(options: &Options, size: Size) -> Result<Table> {
         Size::Large => PAPER_LIKELIHOOD.len(),
     };
     let cases = PAPER_LIKELIHOOD[..count].iter().map(|&(n, r, paper)| {
-        let (name, mut run) = (format!("mle-{n}-{r}"), Run::new(options)?);
-        let (step, _) = generic_curve(&mut run, &mle(n, r, Data::Parameters)?, &mut Books::default())?;
-        Ok((name, step, paper))
+        let step = LastStep::in_groups(&mle(n, r, Data::Generic { seed: options.seed })?, options)?;
+        Ok((format!("mle-{n}-{r}"), step, paper))
     });
     compare("likelihood", "The last step of the likelihood equations, by both methods", cases, options)
 }

@@ -20,7 +20,12 @@ impl LastStep {
     ///
     /// Each search ends on a stall. The linear trace test sees only the curve's image in one group,
     /// and so passes too early where that is covered several times, as it is for 3×3 matrices.
-    pub fn through(run: &mut Run, system: &System, root: &[C64], books: &mut Books) -> Result<LastStep> {
+    pub(super) fn through(
+        run: &mut Run,
+        system: &System,
+        root: &[C64],
+        books: &mut Books,
+    ) -> Result<LastStep> {
         let setup = Setup { separate_groups: true, keep_order: true, ..Setup::default() };
         let problem = Problem::new(system, &setup, &mut run.random)?;
         let space = problem.space();

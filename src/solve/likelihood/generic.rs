@@ -29,7 +29,7 @@ impl GenericRoute {
 
 /// The paths and steps of several runs together.
 #[derive(Default)]
-pub(crate) struct Books {
+pub(super) struct Books {
     paths: PathCounts,
     host_steps: u64,
     device_steps: u64,
@@ -51,11 +51,7 @@ impl Books {
 }
 
 /// The curve of all equations but the last for generic parameters, and the values of those.
-pub(crate) fn generic_curve(
-    run: &mut Run,
-    family: &System,
-    books: &mut Books,
-) -> Result<(LastStep, Vec<C64>)> {
+fn generic_curve(run: &mut Run, family: &System, books: &mut Books) -> Result<(LastStep, Vec<C64>)> {
     // Each run draws from a stream of its own, so that their choices are unrelated.
     let options = run.options.clone().seed(run.random.bits());
     let first = monodromy(family, &Search::default().target(1), &options)?;

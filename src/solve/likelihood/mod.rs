@@ -17,7 +17,7 @@ use crate::poly::families::{Data, mle, triangle};
 use crate::poly::{Constant, System};
 use approach::{Approach, Arrivals};
 use chart::{Chart, Matrices};
-pub(crate) use generic::{Books, GenericRoute, generic_curve};
+pub(crate) use generic::GenericRoute;
 use observed::Observed;
 
 /// The result, which is also its JSON format. Matrices have 2 p_ii on the diagonal.

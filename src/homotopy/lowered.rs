@@ -1,0 +1,74 @@
+//! A homotopy's program, and the way between its unknowns and the homotopy's coordinates.
+
+use super::Point;
+use crate::numeric::{C64, Cdd, narrow, widen};
+use crate::slp::Slp;
+
+/// A coordinate that the linear equations determine: a combination of unknowns, plus on a cone a
+/// multiple of the moving `w`.
+#[derive(Clone)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Dependent {
+    pub coordinate: usize,
+    pub terms: Vec<(usize, Cdd)>,
+    pub moving: Option<(usize, Cdd)>,
+    pub held: Option<usize>,
+}
+
+#[derive(Clone)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Lowered {
+    pub slp: Slp,
+    /// The coordinate that each unknown is. Each group's first unknown is its homogeniser.
+    pub(super) free: Vec<usize>,
+    pub(super) dependent: Vec<Dependent>,
+    /// The length of a point, with the added coordinates.
+    pub(super) length: usize,
+}
+
+impl Lowered {
+    pub(super) fn coordinate(&self, unknown: usize) -> usize {
+        self.free[unknown]
+    }
+
+    /// Whether every coordinate is an unknown.
+    pub fn is_explicit(&self) -> bool {
+        self.dependent.is_empty()
+    }
+
+    pub fn unknowns(&self, point: &[C64]) -> Vec<Cdd> {
+        self.free.iter().map(|&coordinate| widen(point[coordinate])).collect()
+    }
+
+    /// The point with these unknowns at the time `elapsed`, on a path that carries these values.
+    pub fn point(&self, unknowns: &[Cdd], elapsed: f64, carried: &[Cdd]) -> Point {
+        let travelled = |held: usize| elapsed + (1.0 - elapsed) * carried[held].re.hi;
+        self.lift(unknowns, |held| C64::from(held.map_or(elapsed, travelled)), narrow)
+    }
+
+    /// The same at the end of the homotopy.
+    pub fn end(&self, unknowns: &[Cdd]) -> Point {
+        self.lift(unknowns, |_| C64::ONE, narrow)
+    }
+
+    /// The same with no rounding on the way.
+    pub fn precise_end(&self, unknowns: &[Cdd]) -> Vec<Cdd> {
+        self.lift(unknowns, |_| widen(C64::ONE), |c| c)
+    }
+
+    fn lift<T: num_traits::Num + Copy>(
+        &self,
+        unknowns: &[Cdd],
+        travelled: impl Fn(Option<usize>) -> T,
+        convert: impl Fn(Cdd) -> T,
+    ) -> Vec<T> {
+        let mut point = vec![T::zero(); self.length];
+        self.free.iter().zip(unknowns).for_each(|(&coordinate, &value)| point[coordinate] = convert(value));
+        let term = |&(unknown, coefficient): &(usize, Cdd)| convert(coefficient) * convert(unknowns[unknown]);
+        for Dependent { coordinate, terms, moving, held } in &self.dependent {
+            let moving = moving.as_ref().map_or(T::zero(), |moving| term(moving) * travelled(*held));
+            point[*coordinate] = terms.iter().map(term).fold(moving, |sum, term| sum + term);
+        }
+        point
+    }
+}
