@@ -12,8 +12,10 @@ use super::{Cone, Form, Homotopy, Lowered, Point, Polynomial, Space};
 use crate::numeric::{C64, Cdd, size, widen};
 use crate::slp::{Bounded, Coefficient, Value};
 
-/// The start `w` must be within this factor of one. Beyond it, paths start crowded or far too fast.
-const WIDEST_START: f64 = 1e4;
+/// Below this the starts over one witness point are too close together.
+const LEAST_ROOT: f64 = 1e-4;
+/// Above this a start is so near the cone's apex that the witness point has too few digits.
+const LARGEST_ROOT: f64 = 1e6;
 /// A value of `g` below this share of its terms has too few digits to start from.
 const LEAST_VALUE: f64 = 1e-9;
 
@@ -31,7 +33,8 @@ impl Pencil<'_> {
         let others: C64 = others.map(|cone| held_w(cone, point).powu(cone.degree as u32)).product();
         let power = -row.value / (own.gamma * others);
         let root = if own.degree == 1 { power } else { power.powf((own.degree as f64).recip()) };
-        let is_sound = (WIDEST_START.recip()..WIDEST_START).contains(&size(root))
+        let is_sound = (own.degree == 1 || size(root) > LEAST_ROOT)
+            && size(root) < LARGEST_ROOT
             && size(row.value) > LEAST_VALUE * row.terms;
         is_sound.then_some(root)
     }
