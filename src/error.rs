@@ -23,7 +23,7 @@ pub enum Error {
         /// What is wrong.
         cause: String,
     },
-    /// No usable adapter, or the adapter failed.
+    /// What the run needs is missing or has failed: an adapter, threads, or the ranks of a cluster.
     #[error("{0}")]
     Device(String),
     /// A file could not be read or written.

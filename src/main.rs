@@ -1,3 +1,4 @@
 fn main() -> std::process::ExitCode {
-    ugen::cli::main()
+    // SAFETY: the program has just started, so it has one thread.
+    unsafe { ugen::cli::main() }
 }

@@ -18,7 +18,7 @@ use rayon::prelude::*;
 
 pub(crate) use certificate::Certificate;
 use certificate::{Proof, Verdict};
-pub(crate) use saved::read_saved;
+pub(crate) use saved::read_claims;
 
 use crate::error::{Error, Result};
 use crate::numeric::C64;

@@ -2,15 +2,14 @@
 
 use serde::Deserialize;
 
-use crate::error::{Error, Result};
-use crate::formats::read_system;
+use crate::error::Result;
+use crate::formats::{Saved, read_saved, read_system};
 use crate::numeric::C64;
 use crate::poly::System;
-use crate::solve::FORMAT;
 
 #[derive(Deserialize)]
 #[serde(expecting = "a result saved by ugen")]
-struct Saved {
+struct Claimed {
     format: u32,
     system: String,
     solutions: Vec<Listed>,
@@ -22,17 +21,17 @@ struct Listed {
     x: Vec<C64>,
 }
 
-/// `name` is the file's name in messages.
-pub(crate) fn read_saved(bytes: &[u8], name: &str) -> Result<(System, Vec<Vec<C64>>)> {
-    let saved: Saved = serde_json::from_slice(bytes).map_err(|error| {
-        let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-        let cause = format!("not a result saved by ugen: {cause}");
-        Error::Input { file: name.into(), line: error.line().max(1), column: error.column().max(1), cause }
-    })?;
-    if saved.format > FORMAT {
-        return Err(Error::Invalid(format!("{name}: format {} needs a newer ugen", saved.format)));
+impl Saved for Claimed {
+    const KIND: &str = "a ugen result with solutions";
+
+    fn format(&self) -> u32 {
+        self.format
     }
+}
+
+/// `name` is the file's name in messages.
+pub(crate) fn read_claims(bytes: &[u8], name: &str) -> Result<(System, Vec<Vec<C64>>)> {
+    let saved: Claimed = read_saved(bytes, name)?;
     let system = read_system(saved.system.as_bytes(), &format!("{name} (its system)"))?;
     Ok((system, saved.solutions.into_iter().map(|listed| listed.x).collect()))
 }

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use super::summary::counted;
 use super::{Outcome, files, tell};
-use crate::certify::{Certificate, certify, read_saved};
+use crate::certify::{Certificate, certify, read_claims};
 use crate::error::{Error, Result};
-use crate::formats::write_whole;
+
 use crate::numeric::C64;
 use crate::poly::System;
 
@@ -36,15 +36,13 @@ Examples:
 The exit status is 3 unless every listed point is certified as a root of its own.";
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
-    args.output.as_deref().map_or(Ok(()), |path| files::check_output(path, &[&args.result]))?;
+    files::check(&[&args.result], &[files::output_file(&args.output)])?;
     let bytes = files::read(&args.result, usize::MAX)?;
-    let (system, points) = read_saved(&bytes, &files::name_of(&args.result))?;
+    let (system, points) = read_claims(&bytes, &files::name_of(&args.result))?;
     drop(bytes);
     let certificate = prove(&system, points.iter().map(Vec::as_slice), args.threads.map_or(0, usize::from))?;
-    let write_json = |out: &mut dyn Write| files::json(out, &certificate);
-    let saved = args.output.map_or(Ok(()), |path| write_whole(&path, write_json));
-    files::print(|out| if args.json { write_json(out) } else { write_summary(out, &certificate) })?;
-    saved.map(|()| Outcome::complete_if(certificate.reasons.is_empty()))
+    files::send_json(&certificate, args.json, &args.output, |out| write_summary(out, &certificate))?;
+    Ok(Outcome::complete_if(certificate.reasons.is_empty()))
 }
 
 /// Also tells the user why any point is not certified. Zero threads means one for each core.

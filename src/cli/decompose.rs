@@ -1,9 +1,9 @@
 //! `ugen decompose`
 
 use super::Outcome;
+use super::cascade_args::CascadeArgs;
 use super::checkpoint::CheckpointArgs;
 use super::output::OutputArgs;
-use super::run_args::RunArgs;
 use super::system_args::SystemArgs;
 use crate::error::Result;
 
@@ -21,14 +21,14 @@ pub(super) struct Args {
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
-    run: RunArgs,
+    run: CascadeArgs,
     #[command(flatten)]
     checkpoint: CheckpointArgs,
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let system = args.system.read()?;
-    args.output.destination.check(&[&args.system.file])?;
+    args.output.check(&[&args.system.file])?;
     let result =
         crate::decompose(&system, &args.checkpoint.attach(args.run.options(), "decompose", &system)?)?;
     args.output.deliver(&system, result)

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::output::{Destination, record};
-use super::{Outcome, files, summary, tell};
+use super::{Outcome, files, summary, tell_doubts};
 use crate::error::Result;
 use crate::poly::System;
 use crate::solve::Solutions;
@@ -28,8 +28,7 @@ impl ExtendedOutputArgs {
         result: &Solutions,
         headline: &str,
     ) -> Result<Outcome> {
-        result.warnings.iter().for_each(|warning| tell("warning", warning));
-        result.reasons.iter().for_each(|reason| tell("incomplete", reason));
+        tell_doubts(&result.warnings, &result.reasons);
         let points = result.solutions.iter().map(record);
         self.destination.send(
             |out, format| format.write(out, solved, points.clone(), |out| files::json(out, whole)),

@@ -1,22 +1,21 @@
 //! The files and streams that commands read and write.
 
 use std::io::{self, BufWriter, ErrorKind, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::formats::{read_points, read_system};
+use crate::formats::{Saved, read_points, read_saved, read_system, write_whole};
 use crate::numeric::C64;
 use crate::poly::System;
-use crate::solve::Solutions;
 
 /// The name of a file in messages.
 pub(super) fn name_of(path: &Path) -> String {
-    if path == Path::new("-") { "<stdin>".into() } else { path.display().to_string() }
+    if is_standard(path) { "<stdin>".into() } else { path.display().to_string() }
 }
 
 /// A file, or standard input for `-`. One that cannot be opened is a bad argument.
 pub(super) fn open(path: &Path) -> Result<Box<dyn Read>> {
-    if path == Path::new("-") {
+    if is_standard(path) {
         return Ok(Box::new(io::stdin().lock()));
     }
     match std::fs::File::open(path) {
@@ -47,16 +46,8 @@ pub(super) fn points(path: &Path, variables: &[String]) -> Result<Vec<Vec<C64>>>
     read_points(&read(path, usize::MAX)?, &name_of(path), variables)
 }
 
-/// Standard input can be read only once.
-pub(super) fn one_standard_input(inputs: &[&Path]) -> Result<()> {
-    if inputs.iter().filter(|path| **path == Path::new("-")).count() > 1 {
-        return Err(Error::Invalid("only one file can come from standard input".into()));
-    }
-    Ok(())
-}
-
-pub(super) fn result(path: &Path) -> Result<Solutions> {
-    Solutions::read(&read(path, usize::MAX)?, &name_of(path))
+pub(super) fn saved<T: Saved>(path: &Path) -> Result<T> {
+    read_saved(&read(path, usize::MAX)?, &name_of(path))
 }
 
 /// Writes to standard output. A reader that has gone away is no error.
@@ -76,18 +67,53 @@ pub(super) fn json(out: &mut dyn Write, value: &impl serde::Serialize) -> io::Re
     writeln!(out)
 }
 
-/// Refuses a file to write that is an input, a directory, or in no directory.
-pub(super) fn check_output(path: &Path, inputs: &[&Path]) -> Result<()> {
-    let is_same = |input: &&Path| path.is_file() && input.canonicalize().ok() == path.canonicalize().ok();
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let cause = if inputs.iter().any(is_same) {
-        "it is also an input"
-    } else if path.is_dir() {
-        "it is a directory"
-    } else if !folder.is_dir() {
-        "its directory does not exist"
-    } else {
-        return Ok(());
-    };
-    Err(Error::Invalid(format!("cannot write {}: {cause}", path.display())))
+/// Saves and prints what has no format but JSON. If saving fails, it is still printed.
+pub(super) fn send_json(
+    value: &impl serde::Serialize,
+    wants_json: bool,
+    output: &Option<PathBuf>,
+    readable: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    let saved = output_file(output).map_or(Ok(()), |path| write_whole(path, |out| json(out, value)));
+    let wants_json = wants_json || output.as_deref().is_some_and(is_standard);
+    print(|out| if wants_json { json(out, value) } else { readable(out) })?;
+    saved
+}
+
+/// The file that `--output` names. `-` stands for standard output.
+pub(super) fn output_file(output: &Option<PathBuf>) -> Option<&Path> {
+    output.as_deref().filter(|path| !is_standard(path))
+}
+
+pub(super) fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// Refuses files that cannot work, before any time is spent.
+pub(super) fn check(inputs: &[&Path], outputs: &[Option<&Path>]) -> Result<()> {
+    if inputs.iter().filter(|path| is_standard(path)).count() > 1 {
+        return Err(Error::Invalid("only one file can come from standard input".into()));
+    }
+    let mut written = Vec::new();
+    for path in outputs.iter().flatten() {
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let is_same = |input: &&Path| path.is_file() && input.canonicalize().ok() == path.canonicalize().ok();
+        let place = (folder.canonicalize().ok(), path.file_name());
+        let cause = if is_standard(path) {
+            "only --output can be standard output"
+        } else if inputs.iter().any(is_same) {
+            "it is also an input"
+        } else if path.is_dir() {
+            "it is a directory"
+        } else if !folder.is_dir() {
+            "its directory does not exist"
+        } else if written.contains(&place) {
+            "it is named for two outputs"
+        } else {
+            written.push(place);
+            continue;
+        };
+        return Err(Error::Invalid(format!("cannot write {}: {cause}", path.display())));
+    }
+    Ok(())
 }

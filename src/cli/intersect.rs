@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
+use super::cascade_args::CascadeArgs;
 use super::output::OutputArgs;
-use super::run_args::RunArgs;
 use super::{Outcome, files};
 use crate::error::Result;
 use crate::formats::read_more_equations;
 use crate::poly::limits::SYSTEM_BYTES;
+use crate::solve::Solutions;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,17 +29,20 @@ pub(super) struct Args {
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
-    run: RunArgs,
+    run: CascadeArgs,
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
-    let saved = files::result(&args.result)?;
+    // The new result may replace the old one, which it extends.
+    files::check(&[&args.result, &args.file], &[])?;
+    args.output.check(&[&args.file])?;
+    let saved: Solutions = files::saved(&args.result)?;
     let system = read_more_equations(
         &saved.system()?,
         &files::read(&args.file, SYSTEM_BYTES)?,
         &files::name_of(&args.file),
     )?;
-    args.output.destination.check(&[&args.file])?;
+
     let result = crate::solve::intersect(&saved, &system, args.decompose, &args.run.options())?;
     args.output.deliver(&system, result)
 }

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::run_args::RunArgs;
-use super::{Outcome, files, tell};
+use super::{Outcome, files, tell_doubts};
 use crate::error::{Error, Result};
-use crate::formats::read_points;
+
 use crate::solve::{Memberships, Solutions, member};
 
 const EXAMPLES: &str = "\
@@ -36,15 +36,11 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     if !(1e-14..=0.1).contains(&args.tolerance) {
         return Err(Error::Invalid("--tolerance must be between 1e-14 and 0.1".into()));
     }
-    let saved = files::result(&args.result)?;
-    let points = read_points(
-        &files::read(&args.points, usize::MAX)?,
-        &files::name_of(&args.points),
-        &saved.variables,
-    )?;
+    files::check(&[&args.result, &args.points], &[])?;
+    let saved: Solutions = files::saved(&args.result)?;
+    let points = files::points(&args.points, &saved.variables)?;
     let answer = member(&saved, &points, args.tolerance, &args.run.options())?;
-    answer.warnings.iter().for_each(|warning| tell("warning", warning));
-    answer.reasons.iter().for_each(|reason| tell("incomplete", reason));
+    tell_doubts(&answer.warnings, &answer.reasons);
     files::print(|out| if args.json { files::json(out, &answer) } else { describe(out, &saved, &answer) })?;
     Ok(Outcome::complete_if(answer.complete))
 }

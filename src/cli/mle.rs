@@ -6,11 +6,11 @@ use std::time::Instant;
 
 use clap::ValueEnum;
 
+use super::cascade_args::CascadeArgs;
 use super::checkpoint::CheckpointArgs;
-use super::run_args::RunArgs;
 use super::summary::counted;
-use super::{Outcome, files, tell};
-use crate::error::{Error, Result};
+use super::{Outcome, files, tell, tell_doubts};
+use crate::error::Result;
 use crate::formats::{read_counts, write_whole};
 use crate::poly::limits;
 use crate::solve::family::{GenericSolution, Stop};
@@ -74,27 +74,20 @@ pub(super) struct Args {
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    run: RunArgs,
+    run: CascadeArgs,
     #[command(flatten)]
     checkpoint: CheckpointArgs,
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let inputs: Vec<_> = [&args.counts].into_iter().chain(&args.generic).map(PathBuf::as_path).collect();
-    files::one_standard_input(&inputs)?;
-    args.output.iter().chain(&args.save_generic).try_for_each(|path| files::check_output(path, &inputs))?;
-    if let Some(path) = args.output.as_ref().filter(|_| args.output == args.save_generic) {
-        return Err(Error::Invalid(format!("{} is named for two outputs", path.display())));
-    }
+    files::check(&inputs, &[files::output_file(&args.output), args.save_generic.as_deref()])?;
     let started = Instant::now();
     let (mut estimate, kept) = args.estimate()?;
     estimate.seconds = started.elapsed().as_secs_f64();
-    estimate.warnings.iter().for_each(|warning| tell("warning", warning));
-    estimate.reasons.iter().for_each(|reason| tell("incomplete", reason));
-    // A file that cannot be saved must not cost the result.
-    let saved = args.output.iter().try_for_each(|path| write_whole(path, |out| files::json(out, &estimate)));
-    files::print(|out| if args.json { files::json(out, &estimate) } else { summary(out, &estimate) })?;
-    kept.and(saved).map(|()| Outcome::complete_if(estimate.complete))
+    tell_doubts(&estimate.warnings, &estimate.reasons);
+    files::send_json(&estimate, args.json, &args.output, |out| summary(out, &estimate))?;
+    kept.map(|()| Outcome::complete_if(estimate.complete))
 }
 
 impl Args {
@@ -102,9 +95,7 @@ impl Args {
     fn estimate(&self) -> Result<(Estimate, Result<()>)> {
         let bytes = files::read(&self.counts, limits::SYSTEM_BYTES)?;
         let counts = read_counts(&bytes, &files::name_of(&self.counts))?;
-        let read =
-            |path: &PathBuf| GenericSolution::read(&files::read(path, usize::MAX)?, &files::name_of(path));
-        let saved = self.generic.as_ref().map(read).transpose()?;
+        let saved: Option<GenericSolution> = self.generic.as_deref().map(files::saved).transpose()?;
         let model = Model::new(&counts, self.rank, saved.as_ref())?;
         let Some(family) = model.family()? else {
             if saved.is_some() || self.save_generic.is_some() {

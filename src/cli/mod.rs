@@ -1,6 +1,7 @@
 //! The `ugen` program, with a file for each command. It is not part of the library's interface.
 
 mod bench;
+mod cascade_args;
 mod certify;
 mod checkpoint;
 mod completions;
@@ -101,8 +102,11 @@ fn run(command: Command) -> Result<Outcome> {
 }
 
 /// Runs the command line.
-pub fn main() -> ExitCode {
-    // SAFETY: the program calls this first, before it has any other thread.
+///
+/// # Safety
+/// No other thread may be running, since this changes the environment.
+pub unsafe fn main() -> ExitCode {
+    // SAFETY: the caller vouches for the same.
     unsafe { devices::quieten_headless_drivers() };
     let _membership = match ranks::join() {
         Ok(ranks::Role::Lead(membership)) => membership,
@@ -131,6 +135,11 @@ fn exit_code(outcome: Result<Outcome>) -> ExitCode {
             ExitCode::from(if matches!(error, Error::Invalid(_) | Error::Input { .. }) { 2 } else { 1 })
         }
     }
+}
+
+fn tell_doubts(warnings: &[String], reasons: &[String]) {
+    warnings.iter().for_each(|warning| tell("warning", warning));
+    reasons.iter().for_each(|reason| tell("incomplete", reason));
 }
 
 /// Writes to standard error. Unlike `eprintln!`, it does not panic if that is closed.

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use super::cascade_args::CascadeArgs;
 use super::checkpoint::CheckpointArgs;
 use super::extended_output::ExtendedOutputArgs;
-use super::run_args::RunArgs;
 use super::system_args::SystemArgs;
 use super::{Outcome, files, tell};
 use crate::error::{Error, Result};
 use crate::formats::values::Rows;
-use crate::numeric::{C64, widen};
+use crate::numeric::C64;
 use crate::poly::{Constant, System};
 use crate::solve::family::{Search, Stop};
 
@@ -45,7 +45,7 @@ pub(super) struct Args {
     #[command(flatten)]
     output: ExtendedOutputArgs,
     #[command(flatten)]
-    run: RunArgs,
+    run: CascadeArgs,
     #[command(flatten)]
     checkpoint: CheckpointArgs,
 }
@@ -56,7 +56,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         .flatten()
         .map(PathBuf::as_path)
         .collect();
-    files::one_standard_input(&inputs)?;
+
     args.output.destination.check(&inputs)?;
     let system = args.system.read()?;
     let mut search = Search::default().trace_test(!args.no_trace_test);
@@ -80,9 +80,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         Stop::Stall => "Stopped on a stall, which proves nothing.",
         Stop::Solved => "Solved outright.",
     };
-    let values =
-        system.parameters.iter().filter_map(|name| Constant::from_cdd(widen(generic.parameters[name])));
-    let solved = system.with_parameters(&values.enumerate().collect::<Vec<_>>())?;
+    let solved = system.with_values(generic.parameters.clone())?;
     args.output.deliver(&solved, &generic, &generic.result, headline)
 }
 

@@ -5,11 +5,15 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use super::{Outcome, certify, files, summary, tell};
+use super::{Outcome, certify, files, summary, tell, tell_doubts};
 use crate::error::Result;
 use crate::formats::{PointRecord, write_bertini, write_csv, write_phcpack, write_whole};
+use crate::plot::complex_plane;
 use crate::poly::System;
 use crate::solve::Solutions;
+
+pub(super) const BOTH_TO_STANDARD_OUTPUT: &str =
+    "--json and --format both ask for standard output; add --output FILE";
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {
@@ -72,16 +76,18 @@ pub(super) struct Destination {
 impl Destination {
     /// Refuses an output that cannot work, before any time is spent.
     pub fn check(&self, inputs: &[&Path]) -> Result<()> {
+        self.check_with(inputs, None)
+    }
+
+    fn check_with(&self, inputs: &[&Path], plot: Option<&Path>) -> Result<()> {
         if self.json && self.output.is_none() && self.format.is_some_and(|format| format != Format::Json) {
-            return Err(crate::Error::Invalid(
-                "--json and --format both ask for standard output; add --output FILE".into(),
-            ));
+            return Err(crate::Error::Invalid(BOTH_TO_STANDARD_OUTPUT.into()));
         }
-        self.output.as_deref().map_or(Ok(()), |path| files::check_output(path, inputs))
+        files::check(inputs, &[files::output_file(&self.output), plot])
     }
 
     fn file(&self) -> Option<(&Path, Format)> {
-        let path = self.output.as_deref().filter(|path| *path != Path::new("-"))?;
+        let path = files::output_file(&self.output)?;
         Some((path, self.format.unwrap_or_else(|| Format::of(path))))
     }
 
@@ -113,16 +119,23 @@ impl Destination {
 #[command(next_help_heading = "Output")]
 pub(super) struct OutputArgs {
     #[command(flatten)]
-    pub destination: Destination,
+    destination: Destination,
     /// Keep only the real isolated solutions
     #[arg(long)]
     real: bool,
     /// Show every solution and coordinate in the table
     #[arg(long)]
     all: bool,
+    /// Draw the isolated solutions in the complex plane
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
 }
 
 impl OutputArgs {
+    pub fn check(&self, inputs: &[&Path]) -> Result<()> {
+        self.destination.check_with(inputs, self.plot.as_deref())
+    }
+
     pub fn deliver(&self, system: &System, result: Solutions) -> Result<Outcome> {
         self.deliver_certified(system, result, None)
     }
@@ -134,12 +147,14 @@ impl OutputArgs {
         mut result: Solutions,
         threads: Option<usize>,
     ) -> Result<Outcome> {
+        // A picture that cannot be saved must not cost the result.
+        let draw = |path| write_whole(path, |out| out.write_all(complex_plane(&result).as_bytes()));
+        let drawn = self.plot.as_deref().map_or(Ok(()), draw);
         if self.real {
             result.solutions.retain(|solution| solution.real);
-            result.only_real = true;
+            result.omitted.push("the isolated solutions that are not real".into());
         }
-        result.warnings.iter().for_each(|warning| tell("warning", warning));
-        result.reasons.iter().for_each(|reason| tell("incomplete", reason));
+        tell_doubts(&result.warnings, &result.reasons);
         let formats = [self.destination.file().map(|file| file.1), self.destination.printed()];
         if !result.components.is_empty() && formats.into_iter().flatten().any(|format| format != Format::Json)
         {
@@ -163,7 +178,7 @@ impl OutputArgs {
             },
         )?;
         let all_certified = proved?.is_none_or(|proved| proved.reasons.is_empty());
-        Ok(Outcome::complete_if(result.complete && all_certified))
+        drawn.map(|()| Outcome::complete_if(result.complete && all_certified))
     }
 }
 

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use super::output::{Destination, record};
 use super::run_args::RunArgs;
-use super::{Outcome, files, summary, tell};
+use super::{Outcome, files, summary, tell_doubts};
 use crate::error::Result;
-use crate::solve::sample;
+use crate::solve::{Solutions, sample};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,12 +32,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
-    let saved = files::result(&args.result)?;
+    let saved: Solutions = files::saved(&args.result)?;
     args.destination.check(&[&args.result])?;
     let (system, samples) =
         (saved.system()?, sample(&saved, args.component, args.count as usize, &args.run.options())?);
-    samples.warnings.iter().for_each(|warning| tell("warning", warning));
-    samples.reasons.iter().for_each(|reason| tell("incomplete", reason));
+    tell_doubts(&samples.warnings, &samples.reasons);
     let points = samples.solutions.iter().map(|sample| record(&sample.solution));
     args.destination.send(
         |out, format| format.write(out, &system, points.clone(), |out| files::json(out, &samples)),

@@ -3,8 +3,9 @@
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use super::cascade_args::CascadeArgs;
 use super::checkpoint::CheckpointArgs;
-use super::run_args::RunArgs;
+use super::output::BOTH_TO_STANDARD_OUTPUT;
 use super::summary::counted;
 use super::sweep_output::{Entry, Format, RowWriter, Tally};
 use super::system_args::SystemArgs;
@@ -22,9 +23,17 @@ Examples:
   ugen sweep systems/stewart-gough.txt platforms.csv
   ugen sweep family.txt values.csv --json > results.jsonl
   ugen sweep family.txt values.csv --output results.csv --save-generic generic.json
-  ugen sweep family.txt more.csv --generic generic.json --csv --plot real.svg
+  ugen sweep family.txt more.csv --generic generic.json --format csv --plot real.svg
 
 A bad row is named by its line, the other rows are still solved, and the exit status is 2.";
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum FormatName {
+    /// A line of JSON for each row
+    Json,
+    /// A line of CSV for each solution
+    Csv,
+}
 
 /// Solve a system for each row of a table of parameter values
 #[derive(clap::Args)]
@@ -43,9 +52,9 @@ pub(super) struct Args {
     /// Write a line of JSON for each row, and nothing else
     #[arg(long, help_heading = "Output")]
     json: bool,
-    /// Write a line of CSV for each solution, and nothing else
-    #[arg(long, help_heading = "Output", conflicts_with = "json")]
-    csv: bool,
+    /// The format of --output, or without it of standard output
+    #[arg(long, value_enum, help_heading = "Output")]
+    format: Option<FormatName>,
     /// Save the results: as CSV if the name ends in .csv, and otherwise as lines of JSON
     #[arg(short, long, help_heading = "Output", value_name = "FILE")]
     output: Option<PathBuf>,
@@ -53,7 +62,7 @@ pub(super) struct Args {
     #[arg(long, help_heading = "Output", value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     #[command(flatten)]
-    run: RunArgs,
+    run: CascadeArgs,
     #[command(flatten)]
     checkpoint: CheckpointArgs,
 }
@@ -67,11 +76,11 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         .flatten()
         .map(PathBuf::as_path)
         .collect();
-    files::one_standard_input(&inputs)?;
-    let outputs: Vec<_> = [&args.output, &args.save_generic, &args.plot].into_iter().flatten().collect();
-    outputs.iter().try_for_each(|path| files::check_output(path, &inputs))?;
-    if let Some(index) = (0..outputs.len()).find(|&index| outputs[..index].contains(&outputs[index])) {
-        return Err(Error::Invalid(format!("{} is named for two outputs", outputs[index].display())));
+    let file = files::output_file(&args.output);
+    files::check(&inputs, &[file, args.save_generic.as_deref(), args.plot.as_deref()])?;
+    let chosen = args.format.map(|name| if name == FormatName::Csv { Format::Csv } else { Format::Json });
+    if args.json && file.is_none() && args.format == Some(FormatName::Csv) {
+        return Err(Error::Invalid(BOTH_TO_STANDARD_OUTPUT.into()));
     }
     let system = args.system.read()?;
     let name = files::name_of(&args.values);
@@ -98,14 +107,16 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         }
         Ok(())
     };
-    let shown = [(args.json, Format::Json), (args.csv, Format::Csv)].into_iter().find(|choice| choice.0);
-    let file = args.output.as_deref().filter(|path| *path != Path::new("-"));
-    let shown = shown.map(|choice| choice.1).or((file != args.output.as_deref()).then_some(Format::Json));
+    let shown = match file {
+        _ if args.json => Some(Format::Json),
+        Some(_) => None,
+        None => chosen.or(args.output.as_ref().map(|_| Format::Json)),
+    };
     let written = match file {
         None => files::print(|out| stream(vec![(out, shown.unwrap_or(Format::Table))])),
         Some(path) => write_whole(path, |file| {
             let mut out = UntilClosed(io::BufWriter::new(io::stdout().lock()));
-            let mut outs = vec![(file as &mut dyn Write, format_of(path))];
+            let mut outs = vec![(file as &mut dyn Write, chosen.unwrap_or_else(|| format_of(path)))];
             outs.extend(shown.map(|format| (&mut out as &mut dyn Write, format)));
             stream(outs)
         }),
@@ -138,7 +149,7 @@ impl Args {
     fn prepare(&self, system: &System, sample: &[&[Cdd]]) -> Result<Sweeper> {
         let options = self.checkpoint.attach(self.run.options(), "sweep", system)?;
         if let Some(path) = &self.generic {
-            let generic = GenericSolution::read(&files::read(path, usize::MAX)?, &files::name_of(path))?;
+            let generic: GenericSolution = files::saved(path)?;
             return Sweeper::starting_from(&generic, system, sample, &options);
         }
         let (sweeper, generic) = Sweeper::solving(system, sample, &options)?;

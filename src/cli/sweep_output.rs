@@ -6,13 +6,14 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+use super::output::record;
 use super::summary::counted;
 use super::tell;
-use crate::formats::{CsvWriter, PointRecord};
+use crate::formats::{CsvWriter, RESULT_FORMAT};
 use crate::numeric::{C64, Cdd, narrow};
 use crate::poly::System;
 use crate::solve::family::{RowSolutions, RowStatus};
-use crate::solve::{BackendUse, FORMAT, PathCounts, Solution};
+use crate::solve::{BackendUse, PathCounts, Solution};
 
 /// One row of the values file.
 pub(super) struct Entry {
@@ -119,7 +120,7 @@ impl<'a> RowWriter<'a> {
 fn json_row<'a>(entry: &'a Entry, system: &'a System) -> JsonRow<'a> {
     let values = entry.outcome.iter().flat_map(|(values, _)| values).copied().map(narrow);
     JsonRow {
-        format: FORMAT,
+        format: RESULT_FORMAT,
         row: entry.row,
         line: entry.line,
         status: entry.status(),
@@ -138,11 +139,7 @@ fn csv_lines(out: &mut CsvWriter<&mut dyn Write>, entry: &Entry) -> io::Result<(
     if entry.solutions().is_empty() {
         return out.write_without_point(&leading);
     }
-    entry.solutions().iter().try_for_each(|solution| {
-        let &Solution { ref x, real, singular, multiplicity, residual, condition } = solution;
-        let multiplicity = multiplicity as usize;
-        out.write(&leading, PointRecord { coordinates: x, real, singular, multiplicity, residual, condition })
-    })
+    entry.solutions().iter().try_for_each(|solution| out.write(&leading, record(solution)))
 }
 
 fn table_line(out: &mut dyn Write, entry: &Entry) -> io::Result<()> {

@@ -9,7 +9,7 @@ use super::summary::counted;
 use super::system_args::SystemArgs;
 use super::{Outcome, files};
 use crate::error::{Error, Result};
-use crate::poly::Constant;
+
 use crate::solve::family::PathEnd;
 
 const EXAMPLES: &str = "\
@@ -40,7 +40,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let inputs = [&*args.system.file, &args.start];
-    files::one_standard_input(&inputs)?;
+
     args.output.destination.check(&inputs)?;
     let homotopy = args.system.read()?;
     let starts = files::points(&args.start, &homotopy.variables)?;
@@ -51,6 +51,5 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         crate::track(&homotopy, starts, &args.checkpoint.attach(args.run.options(), "track", &homotopy)?)?;
     let finite = tracked.ends.iter().filter(|end| matches!(end, PathEnd::Finite { .. })).count();
     let headline = format!("{finite} of {} led to a solution.", counted(tracked.ends.len(), "start point"));
-    let at_end = homotopy.with_parameters(&[(0, Constant::integer(0))])?;
-    args.output.deliver(&at_end, &tracked, &tracked.result, &headline)
+    args.output.deliver(&tracked.result.system()?, &tracked, &tracked.result, &headline)
 }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Builder, Constant, Expr, Expressions, Node, irrational, limits};
 use crate::error::{Error, Result};
+use crate::numeric::{C64, widen};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum GroupKind {
@@ -46,6 +47,34 @@ impl System {
     /// The names of the parameters, in the order of their declaration.
     pub fn parameters(&self) -> &[String] {
         &self.parameters
+    }
+
+    /// The system with values in place of the named parameters.
+    ///
+    /// ```
+    /// let family = ugen::System::parse("parameter a, b; x^2 = a*b")?;
+    /// assert_eq!(family.with_values([("a", 4.0)])?.parameters(), ["b"]);
+    /// assert!(family.with_values([("c", 4.0)]).is_err());
+    /// # Ok::<(), ugen::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if a name is no parameter or is repeated, or a value is not finite.
+    pub fn with_values(
+        &self,
+        values: impl IntoIterator<Item = (impl AsRef<str>, impl Into<C64>)>,
+    ) -> Result<System> {
+        let mut exact = Vec::new();
+        for (name, value) in values {
+            let refuse = |cause: &str| Error::Invalid(format!("`{}` {cause}", name.as_ref()));
+            let position = self.parameters.iter().position(|own| own == name.as_ref());
+            exact.push((
+                position.ok_or_else(|| refuse("is not a parameter"))?,
+                Constant::from_cdd(widen(value.into())).ok_or_else(|| refuse("has no finite value"))?,
+            ));
+        }
+        self.with_parameters(&exact)
     }
 
     /// Replaces the parameters at these positions by values, and removes them.

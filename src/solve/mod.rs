@@ -26,7 +26,7 @@ mod witness;
 pub use options::{Backend, ConeStart, Method, Options};
 #[cfg(feature = "internals")]
 pub(crate) use problem::{Problem, Setup};
-pub(crate) use result::FORMAT;
+
 pub use result::{BackendUse, Component, PathCounts, Solution, Solutions, Stage, WitnessPoint};
 
 use crate::error::{Error, Result};
@@ -56,9 +56,7 @@ pub fn solve(system: &System, options: &Options) -> Result<Solutions> {
 pub fn decompose(system: &System, options: &Options) -> Result<Solutions> {
     let mut run = Run::new(options)?;
     if options.method == Method::TotalDegree {
-        return Err(Error::Invalid(
-            "total degree finds isolated solutions only, so it cannot decompose".into(),
-        ));
+        return Err(Error::Invalid("total degree gives no witness sets, so it cannot decompose".into()));
     }
     let (problem, mut variety) = run.solve(system, false)?;
     run.decompose(&problem, &mut variety)?;

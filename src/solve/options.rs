@@ -28,7 +28,7 @@ pub enum Method {
     UGeneration,
     /// Equation by equation, with two homotopies for each.
     Regeneration,
-    /// All equations at once. It looks for isolated solutions only.
+    /// All equations at once. If any path fails or ends at a singular point, u-generation takes over.
     TotalDegree,
 }
 
@@ -46,7 +46,8 @@ pub enum ConeStart {
 }
 
 /// Settings for a computation. Start from `Options::default()`.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
+#[must_use]
 pub struct Options {
     pub(crate) backend: Backend,
     pub(crate) method: Method,

@@ -4,11 +4,13 @@ use serde::Serialize;
 
 use super::components::Home;
 use super::report::Describer;
-use super::result::FORMAT;
+
 use super::run::Run;
 use super::{Options, Solution, Solutions};
 use crate::error::{Error, Result};
 use crate::numeric::C64;
+
+const MEMBERSHIP_FORMAT: u32 = 1;
 
 #[derive(Serialize)]
 pub(crate) struct Memberships {
@@ -64,7 +66,7 @@ pub(crate) fn member(
         run.doubt(format!("paths failed in the test of some points, first of point {}", index + 1));
     }
     Ok(Memberships {
-        format: FORMAT,
+        format: MEMBERSHIP_FORMAT,
         complete: run.doubts.is_empty(),
         warnings: run.tracker.warnings(),
         reasons: run.doubts,
@@ -122,7 +124,7 @@ pub(crate) fn sample(
     }
     let (variables, warnings) = (result.variables.clone(), run.tracker.warnings());
     Ok(Samples {
-        format: FORMAT,
+        format: crate::formats::RESULT_FORMAT,
         variables,
         complete: run.doubts.is_empty(),
         reasons: run.doubts,

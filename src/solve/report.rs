@@ -1,10 +1,11 @@
 //! Turns the solver's points into the user's solutions.
 
 use super::problem::Problem;
-use super::result::FORMAT;
+
 use super::run::Run;
 use super::witness::{Found, Variety};
 use super::{Component, Solution, Solutions, WitnessPoint};
+use crate::formats::RESULT_FORMAT;
 use crate::numeric::{C64, size};
 use crate::poly::{Node, System};
 use crate::slp::{Bounded, Evaluator};
@@ -130,7 +131,7 @@ impl Run {
         });
         solutions.sort_by_key(|solution| !solution.real);
         Solutions {
-            format: FORMAT,
+            format: RESULT_FORMAT,
             variables: system.variables.clone(),
             complete: self.doubts.is_empty(),
             reasons: self.doubts.clone(),
@@ -142,7 +143,7 @@ impl Run {
             backend: self.backend_use(),
             seed: self.options.seed,
             seconds: self.started.elapsed().as_secs_f64(),
-            only_real: false,
+            omitted: self.omitted.clone(),
             system: system.to_string(),
             charts: problem.charts.iter().map(|chart| chart.1.clone()).collect(),
         }

@@ -4,8 +4,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::numeric::C64;
 
-pub(crate) const FORMAT: u32 = 1;
-
 /// The solutions of a system.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -33,9 +31,9 @@ pub struct Solutions {
     pub seed: u64,
     /// The time taken.
     pub seconds: f64,
-    /// Whether the isolated solutions that are not real were left out.
+    /// What was not looked for or not kept, in words. Whatever builds on the result then has doubts.
     #[serde(default)]
-    pub(crate) only_real: bool,
+    pub(crate) omitted: Vec<String>,
     /// The system in the plain format, so that a saved result stands alone.
     pub(crate) system: String,
     /// For each projective group, the form `c` with `c·x = 1` at the witness points.
@@ -56,7 +54,7 @@ pub struct Solution {
     pub multiplicity: u32,
     /// The largest value of an equation, relative to the sum of the sizes of its terms.
     pub residual: f64,
-    /// An estimate of the scaled Jacobian's condition number. It is 1e32 at a singular solution.
+    /// An estimate of the norm of the scaled Jacobian's inverse. It is 1e32 at a singular solution.
     pub condition: f64,
 }
 
@@ -98,7 +96,7 @@ pub struct PathCounts {
     pub at_infinity: u64,
     /// How many times a path was tracked again, more carefully.
     pub retracked: u64,
-    /// The paths whose end is still unknown.
+    /// The paths whose end is unknown. In monodromy, other loops can make up for them.
     pub failed: u64,
 }
 

@@ -16,6 +16,8 @@ pub(crate) struct Run {
     pub stages: Vec<Stage>,
     /// Why solutions may be missing.
     pub doubts: Vec<String>,
+    /// What is not looked for, on purpose.
+    pub omitted: Vec<String>,
     pub failed_paths: u64,
     pub started: Instant,
 }
@@ -25,7 +27,13 @@ impl Run {
         let started = Instant::now();
         let device = match options.backend {
             Backend::Cpu => None,
-            Backend::Auto => Some(Device::if_worthwhile(options.gpu.clone())),
+            Backend::Auto => {
+                // A misspelt name must not leave a long run on the CPU unnoticed.
+                if options.gpu.adapter.is_some() {
+                    Gpu::open(&options.gpu)?;
+                }
+                Some(Device::if_worthwhile(options.gpu.clone()))
+            }
             Backend::Gpu => Some(Device::demanded(Gpu::open(&options.gpu)?)),
         };
         let tracker = Tracker::new(options.threads, device, options.monitor.clone())?;
@@ -36,7 +44,16 @@ impl Run {
             ));
         }
         let (options, random) = (options.clone(), Random::for_solver(options.seed));
-        Ok(Run { options, tracker, random, stages: Vec::new(), doubts: Vec::new(), failed_paths: 0, started })
+        Ok(Run {
+            options,
+            tracker,
+            random,
+            stages: Vec::new(),
+            doubts: Vec::new(),
+            omitted: Vec::new(),
+            failed_paths: 0,
+            started,
+        })
     }
 
     pub fn doubt(&mut self, reason: String) {

@@ -2,16 +2,14 @@
 
 use std::io::{self, Write};
 
-use serde::Deserialize;
-
 use super::problem::{Problem, Setup};
 use super::report::Describer;
-use super::result::FORMAT;
+
 use super::run::Run;
 use super::witness::{Found, Variety, WitnessSet};
 use super::{Component, Solutions};
 use crate::error::{Error, Result};
-use crate::formats::read_system;
+use crate::formats::{Saved, read_saved, read_system};
 use crate::numeric::{C64, size};
 use crate::poly::{GroupKind, System};
 
@@ -19,6 +17,14 @@ use crate::poly::{GroupKind, System};
 const STORED_ERROR: f64 = 1e-13;
 /// A stored point with a larger residual was edited, or belongs to another system.
 const FOREIGN_RESIDUAL: f64 = 1e-8;
+
+impl Saved for Solutions {
+    const KIND: &str = "a ugen result with solutions";
+
+    fn format(&self) -> u32 {
+        self.format
+    }
+}
 
 impl Solutions {
     /// Writes the result as JSON, without building the text in memory.
@@ -29,40 +35,7 @@ impl Solutions {
 
     /// Reads a result that this or an earlier release wrote.
     pub fn from_json(json: &[u8]) -> Result<Solutions> {
-        Self::read(json, "<result>")
-    }
-
-    pub(crate) fn read(bytes: &[u8], name: &str) -> Result<Solutions> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format: u32,
-        }
-        let text = crate::formats::decode(bytes);
-        let parsed = serde_json::from_str::<Solutions>(&text);
-        let format = parsed
-            .as_ref()
-            .map(|result| result.format)
-            .or_else(|_| serde_json::from_str(&text).map(|v: Versioned| v.format));
-        if let Some(format) = format.ok().filter(|&format| format != FORMAT) {
-            return Err(Error::Invalid(format!(
-                "{name} has format {format}, and this ugen reads format {FORMAT}; it needs a newer ugen"
-            )));
-        }
-        parsed.map_err(|error| {
-            let detail = error.to_string();
-            let detail = detail.split(" at line ").next().unwrap_or_default();
-            let cause = if error.is_eof() {
-                "the result is cut off".into()
-            } else {
-                format!("this is not a ugen result: {detail}")
-            };
-            Error::Input {
-                file: name.into(),
-                line: error.line().max(1),
-                column: error.column().max(1),
-                cause,
-            }
-        })
+        read_saved(json, "<result>")
     }
 
     /// The system that was solved.
@@ -175,9 +148,7 @@ impl Run {
             .map(|s| found(&s.x, s.multiplicity, s.singular, s.condition))
             .collect::<Result<_>>()?;
         variety.sets.push(WitnessSet { dimension: 0, points, is_irreducible: false });
-        if result.only_real {
-            self.doubt("the saved result holds only the real isolated solutions".into());
-        }
+        result.omitted.iter().for_each(|what| self.doubt(format!("the saved result leaves out {what}")));
         result.reasons.iter().for_each(|reason| self.doubt(reason.clone()));
         if !result.complete && result.reasons.is_empty() {
             self.doubt("the saved result is not complete".into());

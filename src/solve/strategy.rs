@@ -78,6 +78,7 @@ impl Run {
             return Ok(None);
         }
         if cascade.skipped_types {
+            self.omitted.push("solution sets of positive dimension".into());
             self.tracker.warn("only slices that can lead to isolated solutions were searched; --merge-groups finds every set of positive dimension".into());
         }
         Ok(Some(Variety {

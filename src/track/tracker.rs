@@ -52,6 +52,12 @@ pub(crate) struct Monitor {
     pub cluster: Option<Arc<super::cluster::Cluster>>,
 }
 
+impl std::fmt::Debug for Monitor {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.debug_struct("Monitor").field("cancelled", &self.cancelled).finish_non_exhaustive()
+    }
+}
+
 impl Monitor {
     fn wants_pieces(&self) -> bool {
         #[cfg(feature = "mpi")]
@@ -87,8 +93,7 @@ impl Tracker {
             if threads == 0 { std::thread::available_parallelism().map_or(1, usize::from) } else { threads };
         let pool =
             (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build()).transpose();
-        let pool =
-            pool.map_err(|error| Error::Invalid(format!("cannot start {threads} threads: {error}")))?;
+        let pool = pool.map_err(|error| Error::Device(format!("cannot start {threads} threads: {error}")))?;
         let (task, warnings, counts, host_steps, device_steps) = Default::default();
         let started = Instant::now();
         Ok(Tracker { pool, device, monitor, started, task, warnings, counts, host_steps, device_steps })

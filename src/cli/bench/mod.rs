@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use serde_json::json;
 
-use super::run_args::RunArgs;
+use super::cascade_args::CascadeArgs;
 use super::{Outcome, files, tell};
 use crate::backend::cpu;
 use crate::error::Result;
@@ -64,11 +64,11 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     #[command(flatten)]
-    run: RunArgs,
+    run: CascadeArgs,
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
-    args.plot.as_deref().map_or(Ok(()), |path| files::check_output(path, &[]))?;
+    files::check(&[], &[args.plot.as_deref()])?;
     let options: Options = args.run.options();
     let sections = if args.only.is_empty() { Section::value_variants() } else { &args.only };
     let rivals = Rivals::new(

@@ -3,14 +3,12 @@
 use serde::Deserialize;
 
 use crate::formats::text::{Fault, Parsed, quoted};
+use crate::formats::versioned::{RESULT_FORMAT, cause_of};
 use crate::numeric::C64;
-
-/// The version of the result format that this reader knows.
-const FORMAT: u64 = 1;
 
 #[derive(Deserialize)]
 struct Saved {
-    format: Option<u64>,
+    format: Option<u32>,
     variables: Option<Vec<String>>,
     solutions: Vec<Solution>,
 }
@@ -23,7 +21,7 @@ struct Solution {
 pub(super) fn read(text: &str, variables: &[String]) -> Parsed<Vec<Vec<C64>>> {
     let saved: Saved = serde_json::from_str(text).map_err(|error| locate(text, &error))?;
     let at_key = |key: &str, cause: String| Fault::new(text.find(&format!("\"{key}\"")).unwrap_or(0), cause);
-    if let Some(format) = saved.format.filter(|&format| format > FORMAT) {
+    if let Some(format) = saved.format.filter(|&format| format > RESULT_FORMAT) {
         return Err(at_key("format", format!("format {format} needs a newer ugen")));
     }
     let names = saved.variables.as_deref().unwrap_or(variables);
@@ -55,6 +53,5 @@ fn locate(text: &str, error: &serde_json::Error) -> Fault {
         text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
     let near = (line_start + error.column().saturating_sub(1)).min(text.len());
     let offset = (0..=near).rfind(|&offset| text.is_char_boundary(offset)).unwrap_or(0);
-    let message = error.to_string();
-    Fault::new(offset, message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause))
+    Fault::new(offset, cause_of(error))
 }

@@ -107,7 +107,13 @@ fn phcpack_confirms_a_list() {
     std::fs::write(&list, &text).unwrap();
     let mut phc = std::process::Command::new("phc");
     if phc.args(["-b", "-v"]).args([&list, &report]).stdin(std::process::Stdio::null()).output().is_err() {
-        eprintln!("skipped the check by PHCpack: `phc` is not installed");
+        assert!(std::env::var_os("UGEN_REQUIRE_PHC").is_none(), "`phc` is not installed");
+        // Unlike `eprintln!`, this is not captured by the test harness.
+        std::io::Write::write_all(
+            &mut std::io::stderr(),
+            b"SKIPPED the check by PHCpack: `phc` is not installed\n",
+        )
+        .unwrap();
         return;
     }
     let report = std::fs::read_to_string(report).unwrap();

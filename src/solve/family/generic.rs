@@ -1,14 +1,16 @@
 //! A family's solutions for generic parameters, as a result and as a file to start sweeps from.
 
 use std::collections::BTreeMap;
+use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
 use super::scaled::Family;
 use crate::error::{Error, Result};
+use crate::formats::{Saved, read_saved};
 use crate::numeric::{C64, Cdd, narrow, widen};
 use crate::poly::System;
-use crate::solve::result::FORMAT;
+
 use crate::solve::run::Run;
 use crate::solve::{Solution, Solutions};
 
@@ -40,6 +42,14 @@ pub struct GenericSolution {
     pub stopped: Stop,
 }
 
+impl Saved for GenericSolution {
+    const KIND: &str = "a saved generic solution";
+
+    fn format(&self) -> u32 {
+        self.result.format
+    }
+}
+
 impl GenericSolution {
     pub(super) fn new(
         run: &mut Run,
@@ -54,29 +64,15 @@ impl GenericSolution {
         GenericSolution { result: family.report(run, system, solutions), parameters, stopped }
     }
 
-    /// Reads a saved one. `name` is the file's name in messages.
-    pub(crate) fn read(bytes: &[u8], name: &str) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Version {
-            format: u32,
-        }
-        let refuse = |error: serde_json::Error| {
-            let message = error.to_string();
-            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-            let cause = format!("this is not a saved generic solution: {cause}");
-            Error::Input {
-                file: name.into(),
-                line: error.line().max(1),
-                column: error.column().max(1),
-                cause,
-            }
-        };
-        let text = crate::formats::decode(bytes);
-        let Version { format } = serde_json::from_str(&text).map_err(refuse)?;
-        if format > FORMAT {
-            return Err(Error::Invalid(format!("{name} has format {format}, which needs a newer ugen")));
-        }
-        serde_json::from_str(&text).map_err(refuse)
+    /// Writes it as JSON, as `ugen monodromy` does.
+    pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
+        serde_json::to_writer(&mut out, self)?;
+        writeln!(out)
+    }
+
+    /// Reads one that this or an earlier release wrote.
+    pub fn from_json(json: &[u8]) -> Result<GenericSolution> {
+        read_saved(json, "<generic solution>")
     }
 
     /// The parameters in the system's order, if this is the system that was solved.

@@ -13,6 +13,7 @@ use crate::solve::run::Run;
 
 /// Where [`monodromy`] starts and when it stops. Start from `Search::default()`.
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Search {
     start: Option<(Vec<C64>, Vec<Vec<C64>>)>,
     target: Option<usize>,

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::GenericSolution;
 use super::base::{Base, NEAR_BITS};
@@ -22,7 +22,7 @@ const BATCH_PATHS: usize = 1 << 15;
 const DEVICE_BATCH_PATHS: usize = 1 << 17;
 
 /// How a row compares with generic parameters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum RowStatus {
@@ -35,7 +35,7 @@ pub enum RowStatus {
 }
 
 /// The solutions for one row of parameter values.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct RowSolutions {
     /// How the row compares with generic parameters.
@@ -213,6 +213,7 @@ impl Base {
 ///
 /// A row of the wrong length, or with a value that is not finite, gives [`Error::Invalid`] in its
 /// place, and the sweep goes on. Any other error is the last item.
+#[must_use = "rows are solved only as they are asked for"]
 pub struct Sweep<'a> {
     system: &'a System,
     options: Options,
@@ -292,6 +293,12 @@ impl<'a> Sweep<'a> {
         let mut results = results.into_iter();
         self.ready.extend(batch.into_iter().filter_map(|row| row.map(|_| results.next()).transpose()));
         Ok(())
+    }
+}
+
+impl std::fmt::Debug for Sweep<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.debug_struct("Sweep").field("options", &self.options).finish_non_exhaustive()
     }
 }
 

@@ -1,23 +1,24 @@
 //! Tracks a homotopy that the user wrote.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::scaled::{Family, Units, one_leg};
 use crate::error::{Error, Result};
 use crate::homotopy::{Route, Values};
 use crate::numeric::{C64, Cdd, widen};
-use crate::poly::System;
+use crate::poly::{Constant, System};
 use crate::solve::run::Run;
 use crate::solve::witness::{Found, accumulate};
 use crate::solve::{Options, Solutions};
 use crate::track::{Failure, Fate, Policy, clusters};
 
 /// Where one path ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(tag = "status", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum PathEnd {
     /// At a solution.
+    #[non_exhaustive]
     Finite {
         /// Its position in the result's `solutions`, counted from 0.
         solution: usize,
@@ -29,7 +30,7 @@ pub enum PathEnd {
 }
 
 /// The ends of the user's paths.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Tracked {
     /// Each finite end once. It is complete if every path is accounted for.
@@ -46,7 +47,7 @@ pub struct Tracked {
 ///
 /// let homotopy = System::parse("pathvariable t; x^2 - 4*t - 9*(1 - t)")?;
 /// let tracked = ugen::track(&homotopy, [[2.0], [-2.0]], &Options::default())?;
-/// let PathEnd::Finite { solution } = tracked.ends[1] else { panic!() };
+/// let PathEnd::Finite { solution, .. } = tracked.ends[1] else { panic!() };
 /// assert!((tracked.result.solutions[solution].x[0].re + 3.0).abs() < 1e-12);
 /// # Ok::<(), ugen::Error>(())
 /// ```
@@ -105,7 +106,9 @@ where
             paths.into_iter().for_each(|path| give_up(run, path, "ends beyond 1e308"));
         }
     }
-    Ok(Tracked { result: family.report(run, homotopy, solutions), ends })
+    run.omitted.push("the solutions that its start points do not lead to".into());
+    let at_end = homotopy.with_parameters(&[(0, Constant::integer(0))])?;
+    Ok(Tracked { result: family.report(run, &at_end, solutions), ends })
 }
 
 fn path_variable(homotopy: &System) -> Result<&str> {

@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::family::{GenericSolution, Stop};
 use super::run::Run;
-use super::{BackendUse, FORMAT, Options};
+use super::{BackendUse, Options};
 use crate::error::{Error, Result};
 use crate::formats::Counts;
 use crate::poly::families::{Data, mle, triangle};
@@ -19,6 +19,8 @@ use approach::{Approach, Arrivals};
 use chart::{Chart, Matrices};
 pub(crate) use generic::GenericRoute;
 use observed::Observed;
+
+const FORMAT: u32 = 1;
 
 /// The result, which is also its JSON format. Matrices have 2 p_ii on the diagonal.
 #[derive(Serialize)]

@@ -11,7 +11,7 @@ use crate::numeric::C64;
 use crate::track::Fate;
 use crate::track::pieces::Tracked;
 
-const SAMPLE: &[u8] = include_bytes!("../../../tests/data/checkpoint-1/ugen-journal-000001");
+const SAMPLE: &[u8] = include_bytes!("../../../tests/samples/checkpoint-format-1/ugen-journal-000001");
 
 /// The heads and bodies of the first two requests, and the number of notices.
 fn read(journal: &[u8]) -> (Vec<(Head, Vec<u8>)>, usize) {

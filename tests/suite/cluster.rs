@@ -1,13 +1,11 @@
 //! Real ranks under Open MPI's `mpirun`, on loopback and shared memory only.
-#![cfg(all(unix, feature = "mpi"))]
-
-mod long_runs;
 
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::process::{Command, Output};
 
-use long_runs::{Bench, RESUMABLE, UGEN, assert_same, errors, result, signal};
+use crate::long_runs::{Bench, RESUMABLE, UGEN, assert_same, errors, result, signal};
+use crate::support::gpu;
 
 /// Starts a rank for each list of words, and has it note its process in `rank-N`. A hang ends in
 /// a failure, by the launcher's time limit.
@@ -43,6 +41,7 @@ fn one_two_and_three_ranks_give_the_same_solutions() {
 
 #[test]
 fn a_worker_reads_nothing_and_tracks_on_its_own_adapter() {
+    let Some(_) = gpu() else { return };
     let bench = Bench::new("katsura 10");
     let ranks = ["solve system.txt --json --backend cpu --threads 1", "solve absent.txt --backend gpu"];
     let found = result(&job(&bench, &ranks));

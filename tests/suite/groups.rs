@@ -1,14 +1,9 @@
 //! Systems in several variable groups, by both methods and from each start.
 
-use std::io::Write;
-
 use num_complex::Complex64;
-use ugen::{Backend, ConeStart, Error, Method, Options, Solutions, System};
+use ugen::{Backend, ConeStart, Method, Options, Solutions, System};
 
-/// Numbers scattered over `[-1, 1]`, with no relation between them.
-fn scattered() -> impl Iterator<Item = f64> {
-    (2..).map(|k| (1e4 * (1e3 * f64::from(k).sqrt()).sin()).round() / 1e4)
-}
+use crate::support::{Folder, gpu, scattered};
 
 fn solve(text: &str, options: &Options) -> Solutions {
     ugen::solve(&System::parse(text).unwrap(), options).unwrap()
@@ -27,7 +22,7 @@ fn variants() -> [(&'static str, Options); 4] {
 #[test]
 fn an_eigenvalue_problem_takes_few_paths() {
     const N: usize = 12;
-    let entries: Vec<_> = scattered().take(N * N).collect();
+    let entries = scattered(N * N);
     let names: Vec<_> = (0..N).map(|j| format!("x{j}")).collect();
     let mut text = format!("hom_variable_group {};\nvariable_group value;\n", names.join(", "));
     for (i, row) in entries.chunks(N).enumerate() {
@@ -96,7 +91,7 @@ impl Shape {
 
     /// A system with every monomial of these degrees.
     fn dense_system(&self) -> String {
-        let (mut text, mut groups, mut numbers) = (String::new(), Vec::new(), scattered());
+        let (mut text, mut groups, mut numbers) = (String::new(), Vec::new(), scattered(1000).into_iter());
         for (&(dimension, is_projective), letter) in self.0.iter().zip(['w', 'x', 'y', 'z']) {
             let mut names: Vec<_> =
                 (0..dimension + usize::from(is_projective)).map(|k| format!("{letter}{k}")).collect();
@@ -137,15 +132,9 @@ fn dense_systems_reach_their_bezout_numbers() {
 
 #[test]
 fn all_starts_run_on_an_adapter() {
-    let system = System::parse(&SHAPES[0].dense_system()).unwrap();
+    let Some(options) = gpu() else { return };
     for start in [ConeStart::Pencil, ConeStart::Exact, ConeStart::Epsilon] {
-        let result = match ugen::solve(&system, &Options::default().backend(Backend::Gpu).cone_start(start)) {
-            Err(Error::Device(reason)) if std::env::var("UGEN_REQUIRE_GPU").as_deref() != Ok("1") => {
-                // Unlike `eprintln!`, this is not captured by the test harness.
-                return writeln!(std::io::stderr(), "SKIPPED groups on an adapter: {reason}").unwrap();
-            }
-            other => other.unwrap(),
-        };
+        let result = solve(&SHAPES[0].dense_system(), &options.clone().cone_start(start));
         SHAPES[0].check("the adapter", &result);
         assert!(result.backend.device_steps > 0);
     }
@@ -159,4 +148,17 @@ fn a_curve_is_reported_with_the_groups_merged() {
     );
     let shapes: Vec<_> = result.components.iter().map(|c| (c.dimension, c.degree)).collect();
     assert_eq!((result.solutions.len(), shapes), (1, vec![(1, 2)]));
+}
+
+#[test]
+fn a_result_says_when_slice_types_were_skipped() {
+    let system = "variable_group x; variable_group y, z; x*y + z - 1; y^2 + z^2 - 5; y^3 - z^3 + y*z - 9;";
+    let folder = Folder::with(&[("system.txt", system), ("point.csv", "x,y,z\n0,0,0\n")]);
+    let (status, out, errors) = folder.outcome("solve system.txt --output result.json");
+    assert!(
+        status == 0 && out.starts_with("6 isolated") && errors.contains("--merge-groups"),
+        "{out}{errors}"
+    );
+    let (status, _, errors) = folder.outcome("member result.json point.csv");
+    assert!(status == 3 && errors.contains("leaves out solution sets of positive dimension"), "{errors}");
 }

@@ -148,3 +148,21 @@ fn every_command_has_examples_and_completions() {
         );
     }
 }
+
+#[test]
+fn outputs_that_collide_are_refused_and_a_dash_is_standard_output() {
+    let folder = Folder::with(&[("f.txt", "x^2 - 4"), ("counts.csv", "9,4\n4,7\n")]);
+    for (arguments, cause) in [
+        ("solve f.txt --output a --plot ./a", "named for two outputs"),
+        ("decompose f.txt --plot -", "only --output can be standard output"),
+        ("mle counts.csv --rank 1 --save-generic -", "only --output can be standard output"),
+        ("member - -", "only one file can come from standard input"),
+    ] {
+        folder.ugen(arguments, "").assert_refused(2, cause);
+    }
+    let result = folder.ugen("solve f.txt --output -", "").out;
+    assert_eq!(folder.ugen("certify - --output -", &format!("\u{feff}{result}")).json()["real"], 2);
+    assert_eq!(folder.ugen("mle counts.csv --rank 1 --output -", "").json()["critical"], 1);
+    assert_eq!(std::fs::read_dir(folder.0.path()).unwrap().count(), 2);
+    folder.ugen("solve f.txt --adapter no-such-adapter", "").assert_refused(1, "adapter");
+}

@@ -1,6 +1,5 @@
 //! Runs the quick examples of the README and the docs: the blocks marked `console`. Each `$` line
 //! must succeed, and print the lines shown after it. Lines with `...` or a time are not compared.
-#![cfg(unix)]
 
 use std::path::Path;
 use std::process::Command;

@@ -36,6 +36,11 @@ pub fn solve(text: &str) -> Solutions {
     solve_with(text, &cpu(0))
 }
 
+/// Numbers scattered over `[-1, 1]`, with no relation between them.
+pub fn scattered(count: usize) -> Vec<f64> {
+    (1..=count).map(|k| (1e3 * (k as f64).sqrt()).sin()).collect()
+}
+
 pub fn shapes(result: &Solutions) -> Vec<(usize, usize)> {
     result.components.iter().map(|component| (component.dimension, component.degree)).collect()
 }
@@ -77,6 +82,12 @@ pub struct Ran {
     pub err: String,
 }
 
+impl From<Ran> for (i32, String, String) {
+    fn from(ran: Ran) -> Self {
+        (ran.status, ran.out, ran.err)
+    }
+}
+
 impl Ran {
     #[track_caller]
     pub fn json(&self) -> Value {
@@ -103,6 +114,22 @@ impl Folder {
         Folder(TempDir::new().unwrap())
     }
 
+    pub fn with(files: &[(&str, &str)]) -> Folder {
+        let folder = Folder::new();
+        files.iter().for_each(|(name, text)| folder.write(name, text));
+        folder
+    }
+
+    /// The exit status, standard output and standard error.
+    pub fn outcome(&self, arguments: &str) -> (i32, String, String) {
+        self.ugen(arguments, "").into()
+    }
+
+    #[track_caller]
+    pub fn json(&self, arguments: &str) -> Value {
+        self.ugen(&format!("{arguments} --json"), "").json()
+    }
+
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         std::fs::write(self.0.path().join(name), content).unwrap();
     }
@@ -113,7 +140,7 @@ impl Folder {
 
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ugen"));
-        command.args(arguments.split(' ')).current_dir(&self.0);
+        command.args(arguments.split_whitespace()).current_dir(&self.0);
         command
     }
 

@@ -1,14 +1,12 @@
 //! `--checkpoint`, as a user meets it: kills, signals, damage, a full disk and the wrong directory.
-#![cfg(unix)]
-
-mod long_runs;
 
 use std::collections::BTreeMap;
 use std::fs;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 
-use long_runs::{Bench, RESUMABLE, UGEN, assert_same, errors, result, signal};
+use crate::long_runs::{Bench, RESUMABLE, UGEN, assert_same, errors, result, signal};
+use crate::support::gpu;
 
 fn contents(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
@@ -108,6 +106,7 @@ fn diverging_paths_and_each_method_are_replayed() {
 
 #[test]
 fn either_backend_resumes_the_other() {
+    let Some(_) = gpu() else { return };
     let bench = Bench::new("katsura 5");
     result(&bench.run(&format!("{RESUMABLE} --backend cpu")));
     change(&bench.journals()[0], |bytes| bytes.truncate(bytes.len() / 2));
@@ -227,7 +226,7 @@ fn signals_save_and_stop_and_two_runs_cannot_share_a_directory() {
 /// Whether the stored paths still fit depends on this release's homotopies. Opening it must not.
 #[test]
 fn a_checkpoint_of_format_1_opens() {
-    let (bench, sample) = (Bench::new("katsura 2"), Path::new("tests/data/checkpoint-1"));
+    let (bench, sample) = (Bench::new("katsura 2"), Path::new("tests/samples/checkpoint-format-1"));
     fs::write(bench.path("system.txt"), "x^2 - 4; x*y - 1").unwrap();
     fs::create_dir(bench.path("saved")).unwrap();
     for (path, bytes) in contents(sample) {

@@ -1,15 +1,17 @@
 //! Sweeps, monodromy and user homotopies, through the library and the command line.
 
 use std::f64::consts::TAU;
-use std::process::Command;
 
 use num_complex::Complex64;
 use serde_json::{Value, json};
-use tempfile::TempDir;
-use ugen::{Backend, Error, Options, PathEnd, RowSolutions, RowStatus, Search, Solution, Stop, System};
+use ugen::{
+    Backend, GenericSolution, Options, PathEnd, RowSolutions, RowStatus, Search, Solution, Stop, System,
+};
 
-const STEWART_GOUGH: &str = include_str!("../systems/stewart-gough.txt");
-const FIVE_POINT: &str = include_str!("../systems/five-point.txt");
+use crate::support::{Folder, gpu, scattered};
+
+const STEWART_GOUGH: &str = include_str!("../../systems/stewart-gough.txt");
+const FIVE_POINT: &str = include_str!("../../systems/five-point.txt");
 const QUADRATIC: &str = "parameter a, b, c; a*x^2 + b*x + c";
 
 fn system(text: &str) -> System {
@@ -18,11 +20,6 @@ fn system(text: &str) -> System {
 
 fn sweep<const N: usize>(text: &str, rows: &[[f64; N]]) -> Vec<RowSolutions> {
     ugen::sweep(&system(text), rows.iter().copied(), &Options::default()).map(Result::unwrap).collect()
-}
-
-/// Scattered over `[-1, 1]`, with no relation between them.
-fn scattered(count: usize) -> Vec<f64> {
-    (1..=count).map(|k| (1e3 * (k as f64).sqrt()).sin()).collect()
 }
 
 /// Whether a real solution is a multiple of `wanted`, whose first coordinate is not zero.
@@ -35,29 +32,6 @@ fn has_direction(solutions: &[Solution], wanted: &[f64]) -> bool {
 fn assert_roots(row: &RowSolutions, wanted: &[f64]) {
     let is_found = |root: &f64| row.solutions.iter().any(|s| (s.x[0] - root).norm() <= 1e-9 * root.abs());
     assert!(row.complete && row.solutions.len() == wanted.len() && wanted.iter().all(is_found), "{row:?}");
-}
-
-/// Runs in a folder of its own, with these files.
-struct Folder(TempDir);
-
-impl Folder {
-    fn with(files: &[(&str, &str)]) -> Folder {
-        let folder = TempDir::new().unwrap();
-        files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
-        Folder(folder)
-    }
-
-    /// The exit status, standard output and standard error.
-    fn ugen(&self, arguments: &str) -> (i32, String, String) {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_ugen"));
-        let output = command.args(arguments.split(' ')).current_dir(&self.0).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
-    }
-
-    fn read(&self, name: &str) -> String {
-        std::fs::read_to_string(self.0.path().join(name)).unwrap()
-    }
 }
 
 fn json_lines(text: &str) -> Vec<Value> {
@@ -82,20 +56,16 @@ fn monodromy_finds_forty_poses_and_ten_essential_matrices() {
 
 #[test]
 fn monodromy_and_sweeps_run_on_an_adapter() {
-    let (conics, options) = (
-        system("parameter a, b, c; x^2 + a*y^2 = 1; x*y + b*x = c"),
-        Options::default().backend(Backend::Gpu),
-    );
-    let generic = match ugen::monodromy(&conics, &Search::default().target(4), &options) {
-        Err(Error::Device(reason)) if std::env::var_os("CI").is_none() => {
-            return eprintln!("skipped: {reason}");
-        }
-        other => other.unwrap(),
-    };
-    assert!(generic.result.solutions.len() == 4 && generic.result.backend.device_steps > 0);
-    let values = scattered(30);
-    let rows = ugen::sweep(&conics, values.chunks(3).map(<[f64]>::to_vec), &options).starting_from(&generic);
-    assert_eq!(rows.map(|row| row.unwrap().solutions.len()).collect::<Vec<_>>(), [4; 10]);
+    let Some(options) = gpu() else { return };
+    for (text, count) in [(STEWART_GOUGH, 40), (FIVE_POINT, 10)] {
+        let family = system(text);
+        let generic = ugen::monodromy(&family, &Search::default().target(count), &options).unwrap();
+        assert!(generic.result.solutions.len() == count && generic.result.backend.device_steps > 0);
+        let values = scattered(5 * family.parameters().len());
+        let rows = values.chunks(family.parameters().len()).map(<[f64]>::to_vec);
+        let rows = ugen::sweep(&family, rows, &options).starting_from(&generic);
+        assert_eq!(rows.map(|row| row.unwrap().solutions.len()).collect::<Vec<_>>(), [count; 5]);
+    }
 }
 
 #[test]
@@ -221,7 +191,7 @@ fn each_start_point_is_followed_to_its_own_end() {
     let starts = (0..4).map(|k| [Complex64::cis(TAU * f64::from(k) / 4.0) + 1e-5]);
     let tracked = ugen::track(&homotopy, starts, &Options::default()).unwrap();
     let limit = |end: &PathEnd| match *end {
-        PathEnd::Finite { solution } => {
+        PathEnd::Finite { solution, .. } => {
             Some((tracked.result.solutions[solution].x[0].re * 1e9).round() / 1e9)
         }
         _ => None,
@@ -240,16 +210,21 @@ fn track_reads_bertini_files_and_names_bad_start_points() {
     let input =
         "variable_group x; function f; pathvariable t; parameter s, c; s = t; f = x^2 - 4*s - c*(1 - s);";
     let folder = Folder::with(&[("input", input), ("start", "2\n\n2 0\n\n-2 0\n"), ("bad", "x\n2\n5\n2\n")]);
-    let (status, out, _) = folder.ugen("track input --start start --set c=9 --json");
+    let (status, out, _) = folder.outcome("track input --start start --set c=9 --json");
     let result = &json_lines(&out)[0];
     assert_eq!((status, &result["ends"][1]), (0, &json!({"status": "finite", "solution": 1})));
     assert!((result["solutions"][1]["x"][0][0].as_f64().unwrap() + 3.0).abs() < 1e-12);
 
-    let (status, _, errors) = folder.ugen("track input --start bad --set c=9");
+    folder.write("ends.json", &out);
+    assert_eq!(folder.json("certify ends.json")["distinct"], 2);
+    let (status, _, errors) = folder.outcome("member ends.json start");
+    assert!(status == 3 && errors.contains("leaves out the solutions that"), "{errors}");
+
+    let (status, _, errors) = folder.outcome("track input --start bad --set c=9");
     assert!(status == 2 && errors.contains("start point 2 is not a solution at t = 1"), "{errors}");
     assert!(errors.contains("start point 3 repeats point 1"), "{errors}");
     // The two paths meet at t = 1/2.
-    let (status, _, errors) = folder.ugen("track input --start start --set c=-4");
+    let (status, _, errors) = folder.outcome("track input --start start --set c=-4");
     assert!(status == 3 && errors.contains("the path from start point"), "{errors}");
 }
 
@@ -257,7 +232,7 @@ fn track_reads_bertini_files_and_names_bad_start_points() {
 fn the_sweep_command_reads_a_spreadsheet_and_names_a_bad_row() {
     let values = "\u{feff}Trials\r\nc;b;a\r\n2;-3;1\r\n\r\n1;oops;1\r\n0,01;-0,2;1\r\n1;0;0\r\n";
     let folder = Folder::with(&[("f.txt", QUADRATIC), ("v.csv", values)]);
-    let (status, out, errors) = folder.ugen("sweep f.txt v.csv --json --output r.csv");
+    let (status, out, errors) = folder.outcome("sweep f.txt v.csv --json --output r.csv");
     assert!(status == 2 && errors.contains("v.csv:5:3"), "{errors}");
     let rows = json_lines(&out);
     let facts = |row: &Value| json!([row["row"], row["line"], row["status"], row["complete"]]);
@@ -272,6 +247,7 @@ fn the_sweep_command_reads_a_spreadsheet_and_names_a_bad_row() {
         table.starts_with("row,line,status,x_re,x_im,real,") && table.ends_with("4,7,degenerate,,,,,,,\n")
     );
     assert_eq!(table.lines().count(), 6);
+    assert_eq!(folder.outcome("sweep f.txt v.csv --format csv").1, table);
 }
 
 #[test]
@@ -288,28 +264,23 @@ fn a_generic_solution_is_saved_and_serves_only_its_own_system() {
         "monodromy f.txt --start x.csv --start-values v.csv --output saved.json",
         "sweep f.txt v.csv --save-generic saved.json",
     ] {
-        assert_eq!(folder.ugen(command).0, 0, "{command}");
-        let (status, out, _) = folder.ugen("sweep f.txt v.csv --generic saved.json");
+        assert_eq!(folder.outcome(command).0, 0, "{command}");
+        let (status, out, _) = folder.outcome("sweep f.txt v.csv --generic saved.json");
         assert!(status == 0 && out.contains("2 solutions: 2 real"), "{out}");
-        let (status, _, errors) = folder.ugen("sweep g.txt v.csv --generic saved.json");
+        let (status, _, errors) = folder.outcome("sweep g.txt v.csv --generic saved.json");
         assert!(status == 2 && errors.contains("another system"), "{errors}");
     }
-    let (status, out, _) = folder.ugen("monodromy f.txt --no-trace-test --json");
+    let (status, out, _) = folder.outcome("monodromy f.txt --no-trace-test --json");
     assert_eq!((status, &json_lines(&out)[0]["stopped"]), (3, &json!("stall")));
 }
 
-/// Format 1, which must stay readable.
-const SAVED: &str = r#"{"format":1,"variables":["x"],"complete":true,"reasons":[],"warnings":[],
-"solutions":[
-{"x":[[1.0,0.5]],"real":false,"singular":false,"multiplicity":1,"residual":0.0,"condition":1.0},
-{"x":[[-1.0,-0.5]],"real":false,"singular":false,"multiplicity":1,"residual":0.0,"condition":1.0}],
-"components":[],"paths":{"tracked":90,"at_infinity":0,"retracked":0,"failed":0},"stages":[],
-"backend":{"name":"cpu","adapter":"AVX2","software":false,"device_steps":0,"host_steps":900},
-"seed":0,"seconds":0.01,"system":"variable_group x;\nparameter a;\nx^2 - a;\n","charts":[],
-"parameters":{"a":[0.75,1.0]},"stopped":"trace-test"}"#;
+const SAVED: &str = include_str!("../samples/generic-format-1.json");
 
 #[test]
 fn the_saved_format_is_read_and_a_spoilt_file_is_refused() {
+    let mut written = Vec::new();
+    GenericSolution::from_json(SAVED.as_bytes()).unwrap().write_json(&mut written).unwrap();
+    assert_eq!(GenericSolution::from_json(&written).unwrap().parameters["a"], Complex64::new(0.75, 1.0));
     for (saved, wanted, message) in [
         (SAVED.into(), 0, ""),
         (SAVED.replace("\"format\":1", "\"format\":2"), 2, "needs a newer ugen"),
@@ -318,7 +289,7 @@ fn the_saved_format_is_read_and_a_spoilt_file_is_refused() {
     ] {
         let folder =
             Folder::with(&[("f.txt", "parameter a; x^2 - a"), ("v.csv", "a\n4\n"), ("saved.json", &saved)]);
-        let (status, out, errors) = folder.ugen("sweep f.txt v.csv --generic saved.json");
+        let (status, out, errors) = folder.outcome("sweep f.txt v.csv --generic saved.json");
         assert!(status == wanted && errors.contains(message), "{errors}");
         assert_eq!(out.contains("2 solutions: 2 real"), wanted == 0);
     }

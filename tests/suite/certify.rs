@@ -1,19 +1,11 @@
 //! `ugen certify`, run as a user runs it.
 
-use std::io::Write;
-use std::process::{Command, Stdio};
-
 use serde_json::{Value, json};
 
-/// The exit status, standard output and standard error.
+use crate::support::Folder;
+
 fn ugen(arguments: &[&str], input: &str) -> (i32, String, String) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ugen"));
-    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = command.spawn().unwrap();
-    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
-    let output = child.wait_with_output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+    Folder::new().ugen(&arguments.join(" "), input).into()
 }
 
 fn certify(result: &str) -> (i32, Value) {
@@ -51,7 +43,7 @@ fn verdicts(result: &str) -> Vec<String> {
 
 #[test]
 fn katsura_10_has_exactly_1024_roots_and_216_are_real() {
-    let result = solved(include_str!("../systems/katsura-10.txt"));
+    let result = solved(include_str!("../../systems/katsura-10.txt"));
     assert_eq!(counts(&result), (0, [1024, 1024, 216], true));
     let summary = ugen(&["certify", "-"], &result).1;
     assert!(summary.contains("216 real, 808 not real\nProved complete"), "{summary}");

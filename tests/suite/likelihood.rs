@@ -1,43 +1,17 @@
 //! The likelihood equations and `ugen mle`, through the command line.
 
-use std::io::Write;
-use std::process::Command;
-
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 use serde_json::Value;
-use tempfile::TempDir;
 
-const PAPER: &str = include_str!("../systems/counts-6x6.csv");
+use crate::support::{Folder, gpu};
+
+const PAPER: &str = include_str!("../../systems/counts-6x6.csv");
 const THREE: &str = "9,4,2\n4,7,1\n2,1,5\n";
 const FOUR: [[f64; 4]; 4] =
     [[31.0, 7.0, 12.0, 5.0], [7.0, 23.0, 3.0, 17.0], [12.0, 3.0, 11.0, 8.0], [5.0, 17.0, 8.0, 29.0]];
 
-struct Folder(TempDir);
-
 impl Folder {
-    fn new() -> Folder {
-        Folder(TempDir::new().unwrap())
-    }
-
-    fn write(&self, name: &str, text: &str) {
-        std::fs::write(self.0.path().join(name), text).unwrap();
-    }
-
-    /// The exit status, standard output and standard error.
-    fn ugen(&self, arguments: &str) -> (i32, String, String) {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_ugen"));
-        let output = command.args(arguments.split_whitespace()).current_dir(self.0.path()).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
-    }
-
-    fn json(&self, arguments: &str) -> Value {
-        let (status, out, err) = self.ugen(&format!("{arguments} --json"));
-        assert_eq!(status, 0, "{arguments}: {err}");
-        serde_json::from_str(&out).unwrap()
-    }
-
     fn mle(&self, counts: &str, arguments: &str) -> Value {
         self.write("counts.csv", counts);
         self.json(&format!("mle counts.csv {arguments}"))
@@ -81,12 +55,12 @@ fn assert_critical<const N: usize>(counts: [[f64; N]; N], p: &DMatrix<Complex64>
 }
 
 fn check_four_by_four(folder: &Folder, backend: &str, route: &str) -> Value {
-    folder.write("family.txt", &folder.ugen("system mle 4 2 --parameters").1);
+    folder.write("family.txt", &folder.outcome("system mle 4 2 --parameters").1);
     let [names, values]: [Vec<String>; 2] = [
         triangle(4).map(|(i, j)| format!("u_{}_{}", i + 1, j + 1)).collect(),
         triangle(4).map(|(i, j)| FOUR[i][j].to_string()).collect(),
     ];
-    folder.write("values.csv", &format!("{}\n{}\n", names.join(","), values.join(",")));
+    folder.write("values.csv", format!("{}\n{}\n", names.join(","), values.join(",")));
     let estimate =
         folder.mle(&csv(FOUR), &format!("--rank 2 --backend {backend} {route} --save-generic all.json"));
     let result = folder.json(&format!("sweep family.txt values.csv --generic all.json --backend {backend}"));
@@ -122,14 +96,8 @@ fn the_roots_are_critical_points() {
 #[test]
 fn the_roots_are_critical_points_on_an_adapter() {
     let folder = Folder::new();
-    folder.write("circle.txt", "x^2 - 2");
-    let (status, _, reason) = folder.ugen("solve circle.txt --backend gpu");
-    if status == 1 && std::env::var("UGEN_REQUIRE_GPU").as_deref() != Ok("1") {
-        // Unlike `eprintln!`, this is not captured by the test harness.
-        return writeln!(std::io::stderr(), "SKIPPED likelihood on an adapter: {reason}").unwrap();
-    }
-    // The cascade has many small programs, which a software adapter is slow to compile.
-    let estimate = check_four_by_four(&folder, "gpu", "--route curve --trace-test");
+    let Some(_) = gpu() else { return };
+    let estimate = check_four_by_four(&folder, "gpu", "--route cascade");
     assert!(number(&estimate["backend"]["device_steps"]) > 0.0);
 }
 
@@ -139,8 +107,8 @@ fn the_equations_have_the_known_ml_degrees() {
     let degrees: [&[usize]; 4] = [&[1], &[1, 1], &[1, 6, 1], &[1, 37, 37, 1]];
     let small =
         (1..).zip(degrees).flat_map(|(n, row)| (1..).zip(row).map(move |(r, &degree)| (n, r, degree)));
-    for (n, r, degree) in small.chain([(5, 1, 1), (5, 5, 1)]) {
-        folder.write("system.txt", &folder.ugen(&format!("system mle {n} {r}")).1);
+    for (n, r, degree) in small.chain([(5, 1, 1), (5, 2, 270), (5, 5, 1)]) {
+        folder.write("system.txt", &folder.outcome(&format!("system mle {n} {r}")).1);
         assert_eq!(
             folder.json("solve system.txt")["solutions"].as_array().unwrap().len(),
             degree,
@@ -160,7 +128,7 @@ fn all_routes_agree_and_a_stall_is_admitted() {
         ("monodromy --trace-test", 0, "trace-test"),
         ("monodromy", 3, "stall"),
     ] {
-        let (found, out, err) = folder.ugen(&format!("mle counts.csv --rank 2 --json --route {route}"));
+        let (found, out, err) = folder.outcome(&format!("mle counts.csv --rank 2 --json --route {route}"));
         assert_eq!(found, status, "{route}: {err}");
         let result: Value = serde_json::from_str(&out).unwrap();
         assert!(result["generic"]["stopped"] == stopped && result["critical"] == 6, "{route}");
@@ -277,14 +245,14 @@ fn a_generic_solution_and_a_checkpoint_are_reused() {
     let mut damaged: Value =
         serde_json::from_slice(&std::fs::read(folder.0.path().join("generic.json")).unwrap()).unwrap();
     damaged["solutions"][4] = damaged["solutions"][1].clone();
-    folder.write("damaged.json", &damaged.to_string());
-    folder.write("four.csv", &csv(FOUR));
+    folder.write("damaged.json", damaged.to_string());
+    folder.write("four.csv", csv(FOUR));
     for (arguments, cause) in [
         ("counts.csv --generic damaged.json", "point 5 repeats"),
         ("four.csv --generic generic.json", "not one for 4×4 matrices of rank 2"),
         ("four.csv --checkpoint progress", "another system"),
     ] {
-        let (status, _, err) = folder.ugen(&format!("mle {arguments} --rank 2"));
+        let (status, _, err) = folder.outcome(&format!("mle {arguments} --rank 2"));
         assert!(status == 2 && err.contains(cause), "{err}");
     }
 }
@@ -299,7 +267,7 @@ fn bad_counts_and_ranks_are_refused() {
         (THREE, 4, "from 1 to 3, not 4"),
     ] {
         folder.write("counts.csv", counts);
-        let (status, out, err) = folder.ugen(&format!("mle counts.csv --rank {rank}"));
+        let (status, out, err) = folder.outcome(&format!("mle counts.csv --rank {rank}"));
         assert!(status == 2 && out.is_empty() && err.contains(cause), "{err}");
     }
 }

@@ -1,0 +1,21 @@
+//! Tests that use only the public library and the program.
+
+mod benchmarks;
+mod certify;
+#[cfg(unix)]
+mod checkpoint;
+#[cfg(all(unix, feature = "mpi"))]
+mod cluster;
+mod command_line;
+mod components;
+mod families;
+mod groups;
+mod hard_cases;
+mod known_roots;
+mod likelihood;
+#[cfg(unix)]
+mod long_runs;
+#[cfg(unix)]
+mod manual;
+mod stored_formats;
+mod support;
