@@ -178,7 +178,10 @@ impl OutputArgs {
             },
         )?;
         let all_certified = proved?.is_none_or(|proved| proved.reasons.is_empty());
-        drawn.map(|()| Outcome::complete_if(result.complete && all_certified))
+        let outcome = Outcome::complete_if(result.complete && all_certified);
+        // The process is about to end, which frees a million points faster.
+        std::mem::forget(result);
+        drawn.map(|()| outcome)
     }
 }
 

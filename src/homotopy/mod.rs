@@ -9,6 +9,7 @@ mod lowered;
 mod parameter;
 mod pencil;
 mod product;
+mod remembered;
 mod slice_move;
 mod space;
 mod uniform;
@@ -22,6 +23,7 @@ pub(crate) use lowered::Lowered;
 pub(crate) use parameter::{ParameterMove, Route, Values};
 pub(crate) use pencil::Pencil;
 pub(crate) use product::{LinearProduct, TotalDegree};
+pub(crate) use remembered::Remembered;
 pub(crate) use slice_move::{SliceMove, SliceTour, Still};
 pub(crate) use space::{Linear, Point, Space};
 

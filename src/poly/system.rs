@@ -49,6 +49,19 @@ impl System {
         &self.parameters
     }
 
+    pub(crate) fn has_real_coefficients(&self) -> bool {
+        self.expressions
+            .nodes()
+            .iter()
+            .all(|node| !matches!(node, Node::Constant(constant) if !constant.is_real()))
+    }
+
+    /// The same equations, with each variable in an affine group of its own.
+    pub(crate) fn with_variables_apart(&self) -> System {
+        let alone = |variable| Group { kind: GroupKind::Affine, variables: vec![variable] };
+        System { groups: (0..self.variables.len()).map(alone).collect(), ..self.clone() }
+    }
+
     /// The system with values in place of the named parameters.
     ///
     /// ```

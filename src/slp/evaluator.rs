@@ -39,9 +39,11 @@ impl Number for Bounded {
     fn constant(value: Cdd) -> Self {
         Bounded { value: narrow(value), terms: bound(narrow(value)) }
     }
+    #[inline(always)]
     fn plus(self, other: Self) -> Self {
         Bounded { value: self.value + other.value, terms: self.terms + other.terms }
     }
+    #[inline(always)]
     fn times(self, other: Self) -> Self {
         Bounded { value: self.value * other.value, terms: self.terms * other.terms }
     }
@@ -84,7 +86,7 @@ macro_rules! ball {
 ball!(C64, narrow, widen);
 ball!(Cdd, std::convert::identity, std::convert::identity);
 
-enum Operation<T> {
+pub(super) enum Operation<T> {
     One,
     Symbol(usize),
     Product(usize, usize),
@@ -92,8 +94,8 @@ enum Operation<T> {
 }
 
 pub(crate) struct Evaluator<T> {
-    operations: Vec<Operation<T>>,
-    outputs: Vec<(T, usize)>,
+    pub(super) operations: Vec<Operation<T>>,
+    pub(super) outputs: Vec<(T, usize)>,
 }
 
 impl<T: Number> Evaluator<T> {

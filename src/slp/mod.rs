@@ -1,5 +1,6 @@
 //! Straight-line programs: built, differentiated and compiled for the steppers.
 
+mod abreast;
 mod coefficient;
 mod compile;
 mod differentiate;
@@ -11,6 +12,7 @@ mod rows;
 #[cfg(test)]
 pub(crate) mod testing;
 
+pub(crate) use abreast::ABREAST;
 pub(crate) use coefficient::Coefficient;
 pub(crate) use evaluator::{Ball, Bounded, Evaluator};
 pub(crate) use graph::{Graph, Value};

@@ -66,8 +66,13 @@ impl Cascade {
             skipped_types: false,
         };
         let point = cascade.equations.sliced_point(&cascade.slices_of(&whole));
-        let found = Found { point, error: 1e-15, condition: 1.0, is_singular: false, multiplicity: 1 };
-        cascade.admit(run, BTreeMap::from([(whole, vec![found])]))?;
+        let found =
+            Found { point: point.clone(), error: 1e-15, condition: 1.0, is_singular: false, multiplicity: 1 };
+        cascade.admit(run, BTreeMap::from([(whole.clone(), vec![found])]))?;
+        // The polynomials are exactly non-zero, however badly their terms cancel at this point.
+        if cascade.is_finished() && end > 0 && cascade.equations.linear.is_empty() {
+            (cascade.carried, cascade.solutions) = ([(whole, vec![point])].into(), BTreeMap::new());
+        }
         Ok(cascade)
     }
 

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::components::Home;
+use super::components::{Home, Tolerance};
 use super::report::Describer;
 
 use super::run::Run;
@@ -50,8 +50,13 @@ pub(crate) fn member(
     let mut answers = vec![Membership { decided: true, ..Membership::default() }; points.len()];
     for (number, set) in (1..).zip(&variety.sets) {
         run.tracker.begin(format!("component {number}"));
-        let homes =
-            run.homes(&problem, &variety.slices, set, &points.iter().collect::<Vec<_>>(), tolerance)?;
+        let homes = run.homes(
+            &problem,
+            &variety.slices,
+            set,
+            &points.iter().collect::<Vec<_>>(),
+            Tolerance::Affine(tolerance),
+        )?;
         for (answer, home) in answers.iter_mut().zip(homes) {
             match home {
                 Home::Inside if set.dimension == 0 => answer.isolated = true,
@@ -119,7 +124,10 @@ pub(crate) fn sample(
         run.tracker.begin(format!("component {number}"));
         let found = run.sample(&problem, &variety.slices, set, count)?;
         solutions.extend(
-            found.iter().map(|found| Sample { component: number, solution: describer.solution(found, &[]) }),
+            describer
+                .solutions(&found, &[])
+                .into_iter()
+                .map(|solution| Sample { component: number, solution }),
         );
     }
     let (variables, warnings) = (result.variables.clone(), run.tracker.warnings());

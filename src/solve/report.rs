@@ -7,9 +7,9 @@ use super::witness::{Found, Variety};
 use super::{Component, Solution, Solutions, WitnessPoint};
 use crate::formats::RESULT_FORMAT;
 use crate::numeric::{C64, size};
-use crate::poly::{Node, System};
-use crate::slp::{Bounded, Evaluator};
-use crate::track::coincide;
+use crate::poly::System;
+use crate::slp::{ABREAST, Bounded, Evaluator};
+use crate::track::{Tracker, coincide};
 
 /// What is reported as the condition number of a singular solution: the reach of double-double.
 const SINGULAR_CONDITION: f64 = 1e32;
@@ -26,8 +26,7 @@ pub(crate) struct Describer<'a> {
 
 impl<'a> Describer<'a> {
     pub fn new(system: &System, problem: &'a Problem) -> Self {
-        let is_real = |node: &Node| !matches!(node, Node::Constant(constant) if !constant.is_real());
-        let has_real_coefficients = system.expressions.nodes().iter().all(is_real);
+        let has_real_coefficients = system.has_real_coefficients();
         Describer {
             problem,
             evaluator: Evaluator::new(&problem.equations.graph, &problem.all),
@@ -36,7 +35,23 @@ impl<'a> Describer<'a> {
     }
 
     /// `parameters` are the values of the system's parameters, if it has any.
-    pub fn solution(&self, found: &Found, parameters: &[C64]) -> Solution {
+    pub fn solutions(&self, found: &[Found], parameters: &[C64]) -> Vec<Solution> {
+        let mut solutions = Vec::with_capacity(found.len());
+        for few in found.chunks(ABREAST) {
+            let symbols: Vec<_> = few.iter().map(|found| self.symbols(&found.point, parameters)).collect();
+            for (found, values) in few.iter().zip(self.evaluator.evaluate_abreast(&symbols)) {
+                solutions.push(self.solution(found, parameters, relative_size(&values)));
+            }
+        }
+        solutions
+    }
+
+    pub fn on_all_threads(&self, tracker: &Tracker, found: &[Found], parameters: &[C64]) -> Vec<Solution> {
+        let parts: Vec<_> = found.chunks(4 * ABREAST).collect();
+        tracker.map_each(&parts, |part| self.solutions(part, parameters)).into_iter().flatten().collect()
+    }
+
+    fn solution(&self, found: &Found, parameters: &[C64], residual: f64) -> Solution {
         let problem = self.problem;
         let mut x = problem.to_user(&found.point);
         problem.tidy(&mut x);
@@ -52,7 +67,7 @@ impl<'a> Describer<'a> {
             real,
             singular: found.is_singular,
             multiplicity: found.multiplicity,
-            residual: self.residual(&found.point, parameters),
+            residual,
             condition: if found.is_singular {
                 SINGULAR_CONDITION
             } else {
@@ -61,8 +76,12 @@ impl<'a> Describer<'a> {
         }
     }
 
-    /// In the bound on the terms, a coordinate counts as at least one unit: zero has no relative error.
     pub fn residual(&self, point: &[C64], parameters: &[C64]) -> f64 {
+        relative_size(&self.evaluator.evaluate(&self.symbols(point, parameters)))
+    }
+
+    /// In the bound on the terms, a coordinate counts as at least one unit: zero has no relative error.
+    fn symbols(&self, point: &[C64], parameters: &[C64]) -> Vec<Bounded> {
         let modulus = |z: C64| z.norm_sqr().sqrt().max(size(z));
         let mut symbols = Vec::with_capacity(point.len() + parameters.len());
         for group in &self.problem.space().groups {
@@ -72,9 +91,13 @@ impl<'a> Describer<'a> {
             );
         }
         symbols.extend(parameters.iter().map(|&value| Bounded { value, terms: modulus(value) }));
-        let relative = |found: Bounded| if found.terms > 0.0 { size(found.value) / found.terms } else { 0.0 };
-        self.evaluator.evaluate(&symbols).into_iter().map(relative).fold(0.0, f64::max)
+        symbols
     }
+}
+
+fn relative_size(values: &[Bounded]) -> f64 {
+    let relative = |found: &Bounded| if found.terms > 0.0 { size(found.value) / found.terms } else { 0.0 };
+    values.iter().map(relative).fold(0.0, f64::max)
 }
 
 impl Run {
@@ -87,9 +110,7 @@ impl Run {
                 solutions.reserve_exact(set.points.len());
                 while !set.points.is_empty() {
                     let piece = set.points.split_off(set.points.len().saturating_sub(1 << 14));
-                    solutions.extend(
-                        self.tracker.map(&piece, |found| describer.solution(found, &[])).into_iter().rev(),
-                    );
+                    solutions.extend(describer.on_all_threads(&self.tracker, &piece, &[]).into_iter().rev());
                 }
                 continue;
             }

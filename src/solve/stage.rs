@@ -3,7 +3,7 @@
 use super::ConeStart;
 use super::intersection::Curve;
 use super::run::Run;
-use super::trace::Bend;
+use super::trace::{Bend, Shift};
 use super::vanishing::RoughTest;
 use super::witness::{Found, Sliced, accumulate, merge};
 use crate::error::Result;
@@ -59,6 +59,7 @@ impl Cut {
             (count(Failure::Stalled), "stalled in double-double"),
             (count(Failure::NoLimit), "had no limit that the endgame could find"),
             (count(Failure::Jumped), "jumped to another path"),
+            (count(Failure::Entangled), "could not be told apart from paths that end elsewhere"),
             (self.stranded, "ended at a point too ill-conditioned to resolve"),
         ];
         let parts: Vec<_> =
@@ -157,7 +158,14 @@ impl Run {
         let points: Vec<_> = found.iter().map(|found| found.point.clone()).collect();
         // A jump in the test itself must not condemn the set.
         for care in [Care::Swift, Care::Careful] {
-            if Bend::cancel(sliced.bends(&self.tracker, &points, TRACE_SHIFT, care, &mut self.random)?) {
+            let shift = Shift { distance: TRACE_SHIFT, care, is_precise: false };
+            if Bend::cancel(sliced.bends(
+                &self.tracker,
+                &points,
+                |i| found[i].error,
+                shift,
+                &mut self.random,
+            )?) {
                 return Ok(true);
             }
         }

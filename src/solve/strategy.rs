@@ -10,8 +10,14 @@ use super::witness::{Sliced, Variety, WitnessSet};
 use super::{Method, Stage};
 use crate::error::{Error, Result};
 use crate::homotopy::{Homotopy, TotalDegree};
-use crate::poly::System;
+use crate::poly::{GroupKind, System};
 use crate::track::Policy;
+
+/// From this degree on, one polynomial in one unknown starts from roots of unity. A power of a
+/// generic form would vary over more than the range of the numbers.
+const HIGH_DEGREE: u32 = 32;
+/// With each variable in its own group, the slice types number up to two to this power.
+const MOST_APART: usize = 8;
 
 impl Run {
     pub fn solve(&mut self, system: &System, use_groups: bool) -> Result<(Problem, Variety)> {
@@ -27,11 +33,30 @@ impl Run {
                 return Ok((problem, variety));
             }
         }
+        let merged = self.in_one_group(system)?;
+        let has_only_points = merged.1.sets.iter().all(|set| set.dimension == 0);
+        if !self.doubts.is_empty() && has_only_points && !self.options.merge_groups {
+            let known = merged.1.sets.iter().map(|set| set.points.len()).sum();
+            return Ok(self.with_variables_apart(system, known)?.unwrap_or(merged));
+        }
+        Ok(merged)
+    }
+
+    fn in_one_group(&mut self, system: &System) -> Result<(Problem, Variety)> {
         let problem = self.problem(system, false)?;
         if problem.is_inconsistent {
             return Ok((problem, Variety::default()));
         }
-        let finished = if at_once { self.total_degree(&problem)? } else { None };
+        let (equations, is_asked) = (&problem.equations, self.options.method == Method::TotalDegree);
+        let is_long_univariate = equations.freedom() == 1
+            && matches!(&equations.polynomials[..], [only] if only.degrees[0] >= HIGH_DEGREE);
+        let finished = if is_asked || is_long_univariate { self.total_degree(&problem)? } else { None };
+        if is_asked && finished.is_none() {
+            self.tracker.warn(
+                "total degree cannot tell whether these solutions are isolated, so u-generation was used"
+                    .into(),
+            );
+        }
         let mut cascade = match finished {
             Some(cascade) => cascade,
             None => self.cascade(&problem)?,
@@ -41,6 +66,34 @@ impl Run {
         }
         let variety = self.without_redundant(&problem, cascade.slices.swap_remove(0), cascade.solutions)?;
         Ok((problem, variety))
+    }
+
+    /// A second opinion on a small system. In a product of lines fewer paths diverge together, and a
+    /// root can be far more regular. The books stay as they were unless no doubt is left,
+    /// and there are at least the `known` number of solutions.
+    fn with_variables_apart(&mut self, system: &System, known: usize) -> Result<Option<(Problem, Variety)>> {
+        let count = system.variables.len();
+        if !(2..=MOST_APART).contains(&count)
+            || system.groups.len() == count
+            || system.groups.iter().any(|group| group.kind == GroupKind::Projective)
+        {
+            return Ok(None);
+        }
+        let books = (self.doubts.clone(), self.failed_paths, self.stages.clone(), self.options.max_paths);
+        let paths: usize = self.stages.iter().map(|stage| stage.paths).sum();
+        self.options.max_paths = books.3.min(paths.saturating_mul(10).max(1000));
+        let problem = self.problem(&system.with_variables_apart(), true)?;
+        let outcome = self.isolated_in_groups(&problem);
+        self.options.max_paths = books.3;
+        match outcome {
+            Ok(Some(variety)) if self.doubts.is_empty() && variety.sets[0].points.len() >= known => {
+                return Ok(Some((problem, variety)));
+            }
+            // An invalid request here is one for too many paths.
+            Ok(_) | Err(Error::Invalid(_)) => (self.doubts, self.failed_paths, self.stages, _) = books,
+            Err(error) => return Err(error),
+        }
+        Ok(None)
     }
 
     /// Prepares a system, and starts the books afresh.
@@ -77,7 +130,7 @@ impl Run {
         if may_have_missed || !cascade.solutions.is_empty() {
             return Ok(None);
         }
-        if cascade.skipped_types {
+        if cascade.skipped_types && self.doubts.is_empty() {
             self.omitted.push("solution sets of positive dimension".into());
             self.tracker.warn("only slices that can lead to isolated solutions were searched; --merge-groups finds every set of positive dimension".into());
         }
@@ -113,9 +166,6 @@ impl Run {
                 return Ok(Some(cascade));
             }
         }
-        self.tracker.warn(
-            "total degree cannot tell whether these solutions are isolated, so u-generation was used".into(),
-        );
         Ok(None)
     }
 }

@@ -14,17 +14,37 @@ use crate::numeric::{C64, Cdd, Dd, largest_position, narrow, narrow_all, recipro
 const SAMPLES_A_TURN: u32 = 8;
 const SPACING: f64 = TAU / SAMPLES_A_TURN as f64;
 
+/// Higher moments would alias with so few samples.
+const MOST_MOMENTS: u32 = 6;
+/// Ends that are closer than this, relative to their size, count as one.
+const LEAST_SPREAD: f64 = 1e-12;
+
+/// The mean of the ends of the paths that the circle joins.
 pub(super) struct Limit {
     pub point: Vec<Cdd>,
     pub error: f64,
     pub winding: u32,
-    pub at_infinity: bool,
+    pub kind: Mean,
+    /// Whether the mean is finite beyond doubt, so that not all of those paths diverge.
+    pub is_finite: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mean {
+    CommonEnd,
+    AtInfinity,
+    /// Far below the circle, yet not at infinity: diverging paths may be mixed with finite ones.
+    Faint,
+    /// The ends differ, so their mean is not a solution.
+    Scattered,
 }
 
 pub(super) struct Cauchy<'a> {
     pub groups: &'a [Range<usize>],
     pub pace: Pace,
     pub most_turns: u32,
+    /// A generic form in the unknowns.
+    pub direction: Vec<C64>,
 }
 
 #[derive(Default)]
@@ -45,6 +65,8 @@ pub(super) struct Flight {
     first: Vec<Cdd>,
     /// Sums of the even and of the odd samples. Their difference measures the error.
     sums: [Vec<Cdd>; 2],
+    /// Each sample's offset from the first, along a generic direction.
+    offsets: Vec<C64>,
     extent: f64,
     noise: f64,
 }
@@ -78,8 +100,26 @@ fn distance(a: &[Cdd], b: &[Cdd]) -> f64 {
     a.iter().zip(b).map(|(a, b)| size(narrow(a - b))).fold(0.0, f64::max)
 }
 
+/// How far the ends differ at least, if that shows. The mean of a power of the offsets is that over
+/// the ends too, so about their centre all these moments vanish exactly if the ends agree.
+fn spread(offsets: &[C64], winding: u32, noise: f64) -> f64 {
+    let count = offsets.len() as f64;
+    let centre = offsets.iter().sum::<C64>() / count;
+    let extent = offsets.iter().map(|z| size(z - centre)).fold(0.0, f64::max);
+    let by_moment = |power: u32| {
+        let [even, odd] = [0, 1].map(|first| {
+            offsets[first..].iter().step_by(2).map(|z| ((z - centre) / extent).powu(power)).sum::<C64>()
+                / count
+        });
+        let error = 1e-11 + 10.0 * size(even - odd) + 1e3 * (noise + 1e-31) / extent;
+        let moment = size(even + odd);
+        if moment > error { extent * moment.powf(f64::from(power).recip()) } else { 0.0 }
+    };
+    (2..=winding.min(MOST_MOMENTS)).map(by_moment).fold(0.0, f64::max)
+}
+
 impl Cauchy<'_> {
-    fn limit(&self, flight: &Flight) -> Option<Limit> {
+    fn limit(&self, flight: &Flight) -> Limit {
         let count = Dd::from(f64::from(flight.taken));
         let [even, odd] = &flight.sums;
         let point: Vec<_> = even.iter().zip(odd).map(|(a, b)| (a + b).unscale(count)).collect();
@@ -92,14 +132,19 @@ impl Cauchy<'_> {
         let at_infinity = heights.clone().any(|[mean, on_circle]| {
             mean < error.min(1e-5 * on_circle) || mean.max(on_circle) < 1e5 * error && error < 1e-15
         });
-        // A mean far below the circle, yet not zero, is that of diverging paths mixed with finite ones.
-        let is_mixed = heights.clone().any(|[mean, on_circle]| mean < (1e-3 * on_circle).max(10.0 * error));
-        (at_infinity || !is_mixed).then_some(Limit {
-            point: point.clone(),
-            error,
-            winding: flight.taken / SAMPLES_A_TURN,
-            at_infinity,
-        })
+        let is_faint = heights.clone().any(|[mean, on_circle]| mean < (1e-3 * on_circle).max(10.0 * error));
+        let (height, winding) =
+            (heights.map(|[mean, _]| mean).fold(1.0, f64::min), flight.taken / SAMPLES_A_TURN);
+        let kind = if at_infinity {
+            Mean::AtInfinity
+        } else if is_faint {
+            Mean::Faint
+        } else if spread(&flight.offsets, winding, flight.noise) > LEAST_SPREAD * height {
+            Mean::Scattered
+        } else {
+            Mean::CommonEnd
+        };
+        Limit { point, error, winding, kind, is_finite: height > 100.0 * error }
     }
 }
 
@@ -184,9 +229,11 @@ impl Pilot for Cauchy<'_> {
             if flight.taken.is_multiple_of(SAMPLES_A_TURN)
                 && gap <= 1e-13 * flight.extent + 30.0 * flight.noise + 1e-30
             {
-                return Some(self.limit(flight));
+                return Some(Some(self.limit(flight)));
             }
         }
+        let offset = |((c, first), direction): ((&Cdd, &Cdd), &C64)| narrow(c - first) * direction;
+        flight.offsets.push(sample.iter().zip(&flight.first).zip(&self.direction).map(offset).sum());
         flight.sums[flight.taken as usize % 2].iter_mut().zip(sample).for_each(|(sum, c)| *sum += c);
         (flight.taken, flight.left, flight.sharpened, flight.rejections) =
             (flight.taken + 1, SPACING, false, 0);

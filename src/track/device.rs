@@ -9,7 +9,7 @@ use super::corrector::Corrector;
 use super::drive::{Waypoint, drive};
 use super::ladder::{Arrivals, Batch};
 use super::pace::Pace;
-use super::tracker::CHUNK;
+
 use super::{Care, Tracker};
 use crate::backend::Precision;
 use crate::backend::gpu::{Gpu, GpuSettings};
@@ -65,7 +65,7 @@ impl Device {
         self.gpu.get()?.as_ref()
     }
 
-    fn for_batch(&self, tracker: &Tracker, lowered: &Lowered, paths: usize) -> Option<&Gpu> {
+    pub(super) fn for_batch(&self, tracker: &Tracker, lowered: &Lowered, paths: usize) -> Option<&Gpu> {
         let work = work_of(tracker, lowered, paths);
         // A sweep is many middling batches, which repay the start together.
         let pays = work >= WORTH_A_DEVICE / 20 && work + self.work_seen.load(Relaxed) >= WORTH_A_DEVICE;
@@ -73,11 +73,6 @@ impl Device {
             return None;
         }
         self.gpu.get_or_init(|| Gpu::open(&self.settings).ok()).as_ref()
-    }
-
-    /// A device wants larger chunks, since each ends with a tail of half-empty dispatches.
-    pub(super) fn chunk(&self, tracker: &Tracker, lowered: &Lowered, paths: usize) -> usize {
-        if self.for_batch(tracker, lowered, paths).is_some() { 8 * CHUNK } else { CHUNK }
     }
 }
 

@@ -44,6 +44,8 @@ pub(crate) enum Failure {
     NoLimit,
     /// It ends at the same regular point as another path, however carefully both are tracked.
     Jumped,
+    /// It cannot be told apart from paths that end elsewhere. More care would not help.
+    Entangled,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,23 +2,28 @@
 
 use rustc_hash::FxHashMap;
 
-use super::cauchy::{Cauchy, Limit};
+use super::cauchy::{Cauchy, Limit, Mean};
 use super::descent::{Descended, Descent, Sample, Verdict};
 use super::drive::{Time, Waypoint};
 use super::end::Trail;
 use super::ladder::{Batch, Ends};
 use super::pace::Pace;
-use super::{Care, End, Failure, Fate, Policy};
+use super::{Care, Depth, End, Failure, Fate, Policy};
 use crate::backend::Precision;
 use crate::error::Result;
+use crate::numeric::Random;
 
 /// A limit must be at least this accurate to be reported.
 const LIMIT_ERROR: f64 = 1e-10;
+/// A circle cannot show a root beyond this height.
+const FAINTEST_ROOT: f64 = 1e-25;
+/// A check of a diverging path is given up after this many turns.
+const MOST_CHECKING_TURNS: u32 = 128;
 
 impl Batch<'_> {
     pub(super) fn endgame(&self, mut from: Vec<Waypoint>, policy: Policy, ends: &mut Ends) -> Result<()> {
         let (first_end, mut trails) = (ends.len(), FxHashMap::default());
-        let (mut circles, mut unconverged) = (Vec::new(), Vec::new());
+        let (mut circles, mut unconverged, mut slow) = (Vec::new(), Vec::new(), Vec::new());
         let rungs =
             [(Precision::Double, true), (Precision::DoubleDouble, true), (Precision::DoubleDouble, false)];
         for (precision, may_converge) in rungs {
@@ -45,6 +50,11 @@ impl Batch<'_> {
                     _ if is_early && policy.care == Care::Swift => {
                         ends.push((path, End::without_point(Fate::Failed(Failure::Jumped))))
                     }
+                    (Verdict::Diverges, Some(last))
+                        if policy.depth == Depth::Deep && last.height > FAINTEST_ROOT =>
+                    {
+                        slow.push(samples[samples.len().saturating_sub(2)].waypoint(path));
+                    }
                     (Verdict::Diverges, _) => ends.push((path, End::without_point(Fate::AtInfinity))),
                     (Verdict::Converges, Some(last)) => {
                         converging.push(last.waypoint(path));
@@ -67,8 +77,31 @@ impl Batch<'_> {
             from = higher;
         }
         self.circle(circles, policy.care, ends)?;
+        self.check_diverging(&slow, policy.care, ends)?;
         for (path, end) in ends[first_end..].iter_mut().filter(|end| end.1.fate != Fate::Regular) {
             end.trail = trails.remove(path);
+        }
+        Ok(())
+    }
+
+    fn cauchy(&self, care: Care, most_turns: u32) -> Cauchy<'_> {
+        let direction = Random::fixed().vector(self.lowered.slp.program.unknowns());
+        Cauchy {
+            groups: self.groups(),
+            pace: Pace::new(care, Precision::DoubleDouble),
+            most_turns,
+            direction,
+        }
+    }
+
+    /// Where many paths diverge together, they do it so slowly that no time is small enough to part
+    /// them from one to a large root. The mean of their ends still shows that root.
+    fn check_diverging(&self, from: &[Waypoint], care: Care, ends: &mut Ends) -> Result<()> {
+        let limits = self.on_host(&self.cauchy(care, MOST_CHECKING_TURNS), Precision::DoubleDouble, from)?;
+        for (start, limit) in from.iter().zip(limits) {
+            let hides_a_root = limit.is_some_and(|limit| limit.is_finite);
+            let fate = if hides_a_root { Fate::Failed(Failure::Entangled) } else { Fate::AtInfinity };
+            ends.push((start.path, End::without_point(fate)));
         }
         Ok(())
     }
@@ -77,8 +110,7 @@ impl Batch<'_> {
     fn circle(&self, mut open: Vec<(Vec<Waypoint>, bool)>, care: Care, ends: &mut Ends) -> Result<()> {
         // A cycle can hold paths of the sibling homotopies of other groups too.
         let most_turns = (4 * self.homotopy.paths()).clamp(32, 1024) as u32;
-        let pilot =
-            Cauchy { groups: self.groups(), pace: Pace::new(care, Precision::DoubleDouble), most_turns };
+        let pilot = self.cauchy(care, most_turns);
         let mut finite = Vec::new();
         while !open.is_empty() {
             let from: Vec<_> = open.iter_mut().filter_map(|(circles, _)| circles.pop()).collect();
@@ -86,19 +118,22 @@ impl Batch<'_> {
             for ((start, (rest, has_levelled)), limit) in
                 from.iter().zip(open).zip(self.on_host(&pilot, Precision::DoubleDouble, &from)?)
             {
-                // A circle round two large roots of opposite sign has a mean at infinity.
-                match limit
-                    .filter(|limit| if limit.at_infinity { !has_levelled } else { limit.error < LIMIT_ERROR })
-                {
-                    Some(limit) if limit.at_infinity => {
-                        ends.push((start.path, End::without_point(Fate::AtInfinity)))
+                let fate = match limit {
+                    // A circle round two large roots of opposite sign has a mean at infinity.
+                    Some(Limit { kind: Mean::AtInfinity, .. }) if !has_levelled => Fate::AtInfinity,
+                    // A larger circle would only hide the difference.
+                    Some(Limit { kind: Mean::Scattered, .. }) => Fate::Failed(Failure::Entangled),
+                    Some(limit) if limit.kind == Mean::CommonEnd && limit.error < LIMIT_ERROR => {
+                        finite.push((start.path, limit));
+                        continue;
                     }
-                    Some(limit) => finite.push((start.path, limit)),
-                    None if rest.is_empty() => {
-                        ends.push((start.path, End::without_point(Fate::Failed(Failure::NoLimit))))
+                    _ if rest.is_empty() => Fate::Failed(Failure::NoLimit),
+                    _ => {
+                        again.push((rest, has_levelled));
+                        continue;
                     }
-                    None => again.push((rest, has_levelled)),
-                }
+                };
+                ends.push((start.path, End::without_point(fate)));
             }
             open = again;
         }

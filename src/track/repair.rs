@@ -100,7 +100,9 @@ struct Suspect {
 type Mark = fn(&End) -> Option<(&[C64], f64)>;
 
 fn suspects(space: &Space, ends: &[End], family: Range<usize>) -> Vec<Suspect> {
-    let failed = family.clone().filter(|&path| matches!(ends[path].fate, Fate::Failed(_)));
+    let failed = family
+        .clone()
+        .filter(|&path| matches!(ends[path].fate, Fate::Failed(failure) if failure != Failure::Entangled));
     let mut suspects: Vec<_> =
         failed.map(|path| Suspect { path, is_certain: true, is_spare: false }).collect();
     let mut collide = |is_certain: bool, mark: Mark| {

@@ -12,10 +12,10 @@ use super::pieces::Request;
 use super::{Depth, Device, End, Fate, Journal, Policy};
 use crate::backend::Stepper;
 use crate::error::{Error, Result};
-use crate::homotopy::{Form, Homotopy, Lowered};
+use crate::homotopy::{Form, Homotopy, Lowered, Remembered};
 
 /// Paths go through the ladder this many at a time, which bounds the memory for unfinished ones.
-pub(super) const CHUNK: usize = 1 << 15;
+const CHUNK: usize = 1 << 15;
 /// Diverging paths are followed to full depth if their number, times the cube of the unknowns, is less.
 const DEEP_BUDGET: usize = 50_000;
 
@@ -149,11 +149,7 @@ impl Tracker {
     }
 
     /// The same for items that are each worth a thread. Their work can use idle threads in turn.
-    pub(super) fn map_each<T: Sync, U: Send>(
-        &self,
-        items: &[T],
-        work: impl Fn(&T) -> U + Sync + Send,
-    ) -> Vec<U> {
+    pub fn map_each<T: Sync, U: Send>(&self, items: &[T], work: impl Fn(&T) -> U + Sync + Send) -> Vec<U> {
         match &self.pool {
             Some(pool) => pool.install(|| items.par_iter().map(work).collect()),
             None => items.iter().map(work).collect(),
@@ -173,7 +169,7 @@ impl Tracker {
         if paths.is_empty() {
             return Ok(());
         }
-        let lowered = homotopy.lower(Form::Compact);
+        let (lowered, homotopy) = (homotopy.lower(Form::Compact), &Remembered::new(homotopy));
         let request = Request { homotopy, lowered: &lowered, paths, policy };
         let deep = Request { policy: Policy { depth: Depth::Deep, ..policy }, ..request };
         let weight = together / paths.len() * lowered.slp.program.unknowns().pow(3);
@@ -208,9 +204,13 @@ impl Tracker {
         Ok(ends)
     }
 
+    /// A device wants larger chunks, since each ends with a tail of half-empty dispatches.
     pub(super) fn chunk(&self, lowered: &Lowered, paths: usize) -> usize {
-        let for_threads = CHUNK.max(CHUNK / 8 * self.threads());
-        self.device.as_ref().map_or(CHUNK, |device| device.chunk(self, lowered, paths)).max(for_threads)
+        if self.uses_device(lowered, paths) { 8 * CHUNK } else { CHUNK.max(CHUNK / 8 * self.threads()) }
+    }
+
+    pub(super) fn uses_device(&self, lowered: &Lowered, paths: usize) -> bool {
+        self.device.as_ref().is_some_and(|device| device.for_batch(self, lowered, paths).is_some())
     }
 
     pub(super) fn report(&self, done: usize, total: usize) {

@@ -196,3 +196,23 @@ fn a_truncated_foreign_or_edited_result_is_refused() {
         folder.ugen("sample bad.json", "").assert_refused(2, cause);
     }
 }
+
+#[test]
+fn a_curve_that_is_nearly_a_union_of_lines_is_irreducible() {
+    for (text, degree) in [
+        ("(x - 500000)^2 + (y - 4000000)^2 - 100", 2),
+        ("(x - 300)^2 + (y - 300)^2 - 1", 2),
+        ("(x - 1)*(y - 2)*(x + y) - 1e-7", 3),
+    ] {
+        let result = ugen::decompose(&ugen::System::parse(text).unwrap(), &cpu(0)).unwrap();
+        assert!(result.complete && shapes(&result) == [(1, degree)], "{text}");
+    }
+}
+
+#[test]
+fn far_points_are_members_only_if_they_are_close_for_their_size() {
+    let folder = Folder::with(&[("f.txt", "y - x^2"), ("points.csv", "x,y\n0,1e8\n1e4,1e8\n")]);
+    folder.json("solve f.txt --output f.json");
+    let points = &folder.json("member f.json points.csv")["points"];
+    assert!(points[0]["member"] == false && points[1]["member"] == true, "{points}");
+}

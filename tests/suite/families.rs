@@ -206,6 +206,16 @@ fn each_start_point_is_followed_to_its_own_end() {
 }
 
 #[test]
+fn a_real_path_keeps_its_side_where_another_comes_close() {
+    for gap in [1e-2, 1e-4] {
+        let (homotopy, root) =
+            (system(&format!("pathvariable t; x^2 - (2*t - 1)^2 - {gap}")), f64::sqrt(1.0 + gap));
+        let tracked = ugen::track(&homotopy, [[root]], &Options::default()).unwrap();
+        assert!((tracked.result.solutions[0].x[0] - root).norm() < 1e-12, "{gap}");
+    }
+}
+
+#[test]
 fn track_reads_bertini_files_and_names_bad_start_points() {
     let input =
         "variable_group x; function f; pathvariable t; parameter s, c; s = t; f = x^2 - 4*s - c*(1 - s);";

@@ -136,3 +136,64 @@ fn a_run_can_be_watched_and_cancelled() {
     let outcome = ugen::solve(&System::parse("x^2 - 2; y^2 - 3; z^2 - 5").unwrap(), &options);
     assert!(matches!(outcome, Err(Error::Cancelled)));
 }
+
+#[test]
+fn a_large_root_is_found_among_many_paths_that_diverge_together() {
+    assert_roots(&solve("x - 1; y*(x - 0.9)^10 - 1"), &[([1.0, 1e10], 1)]);
+    assert_roots(&solve("(x - 1)*(x - 10); y - x^16"), &[([1.0, 1.0], 1), ([10.0, 1e16], 1)]);
+    assert_roots(&solve("(x - 1)*(x - 10); x^15*y - 1"), &[([1.0, 1.0], 1), ([10.0, 1e-15], 1)]);
+    assert_roots(&solve("x^2 - 1; y*(x - 0.99)^6 - 1"), &[([1.0, 1e12], 1), ([-1.0, 1.99f64.powi(-6)], 1)]);
+    // In one projective space it cannot be reached, and the result says so.
+    let system = ugen::System::parse("(x - 1)*(x - 10); y - x^16").unwrap();
+    let merged = ugen::solve(&system, &cpu(0).merge_groups(true)).unwrap();
+    assert!(!merged.complete && merged.reasons[0].contains("told apart"), "{:?}", merged.reasons);
+}
+
+/// The polynomial with these roots, multiplied out.
+fn expanded(roots: &[i128]) -> String {
+    let mut coefficients = vec![1];
+    for root in roots {
+        let shifted = [&[0], &coefficients[..]].concat();
+        coefficients =
+            shifted.iter().zip(coefficients.iter().chain(&[0])).map(|(a, b)| a - root * b).collect();
+    }
+    coefficients
+        .iter()
+        .enumerate()
+        .map(|(power, c)| format!("({c})*x^{power}"))
+        .collect::<Vec<_>>()
+        .join(" + ")
+}
+
+#[test]
+fn the_mean_of_a_cluster_is_never_given_as_a_root() {
+    let cases = [
+        [&[1; 10][..], &[2]].concat(),
+        [&[1; 14][..], &[2]].concat(),
+        (1000..1008).collect(),
+        (1000..1012).collect(),
+    ];
+    for (roots, seed) in cases.iter().flat_map(|roots| (0..4).map(move |seed| (roots, seed))) {
+        let result = ugen::solve(&ugen::System::parse(&expanded(roots)).unwrap(), &cpu(seed)).unwrap();
+        for solution in &result.solutions {
+            let copies = roots.iter().filter(|&&root| (solution.x[0] - root as f64).norm() < 1e-6).count();
+            assert!(
+                copies > 0 && (!result.complete || copies == solution.multiplicity as usize),
+                "{solution:?}"
+            );
+        }
+        let found: u32 = result.solutions.iter().map(|solution| solution.multiplicity).sum();
+        assert!(!result.complete || found as usize == roots.len(), "{roots:?}, seed {seed}");
+    }
+}
+
+#[test]
+fn terms_that_cancel_beyond_double_double_do_not_make_a_zero_polynomial() {
+    let system = ugen::System::parse(&expanded(&[&[1; 30][..], &[2]].concat())).unwrap();
+    assert!(ugen::solve(&system, &cpu(1)).unwrap().components.is_empty());
+}
+
+#[test]
+fn one_polynomial_can_have_the_highest_degree_allowed() {
+    assert_eq!(solve("x^1000 + 3*x^7 - 2").solutions.len(), 1000);
+}

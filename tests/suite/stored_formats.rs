@@ -32,6 +32,10 @@ fn check(folder: &Folder, name: &str, arguments: &str) {
 fn every_command_keeps_its_fields() {
     let folder = Folder::with(&[
         ("set.txt", "(x^2 + y^2 - 1)*(x - 2); (x^2 + y^2 - 1)*(y - 3)"),
+        (
+            "projective.txt",
+            "hom_variable_group x, y, z; (x^2 + y^2 - z^2)*(2*x - y); (x^2 + y^2 - z^2)*(2*y - z)",
+        ),
         ("points.csv", "x,y\n1,0\n"),
         ("family.txt", "parameter a; x^2 - a"),
         ("values.csv", "a\n4\n"),
@@ -39,8 +43,9 @@ fn every_command_keeps_its_fields() {
         ("start.csv", "x\n2\n"),
         ("counts.csv", "9,4,2\n4,7,1\n2,1,5\n"),
     ]);
+    folder.json("solve set.txt --output set.json");
     for (name, arguments) in [
-        ("result", "decompose set.txt --output set.json"),
+        ("result", "decompose projective.txt"),
         ("member", "member set.json points.csv"),
         ("sample", "sample set.json"),
         ("generic", "monodromy family.txt"),

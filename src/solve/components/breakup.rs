@@ -9,12 +9,14 @@ use crate::error::Result;
 use crate::homotopy::Linear;
 use crate::solve::problem::Problem;
 use crate::solve::run::Run;
-use crate::solve::trace::Bend;
+use crate::solve::trace::{Bend, Shift};
 use crate::solve::witness::{Variety, WitnessSet};
 use crate::track::{Care, clusters};
 
 /// A long shift makes a partial component's bend stand far above the rounding.
-const TRACE_SHIFT: f64 = 0.3;
+const SHIFT: Shift = Shift { distance: 0.3, care: Care::Careful, is_precise: true };
+/// Up to this many groups that loops cannot join, all their unions are tried.
+const MOST_UNJOINED: usize = 16;
 const MATCH_ERROR: f64 = 1e-10;
 
 impl Run {
@@ -55,8 +57,7 @@ impl Run {
         let sliced = sheet.sliced(slices);
         let mut bends = Vec::new();
         for _ in 0..3 {
-            bends =
-                sliced.bends(&self.tracker, &sheet.points, TRACE_SHIFT, Care::Careful, &mut self.random)?;
+            bends = sliced.bends(&self.tracker, &sheet.points, |_| 0.0, SHIFT, &mut self.random)?;
             if bends.iter().all(Option::is_some) {
                 break;
             }
@@ -70,9 +71,10 @@ impl Run {
                 .iter()
                 .enumerate()
                 .for_each(|(point, &label)| groups.entry(label).or_default().push(point));
-            let (whole, partial): (Vec<_>, Vec<_>) =
+            let (mut whole, partial): (Vec<_>, Vec<_>) =
                 groups.into_values().partition(|group| Bend::cancel(group.iter().map(|&point| bends[point])));
             if partial.is_empty() || fruitless >= 4 * FRUITLESS_LOOPS {
+                whole.extend(least_unions(&partial, &bends));
                 return Ok(whole);
             }
             let open = partial.concat();
@@ -93,4 +95,25 @@ impl Run {
             }
         }
     }
+}
+
+/// Loops seldom pass between two branch points that are close together. The trace test alone still
+/// finds the components: they are the least unions of groups that pass it.
+fn least_unions(groups: &[Vec<usize>], bends: &[Option<Bend>]) -> Vec<Vec<usize>> {
+    if groups.len() > MOST_UNJOINED {
+        return Vec::new();
+    }
+    let totals: Vec<_> =
+        groups.iter().map(|group| Bend::total(group.iter().map(|&point| bends[point]))).collect();
+    let members = |union: u32| (0..groups.len()).filter(move |group| union >> group & 1 == 1);
+    let mut unions: Vec<u32> = (1..1 << groups.len()).collect();
+    unions.sort_by_key(|union| union.count_ones());
+    let (mut used, mut found) = (0, Vec::new());
+    for union in unions {
+        if union & used == 0 && Bend::cancel(members(union).map(|group| totals[group])) {
+            used |= union;
+            found.push(members(union).flat_map(|group| groups[group].clone()).collect());
+        }
+    }
+    found
 }

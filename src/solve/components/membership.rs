@@ -13,7 +13,7 @@ use crate::solve::witness::{Found, Variety, WitnessSet};
 use crate::track::Care;
 
 /// Singular ends are good to about 1e-14, and this close to a component they lie on it.
-const JUNK_DISTANCE: f64 = 1e-10;
+const JUNK_DISTANCE: Tolerance = Tolerance::Projective(1e-10);
 const PATHS_A_BATCH: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -24,12 +24,24 @@ pub(crate) enum Home {
     Unknown,
 }
 
-/// The distance in the first group, relative to the larger point.
-fn distance(point: &[C64], other: &[C64]) -> f64 {
-    let pivot = largest_position(point);
-    let scale = point[pivot] * rough_reciprocal(other[pivot]);
-    let gaps = point.iter().zip(other).map(|(a, b)| size(a - b * scale));
-    if scale.is_finite() { gaps.fold(0.0, f64::max) } else { f64::INFINITY }
+#[derive(Clone, Copy)]
+pub(crate) enum Tolerance {
+    /// For limits of paths, whose error is that of their homogeneous coordinates.
+    Projective(f64),
+    /// Relative to the point's size. Two far points can be close in projective space, yet not like this.
+    Affine(f64),
+}
+
+impl Tolerance {
+    /// Compares the first group of normalised points. `other` may be off by `error`.
+    fn holds(self, point: &[C64], other: &[C64], error: f64) -> bool {
+        let (pivot, tolerance) = match self {
+            Tolerance::Projective(tolerance) => (largest_position(point), tolerance + error),
+            Tolerance::Affine(tolerance) => (0, tolerance + error / size(other[0])),
+        };
+        let scale = point[pivot] * rough_reciprocal(other[pivot]);
+        scale.is_finite() && point.iter().zip(other).all(|(a, b)| size(a - b * scale) <= tolerance)
+    }
 }
 
 impl Run {
@@ -40,11 +52,11 @@ impl Run {
         slices: &[Linear],
         set: &WitnessSet,
         points: &[&Point],
-        tolerance: f64,
+        tolerance: Tolerance,
     ) -> Result<Vec<Home>> {
         if set.dimension == 0 || points.is_empty() {
             let is_near =
-                |point: &Point| set.points.iter().any(|found| distance(point, &found.point) <= tolerance);
+                |point: &Point| set.points.iter().any(|found| tolerance.holds(point, &found.point, 0.0));
             return Ok(self
                 .tracker
                 .map(points, |point| if is_near(point) { Home::Inside } else { Home::Outside }));
@@ -84,7 +96,7 @@ impl Run {
         sheet: &Sheet,
         slices: &[Linear],
         points: &[&Point],
-        tolerance: f64,
+        tolerance: Tolerance,
         care: Care,
     ) -> Result<Vec<Home>> {
         let sliced = sheet.sliced(slices);
@@ -106,8 +118,7 @@ impl Run {
         let ends = self.tour(sliced, &moves, &paths, care)?;
         let true_equations = sheet.true_equations();
         let home = |(point, ends): (&&Point, &[crate::track::End])| {
-            if ends.iter().any(|end| end.is_finite() && distance(point, &end.point) <= tolerance + end.error)
-            {
+            if ends.iter().any(|end| end.is_finite() && tolerance.holds(point, &end.point, end.error)) {
                 Home::Inside
             } else if ends.iter().all(|end| true_equations.holds_regular(end)) {
                 Home::Outside

@@ -8,4 +8,4 @@ mod membership;
 mod rank;
 mod sample;
 
-pub(crate) use membership::Home;
+pub(crate) use membership::{Home, Tolerance};

@@ -251,7 +251,7 @@ impl Family {
 
     pub fn describe(&self, run: &Run, found: &[Found], values: &[Cdd]) -> Vec<Solution> {
         let (describer, values) = (Describer::new(&self.system, &self.problem), narrow_all(values));
-        run.tracker.map(found, |found| describer.solution(found, &values))
+        describer.on_all_threads(&run.tracker, found, &values)
     }
 
     /// The run's books around these solutions of `system`, the user's.

@@ -177,7 +177,7 @@ impl Base {
         let describer = Describer::new(&self.family.system, &self.family.problem);
         Ok(run.tracker.map(&ends, |((found, paths), values)| {
             let values = narrow_all(values);
-            self.judge(found.iter().map(|found| describer.solution(found, &values)).collect(), *paths)
+            self.judge(describer.solutions(found, &values), *paths)
         }))
     }
 

@@ -9,8 +9,8 @@ use crate::numeric::{C64, Cdd, widen};
 use crate::poly::{Constant, System};
 use crate::solve::run::Run;
 use crate::solve::witness::{Found, accumulate};
-use crate::solve::{Options, Solutions};
-use crate::track::{Failure, Fate, Policy, clusters};
+use crate::solve::{Backend, Options, Solutions};
+use crate::track::{Care, Failure, Fate, Policy, clusters};
 
 /// Where one path ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -73,7 +73,8 @@ where
     let goal = [Cdd::default()];
     let route = Route::straight(Values::Shared(&start.values), Values::Shared(&goal));
     run.tracker.begin("tracking".into());
-    let arrivals = family.travel(run, route, &one_leg(&start.points), Policy::swift(family.problem.depth))?;
+    let policy = Policy { care: care_for(run, homotopy), depth: family.problem.depth };
+    let arrivals = family.travel(run, route, &one_leg(&start.points), policy)?;
 
     let (mut ends, mut finite) = (vec![PathEnd::Failed; arrivals.len()], Vec::new());
     for (path, end) in arrivals.into_iter().enumerate() {
@@ -111,6 +112,20 @@ where
     Ok(Tracked { result: family.report(run, &at_end, solutions), ends })
 }
 
+/// The paths of a real homotopy often pass close to each other. If two swap there, no check can tell.
+fn care_for(run: &Run, homotopy: &System) -> Care {
+    if !homotopy.has_real_coefficients() {
+        return Care::Swift;
+    }
+    if run.options.backend != Backend::Gpu {
+        return Care::Meticulous;
+    }
+    run.tracker.warn(
+        "paths of a real homotopy can swap in a GPU's long steps; --backend cpu takes short ones".into(),
+    );
+    Care::Swift
+}
+
 fn path_variable(homotopy: &System) -> Result<&str> {
     let Some(position) = homotopy.path_variable else {
         return Err(Error::Invalid(
@@ -130,6 +145,7 @@ fn explain(failure: Failure) -> &'static str {
         Failure::Stalled => "stalled; a path cannot pass a singular point, which a complex factor avoids",
         Failure::NoLimit => "has no limit that the endgame could find",
         Failure::Jumped => "jumped to another path",
+        Failure::Entangled => "cannot be told apart from paths that end elsewhere",
     }
 }
 

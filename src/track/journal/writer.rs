@@ -11,7 +11,7 @@ use super::record::{HEAD_BYTES, Head, Label};
 use crate::error::{Error, Result};
 
 /// A written record outlives the process at once, and the machine after this long.
-const SYNC_INTERVAL: Duration = Duration::from_secs(2);
+const SYNC_INTERVAL: Duration = Duration::from_millis(300);
 /// With this many records unwritten, the run waits for the disk.
 const QUEUE: usize = 16;
 

@@ -11,10 +11,10 @@ use crate::track::tracker::locked;
 /// A kill loses the pieces in flight. Each aims to take this share of the time run so far, within
 /// these bounds in seconds.
 const SHARE_OF_RUN: f64 = 0.02;
-const SHORTEST_AIM: f64 = 0.1;
+const SHORTEST_AIM: f64 = 0.2;
 const LONGEST_AIM: f64 = 5.0;
 /// Pieces shrink towards the end of a request so that all ranks finish together, but not below this.
-const LAST_PIECES: f64 = 0.005;
+const LAST_PIECES: f64 = 0.01;
 /// The first paths of a request say little about the rest, so a piece is at most this many times the last.
 const GROWTH: usize = 8;
 

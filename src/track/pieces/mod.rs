@@ -16,7 +16,7 @@ pub(super) use tracked::{Tracked, put_complex};
 
 use super::journal::Ledger;
 use super::ladder::Batch;
-use super::tracker::CHUNK;
+
 use super::{End, Failure, Fate, Policy, Tracker};
 use crate::error::{Error, Result};
 use crate::homotopy::{Homotopy, Lowered, Space};
@@ -105,8 +105,9 @@ impl Tracker {
     pub(super) fn appetite(&self, space: &Space, lowered: &Lowered, paths: usize) -> Appetite {
         let chunk = self.chunk(lowered, paths);
         let bytes = 32 * (space.coordinates() + lowered.slp.program.parameters + 2);
-        let most = chunk.max(4096 * self.threads()).min(MOST_BYTES / bytes).max(1);
-        let least = if chunk > CHUNK { LEAST_ON_DEVICE } else { LEAST_A_THREAD * self.threads() };
+        let most = chunk.min(MOST_BYTES / bytes).max(1);
+        let least =
+            if self.uses_device(lowered, paths) { LEAST_ON_DEVICE } else { LEAST_A_THREAD * self.threads() };
         Appetite { least: least.min(most), most }
     }
 

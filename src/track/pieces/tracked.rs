@@ -40,6 +40,7 @@ impl Tracked {
                 Fate::Failed(Failure::Stalled) => 3,
                 Fate::Failed(Failure::NoLimit) => 4,
                 Fate::Failed(Failure::Jumped) => 5,
+                Fate::Failed(Failure::Entangled) => 6,
             };
             bytes.push(if end.trail.is_some() { code | HAS_TRAIL } else { code });
             if let Fate::Singular { winding } = end.fate {
@@ -92,6 +93,7 @@ impl Reader<'_> {
             3 => Fate::Failed(Failure::Stalled),
             4 => Fate::Failed(Failure::NoLimit),
             5 => Fate::Failed(Failure::Jumped),
+            6 => Fate::Failed(Failure::Entangled),
             _ => return None,
         };
         let mut end = End::without_point(fate);
@@ -115,14 +117,15 @@ mod tests {
         let finite = |fate| End { point: point.clone(), error: 1e-14, ..End::without_point(fate) };
         let trail = Some(Box::new(Trail { point: point.clone(), error: 1e-9 }));
         let mut ends = vec![finite(Fate::Regular), End { trail, ..finite(Fate::Singular { winding: 3 }) }];
-        let failures = [Failure::Stalled, Failure::NoLimit, Failure::Jumped].map(Fate::Failed);
+        let failures =
+            [Failure::Stalled, Failure::NoLimit, Failure::Jumped, Failure::Entangled].map(Fate::Failed);
         ends.extend(failures.into_iter().chain([Fate::AtInfinity]).map(End::without_point));
         let (tracked, mut bytes) = (Tracked { ends, host_steps: 7, device_steps: 1 << 40 }, Vec::new());
         tracked.encode(&mut bytes);
-        let back = Tracked::decode(&bytes, 6, 2).unwrap();
+        let back = Tracked::decode(&bytes, 7, 2).unwrap();
         assert_eq!(format!("{:?}", back.ends), format!("{:?}", tracked.ends));
         assert_eq!((back.host_steps, back.device_steps), (7, 1 << 40));
-        assert!((0..bytes.len()).all(|length| Tracked::decode(&bytes[..length], 6, 2).is_none()));
-        assert!(Tracked::decode(&bytes, 5, 2).is_none() && Tracked::decode(&bytes, 6, 3).is_none());
+        assert!((0..bytes.len()).all(|length| Tracked::decode(&bytes[..length], 7, 2).is_none()));
+        assert!(Tracked::decode(&bytes, 6, 2).is_none() && Tracked::decode(&bytes, 7, 3).is_none());
     }
 }

@@ -1,0 +1,52 @@
+//! Compiles each of a homotopy's further programs once, however many pieces its paths are tracked in.
+
+use std::sync::OnceLock;
+
+use super::{Form, Homotopy, Lowered, Point, Space};
+use crate::numeric::Cdd;
+
+pub(crate) struct Remembered<'a> {
+    homotopy: &'a dyn Homotopy,
+    explicit: OnceLock<Lowered>,
+    uniform: OnceLock<Option<Lowered>>,
+    ending: OnceLock<Option<Lowered>>,
+}
+
+impl<'a> Remembered<'a> {
+    pub fn new(homotopy: &'a dyn Homotopy) -> Self {
+        Remembered { homotopy, explicit: OnceLock::new(), uniform: OnceLock::new(), ending: OnceLock::new() }
+    }
+}
+
+impl Homotopy for Remembered<'_> {
+    fn space(&self) -> &Space {
+        self.homotopy.space()
+    }
+
+    fn paths(&self) -> usize {
+        self.homotopy.paths()
+    }
+
+    fn start(&self, path: usize) -> Point {
+        self.homotopy.start(path)
+    }
+
+    fn parameters(&self, path: usize) -> Vec<Cdd> {
+        self.homotopy.parameters(path)
+    }
+
+    fn lower(&self, form: Form) -> Lowered {
+        match form {
+            Form::Compact => self.homotopy.lower(form),
+            Form::Explicit => self.explicit.get_or_init(|| self.homotopy.lower(form)).clone(),
+        }
+    }
+
+    fn uniform(&self) -> Option<Lowered> {
+        self.uniform.get_or_init(|| self.homotopy.uniform()).clone()
+    }
+
+    fn ending(&self) -> Option<Lowered> {
+        self.ending.get_or_init(|| self.homotopy.ending()).clone()
+    }
+}
