@@ -17,21 +17,15 @@ done
 paths=$("${solve[@]}" --checkpoint saved --json | jq .paths.tracked)
 echo "$paths paths, $(($(saved_bytes) / paths)) bytes each in the journal"
 
-run=$(median saving 1)
-kill_after() { timeout --foreground -s KILL "$1" "${solve[@]}" --checkpoint saved || true; }
+run=$(least saving 1)
+echo "$(least plain 1) s plain, $run s with a checkpoint" \
+    "($(calculate "100 * ($run / $(least plain 1) - 1)")% more), $(least replay 1) s to replay it all"
+
+# What a kill loses is the work since the last record was written.
 for ((round = 1; round <= rounds; round++)); do
     rm -rf saved
-    timed killed kill_after "$(calculate "$run * $round / ($rounds + 0.5)")"
-    timed resumed "${solve[@]}" --checkpoint saved
-done
-
-clocks=(- wall CPU)
-for column in 1 2; do
-    plain=$(median plain $column)
-    saving=$(median saving $column)
-    echo "${clocks[column]} time: $plain s plain, $saving s with a checkpoint" \
-        "($(calculate "100 * ($saving / $plain - 1)")% more), $(median replay $column) s to replay it all"
-    paste -d' ' killed resumed | awk -v c=$column -v run="$saving" '{
-        lost = $c + $(c + 2) - run
-        printf "  killed after %.2f s: %.2f s lost, replay included (%.1f%%)\n", $c, lost, 100 * lost / run }'
+    moment=$(calculate "0.9 * $run * $round / $rounds")
+    timeout --foreground -s KILL "$moment" "${solve[@]}" --checkpoint saved >/dev/null || true
+    lost=$(calculate "$EPOCHREALTIME - $(stat -c %.3Y saved/ugen-journal-000001)")
+    echo "killed after $moment s: $lost s of work lost ($(calculate "100 * $lost / $run")% of the run)"
 done

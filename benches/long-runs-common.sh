@@ -18,8 +18,8 @@ timed() {
     awk '{ print $1, $2 + $3 }' time.txt >>"$log"
 }
 
-# The median of a column of a file: 1 for wall time, 2 for CPU time.
-median() { cut -d' ' -f"$2" "$1" | sort -g | awk '{ v[NR] = $1 } END { print (v[int((NR + 1) / 2)] + v[int(NR / 2) + 1]) / 2 }'; }
+# The least in a column of a file, since other load only adds time: 1 for wall time, 2 for CPU time.
+least() { cut -d' ' -f"$2" "$1" | sort -g | sed -n 1p; }
 
 calculate() { awk "BEGIN { printf \"%.3g\", $1 }"; }
 

@@ -35,6 +35,6 @@ for ((round = 0; round < rounds; round++)); do
     timed one "${mpirun[@]}" -n 1 "${solve[@]}"
     timed two "${mpirun[@]}" -n 2 "${solve[@]}"
 done
-echo "one rank $(median one 1) s, two ranks $(median two 1) s, launch included:" \
-    "$(calculate "$(median one 1) / $(median two 1)") times as fast"
-echo "CPU time: $(median one 2) s and $(median two 2) s"
+echo "one rank $(least one 1) s, two ranks $(least two 1) s, launch included:" \
+    "$(calculate "$(least one 1) / $(least two 1)") times as fast"
+echo "CPU time: $(least one 2) s and $(least two 2) s"

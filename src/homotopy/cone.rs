@@ -6,7 +6,7 @@
 //! s γ (u^dᵢ - mᵢ^dᵢ) Πⱼ≠ᵢ ((-s ℓⱼ)^dⱼ - (t mⱼ)^dⱼ) + t^(D+1) g = 0,    D = Σⱼ≠ᵢ dⱼ
 //! ```
 
-use std::f64::consts::TAU;
+use std::f64::consts::PI;
 
 use super::elimination::Pivot;
 use super::frame::{Frame, SLICE_TRAVEL};
@@ -38,7 +38,12 @@ impl Cone<'_> {
 
     /// The position of a path's witness point, and the `d`-th root of unity that the path has over it.
     pub(super) fn sheet(&self, path: usize) -> (usize, C64) {
-        (path / self.degree, C64::cis(TAU * (path % self.degree) as f64 / self.degree as f64))
+        let root_of_unity = match 2 * (path % self.degree) {
+            0 => C64::ONE,
+            twice if twice == self.degree => -C64::ONE,
+            twice => C64::cis(PI * twice as f64 / self.degree as f64),
+        };
+        (path / self.degree, root_of_unity)
     }
 
     /// The cone and its own number of a path, when those of all cones are numbered in turn.

@@ -5,7 +5,7 @@ use super::{Bounded, Evaluator};
 use crate::numeric::C64;
 
 /// So many points share one pass over the operations.
-pub(crate) const ABREAST: usize = 8;
+const ABREAST: usize = 8;
 
 /// A [`Bounded`] for each of several points, laid out for the compiler to vectorise.
 #[derive(Clone, Copy, Default)]
@@ -33,12 +33,17 @@ impl Abreast {
 }
 
 impl Evaluator<Bounded> {
-    /// What `evaluate` gives for each of at most [`ABREAST`] points.
-    pub fn evaluate_abreast(&self, points: &[Vec<Bounded>]) -> Vec<Vec<Bounded>> {
-        let mut done = vec![Abreast::default(); self.operations.len()];
-        pulp::Arch::new().dispatch(Pass { operations: &self.operations, points, done: &mut done });
-        let outputs = |point| self.outputs.iter().map(|&(c, place)| c.times(done[place].at(point))).collect();
-        (0..points.len()).map(outputs).collect()
+    /// Calls `take` with what `evaluate` gives for each point, in order.
+    pub fn evaluate_abreast(&self, points: &[Vec<Bounded>], mut take: impl FnMut(&[Bounded])) {
+        let (mut done, mut values) = (vec![Abreast::default(); self.operations.len()], Vec::new());
+        for points in points.chunks(ABREAST) {
+            pulp::Arch::new().dispatch(Pass { operations: &self.operations, points, done: &mut done });
+            for point in 0..points.len() {
+                values.clear();
+                values.extend(self.outputs.iter().map(|&(c, place)| c.times(done[place].at(point))));
+                take(&values);
+            }
+        }
     }
 }
 
@@ -91,9 +96,11 @@ mod tests {
         let values = [graph.power(form, 5), form];
         let evaluator = Evaluator::new(&graph, &values);
         let mut point = |_| random.vector(2).into_iter().map(|value| Bounded { value, terms: 2.0 }).collect();
-        let points: Vec<Vec<_>> = (0..ABREAST - 3).map(&mut point).collect();
-        let parts = |values: Vec<Bounded>| values.iter().map(|v| (v.value, v.terms)).collect::<Vec<_>>();
-        let alone: Vec<_> = points.iter().map(|point| parts(evaluator.evaluate(point))).collect();
-        assert_eq!(evaluator.evaluate_abreast(&points).into_iter().map(parts).collect::<Vec<_>>(), alone);
+        let points: Vec<Vec<_>> = (0..ABREAST + 3).map(&mut point).collect();
+        let parts = |values: &[Bounded]| values.iter().map(|v| (v.value, v.terms)).collect::<Vec<_>>();
+        let alone: Vec<_> = points.iter().map(|point| parts(&evaluator.evaluate(point))).collect();
+        let mut abreast = Vec::new();
+        evaluator.evaluate_abreast(&points, |values| abreast.push(parts(values)));
+        assert_eq!(abreast, alone);
     }
 }

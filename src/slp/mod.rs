@@ -12,7 +12,6 @@ mod rows;
 #[cfg(test)]
 pub(crate) mod testing;
 
-pub(crate) use abreast::ABREAST;
 pub(crate) use coefficient::Coefficient;
 pub(crate) use evaluator::{Ball, Bounded, Evaluator};
 pub(crate) use graph::{Graph, Value};

@@ -8,7 +8,7 @@ use super::{Component, Solution, Solutions, WitnessPoint};
 use crate::formats::RESULT_FORMAT;
 use crate::numeric::{C64, size};
 use crate::poly::System;
-use crate::slp::{ABREAST, Bounded, Evaluator};
+use crate::slp::{Bounded, Evaluator};
 use crate::track::{Tracker, coincide};
 
 /// What is reported as the condition number of a singular solution: the reach of double-double.
@@ -36,18 +36,16 @@ impl<'a> Describer<'a> {
 
     /// `parameters` are the values of the system's parameters, if it has any.
     pub fn solutions(&self, found: &[Found], parameters: &[C64]) -> Vec<Solution> {
+        let symbols: Vec<_> = found.iter().map(|found| self.symbols(&found.point, parameters)).collect();
         let mut solutions = Vec::with_capacity(found.len());
-        for few in found.chunks(ABREAST) {
-            let symbols: Vec<_> = few.iter().map(|found| self.symbols(&found.point, parameters)).collect();
-            for (found, values) in few.iter().zip(self.evaluator.evaluate_abreast(&symbols)) {
-                solutions.push(self.solution(found, parameters, relative_size(&values)));
-            }
-        }
+        self.evaluator.evaluate_abreast(&symbols, |values| {
+            solutions.push(self.solution(&found[solutions.len()], parameters, relative_size(values)));
+        });
         solutions
     }
 
     pub fn on_all_threads(&self, tracker: &Tracker, found: &[Found], parameters: &[C64]) -> Vec<Solution> {
-        let parts: Vec<_> = found.chunks(4 * ABREAST).collect();
+        let parts: Vec<_> = found.chunks(128).collect();
         tracker.map_each(&parts, |part| self.solutions(part, parameters)).into_iter().flatten().collect()
     }
 
@@ -55,7 +53,11 @@ impl<'a> Describer<'a> {
         let problem = self.problem;
         let mut x = problem.to_user(&found.point);
         problem.tidy(&mut x);
-        let conjugate = problem.point_at(&x.iter().map(C64::conj).collect::<Vec<_>>());
+        // Charts are complex, but without them the conjugate point is that of the conjugate solution.
+        let conjugate = match problem.charts.is_empty() {
+            true => found.point.iter().map(C64::conj).collect(),
+            false => problem.point_at(&x.iter().map(C64::conj).collect::<Vec<_>>()),
+        };
         let real = coincide(problem.space(), &found.point, &conjugate, 2.0 * found.error);
         if real && self.has_real_coefficients && parameters.iter().all(|value| value.im == 0.0) {
             x.iter_mut().for_each(|c| c.im = 0.0);
@@ -150,7 +152,7 @@ impl Run {
                 false
             }
         });
-        solutions.sort_by_key(|solution| !solution.real);
+        solutions.sort_by_cached_key(|solution| !solution.real);
         Solutions {
             format: RESULT_FORMAT,
             variables: system.variables.clone(),

@@ -16,7 +16,7 @@ const LONGEST_AIM: f64 = 5.0;
 /// Pieces shrink towards the end of a request so that all ranks finish together, but not below this.
 const LAST_PIECES: f64 = 0.01;
 /// The first paths of a request say little about the rest, so a piece is at most this many times the last.
-const GROWTH: usize = 8;
+const GROWTH: usize = 16;
 
 /// Bounds on the paths in a piece: enough to fill the lanes or the device, and few enough for memory.
 #[derive(Clone, Copy)]
@@ -51,7 +51,7 @@ impl Stride {
     fn next(&self, run_time: Duration, left: usize, hands: usize) -> usize {
         let paths_in = |seconds: f64| (seconds * self.paths_a_second) as usize;
         let aim = (SHARE_OF_RUN * run_time.as_secs_f64()).clamp(SHORTEST_AIM, LONGEST_AIM);
-        let fair = if hands > 1 { (left / (3 * hands)).max(paths_in(LAST_PIECES)) } else { left };
+        let fair = if hands > 1 { (left / (2 * hands)).max(paths_in(LAST_PIECES)) } else { left };
         paths_in(aim).min(fair).min(GROWTH * self.longest).clamp(self.appetite.least, self.appetite.most)
     }
 }
