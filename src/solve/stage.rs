@@ -94,14 +94,14 @@ impl Run {
         }
         let solved = RoughTest::new(curve.equations, &all[task.first_solved..]);
         let cares = if task.has_bystanders {
-            [Care::Careful, Care::Careful, Care::Meticulous]
+            [Care::Careful, Care::Careful, Care::Meticulous, Care::Careful]
         } else {
-            [Care::Swift, Care::Swift, Care::Careful]
+            [Care::Swift, Care::Swift, Care::Careful, Care::Careful]
         };
-        // A pencil has only γ to choose afresh, so a repeat takes the paper's start.
+        // A pencil has only γ to choose afresh, so the first repeats take the paper's start.
         let first = self.options.cone_start;
         let later = if first == ConeStart::Pencil { ConeStart::Exact } else { first };
-        for (care, start) in cares.into_iter().zip([first, later, later]) {
+        for (care, start) in cares.into_iter().zip([first, later, later, first]) {
             let (mut ends, paths) = curve.intersect(
                 self.options.method,
                 start,
