@@ -2,7 +2,8 @@
 //!
 //! The written degree of an expression is its true degree unless its part of that degree vanishes.
 //! That part is evaluated at a random point with an error bound, so a cancellation is never missed.
-//! Exact arithmetic then decides each suspected case.
+//! Exact arithmetic then decides each suspected case. The same goes for a whole sum that cancels
+//! nearly everywhere, and would leave too few digits to tell where it vanishes.
 
 use super::builder::Copies;
 use super::estimate::Estimate;
@@ -68,27 +69,34 @@ impl System {
         let mut system = self.clone();
         // Multiplying out never raises a written degree, so a later grading cannot undo an earlier one.
         for counted in &gradings {
-            let mut leads = Leads::new(counted);
-            let suspects: Vec<_> = (0..system.equations.len())
-                .filter(|&row| leads.may_cancel(&system.expressions, system.equations[row]))
-                .collect();
-            if suspects.is_empty() {
-                continue;
-            }
-            let mut builder = Builder::new(system.approximate);
-            let mut equations = builder.copy(&system);
-            let mut repair = Repair { builder, leads: Leads::new(counted), expander: &mut expander };
-            let roots: Vec<_> = suspects.iter().map(|&row| system.equations[row]).collect();
-            let mut order = system.expressions.needed_by(&roots).into_iter();
-            let mut copies = Copies::of(&system.expressions);
-            for (row, root) in suspects.into_iter().zip(roots) {
-                equations[row] = repair
-                    .equation(&system.expressions, root, &mut order, &mut copies)
-                    .map_err(|cause| Error::Invalid(format!("equation {}: {cause}", row + 1)))?;
-            }
-            system = system.with_equations(&repair.builder, &equations);
+            system.multiply_out_cancelling(counted, &mut expander)?;
         }
+        // With no variable counted, the leading part is the whole. If that is over the limit, it stays as written.
+        system.multiply_out_cancelling(&vec![false; self.variables.len()], &mut expander).ok();
         Ok(system)
+    }
+
+    fn multiply_out_cancelling(&mut self, counted: &[bool], expander: &mut Expander<Exact>) -> Result<()> {
+        let mut leads = Leads::new(counted);
+        let suspects: Vec<_> = (0..self.equations.len())
+            .filter(|&row| leads.may_cancel(&self.expressions, self.equations[row]))
+            .collect();
+        if suspects.is_empty() {
+            return Ok(());
+        }
+        let mut builder = Builder::new(self.approximate);
+        let mut equations = builder.copy(self);
+        let mut repair = Repair { builder, leads: Leads::new(counted), expander };
+        let roots: Vec<_> = suspects.iter().map(|&row| self.equations[row]).collect();
+        let mut order = self.expressions.needed_by(&roots).into_iter();
+        let mut copies = Copies::of(&self.expressions);
+        for (row, root) in suspects.into_iter().zip(roots) {
+            equations[row] = repair
+                .equation(&self.expressions, root, &mut order, &mut copies)
+                .map_err(|cause| Error::Invalid(format!("equation {}: {cause}", row + 1)))?;
+        }
+        *self = self.with_equations(&repair.builder, &equations);
+        Ok(())
     }
 }
 

@@ -5,6 +5,7 @@ mod coefficient;
 mod compile;
 mod differentiate;
 mod evaluator;
+mod factors;
 mod graph;
 mod import;
 mod program;

@@ -17,6 +17,7 @@ mod result;
 mod run;
 mod saved;
 mod scaling;
+mod second_opinion;
 mod stage;
 mod strategy;
 mod trace;

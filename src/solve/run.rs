@@ -22,6 +22,14 @@ pub(crate) struct Run {
     pub started: Instant,
 }
 
+/// What a run has recorded about one answer.
+pub(super) struct Books {
+    stages: Vec<Stage>,
+    pub doubts: Vec<String>,
+    omitted: Vec<String>,
+    failed_paths: u64,
+}
+
 impl Run {
     pub fn new(options: &Options) -> Result<Run> {
         let started = Instant::now();
@@ -60,6 +68,20 @@ impl Run {
         if !self.doubts.contains(&reason) {
             self.doubts.push(reason);
         }
+    }
+
+    pub(super) fn books(&self) -> Books {
+        let (stages, doubts, omitted) = (self.stages.clone(), self.doubts.clone(), self.omitted.clone());
+        Books { stages, doubts, omitted, failed_paths: self.failed_paths }
+    }
+
+    pub(super) fn restore_books(&mut self, books: Books) {
+        Books {
+            stages: self.stages,
+            doubts: self.doubts,
+            omitted: self.omitted,
+            failed_paths: self.failed_paths,
+        } = books;
     }
 
     pub fn path_counts(&self) -> PathCounts {

@@ -74,6 +74,8 @@ impl Run {
                 "this result is a family's generic solution; only a sweep can use it".into(),
             ));
         }
+        // With the same seed, fresh slices would otherwise be the saved ones again.
+        self.random = self.random.fork();
         let setup = Setup {
             keep_order: self.options.keep_order,
             charts: Some(result.charts.clone()),

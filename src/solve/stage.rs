@@ -94,14 +94,14 @@ impl Run {
         }
         let solved = RoughTest::new(curve.equations, &all[task.first_solved..]);
         let cares = if task.has_bystanders {
-            [Care::Careful, Care::Careful, Care::Meticulous, Care::Careful]
+            [Care::Careful, Care::Careful, Care::Meticulous]
         } else {
-            [Care::Swift, Care::Swift, Care::Careful, Care::Careful]
+            [Care::Swift, Care::Swift, Care::Careful]
         };
-        // A pencil has only γ to choose afresh, so the first repeats take the paper's start.
+        // A pencil has only γ to choose afresh, so the repeats take the paper's start.
         let first = self.options.cone_start;
         let later = if first == ConeStart::Pencil { ConeStart::Exact } else { first };
-        for (care, start) in cares.into_iter().zip([first, later, later, first]) {
+        for (care, start) in cares.into_iter().zip([first, later, later]) {
             let (mut ends, paths) = curve.intersect(
                 self.options.method,
                 start,
@@ -159,13 +159,8 @@ impl Run {
         // A jump in the test itself must not condemn the set.
         for care in [Care::Swift, Care::Careful] {
             let shift = Shift { distance: TRACE_SHIFT, care, is_precise: false };
-            if Bend::cancel(sliced.bends(
-                &self.tracker,
-                &points,
-                |i| found[i].error,
-                shift,
-                &mut self.random,
-            )?) {
+            let bends = sliced.bends(&self.tracker, &points, |i| found[i].error, shift, &mut self.random)?;
+            if Bend::cancel(bends) {
                 return Ok(true);
             }
         }

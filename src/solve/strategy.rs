@@ -10,14 +10,12 @@ use super::witness::{Sliced, Variety, WitnessSet};
 use super::{Method, Stage};
 use crate::error::{Error, Result};
 use crate::homotopy::{Homotopy, TotalDegree};
-use crate::poly::{GroupKind, System};
+use crate::poly::System;
 use crate::track::Policy;
 
 /// From this degree on, one polynomial in one unknown starts from roots of unity. A power of a
 /// generic form would vary over more than the range of the numbers.
 const HIGH_DEGREE: u32 = 32;
-/// With each variable in its own group, the slice types number up to two to this power.
-const MOST_APART: usize = 8;
 
 impl Run {
     pub fn solve(&mut self, system: &System, use_groups: bool) -> Result<(Problem, Variety)> {
@@ -26,6 +24,15 @@ impl Run {
                 "the parameter {name} has no value; give it one with --set {name}=VALUE"
             )));
         }
+        let omitted = self.omitted.len();
+        let answer = self.answer(system, use_groups)?;
+        if self.omitted.len() > omitted {
+            self.tracker.warn("only slices that can lead to isolated solutions were searched; --merge-groups finds every set of positive dimension".into());
+        }
+        Ok(answer)
+    }
+
+    fn answer(&mut self, system: &System, use_groups: bool) -> Result<(Problem, Variety)> {
         let at_once = self.options.method == Method::TotalDegree;
         if use_groups && !at_once && system.groups.len() > 1 {
             let problem = self.problem(system, true)?;
@@ -34,15 +41,10 @@ impl Run {
             }
         }
         let merged = self.in_one_group(system)?;
-        let has_only_points = merged.1.sets.iter().all(|set| set.dimension == 0);
-        if !self.doubts.is_empty() && has_only_points && !self.options.merge_groups {
-            let known = merged.1.sets.iter().map(|set| set.points.len()).sum();
-            return Ok(self.with_variables_apart(system, known)?.unwrap_or(merged));
-        }
-        Ok(merged)
+        self.reconsider(system, merged)
     }
 
-    fn in_one_group(&mut self, system: &System) -> Result<(Problem, Variety)> {
+    pub(super) fn in_one_group(&mut self, system: &System) -> Result<(Problem, Variety)> {
         let problem = self.problem(system, false)?;
         if problem.is_inconsistent {
             return Ok((problem, Variety::default()));
@@ -68,34 +70,6 @@ impl Run {
         Ok((problem, variety))
     }
 
-    /// A second opinion on a small system. In a product of lines fewer paths diverge together, and a
-    /// root can be far more regular. The books stay as they were unless no doubt is left,
-    /// and there are at least the `known` number of solutions.
-    fn with_variables_apart(&mut self, system: &System, known: usize) -> Result<Option<(Problem, Variety)>> {
-        let count = system.variables.len();
-        if !(2..=MOST_APART).contains(&count)
-            || system.groups.len() == count
-            || system.groups.iter().any(|group| group.kind == GroupKind::Projective)
-        {
-            return Ok(None);
-        }
-        let books = (self.doubts.clone(), self.failed_paths, self.stages.clone(), self.options.max_paths);
-        let paths: usize = self.stages.iter().map(|stage| stage.paths).sum();
-        self.options.max_paths = books.3.min(paths.saturating_mul(10).max(1000));
-        let problem = self.problem(&system.with_variables_apart(), true)?;
-        let outcome = self.isolated_in_groups(&problem);
-        self.options.max_paths = books.3;
-        match outcome {
-            Ok(Some(variety)) if self.doubts.is_empty() && variety.sets[0].points.len() >= known => {
-                return Ok(Some((problem, variety)));
-            }
-            // An invalid request here is one for too many paths.
-            Ok(_) | Err(Error::Invalid(_)) => (self.doubts, self.failed_paths, self.stages, _) = books,
-            Err(error) => return Err(error),
-        }
-        Ok(None)
-    }
-
     /// Prepares a system, and starts the books afresh.
     pub fn problem(&mut self, system: &System, separate_groups: bool) -> Result<Problem> {
         let setup = Setup { separate_groups, keep_order: self.options.keep_order, ..Setup::default() };
@@ -115,7 +89,7 @@ impl Run {
 
     /// The solutions, if they are all isolated. Sets of positive dimension are reported in one
     /// group, where they have a single degree.
-    fn isolated_in_groups(&mut self, problem: &Problem) -> Result<Option<Variety>> {
+    pub(super) fn isolated_in_groups(&mut self, problem: &Problem) -> Result<Option<Variety>> {
         if problem.is_inconsistent || problem.equations.polynomials.len() < problem.equations.freedom() {
             return Ok(None);
         }
@@ -132,7 +106,6 @@ impl Run {
         }
         if cascade.skipped_types && self.doubts.is_empty() {
             self.omitted.push("solution sets of positive dimension".into());
-            self.tracker.warn("only slices that can lead to isolated solutions were searched; --merge-groups finds every set of positive dimension".into());
         }
         Ok(Some(Variety {
             slices: Vec::new(),

@@ -3,7 +3,7 @@
 use super::witness::Sliced;
 use crate::error::Result;
 use crate::homotopy::{Equations, Point, Still};
-use crate::numeric::{C64, narrow, size};
+use crate::numeric::{C64, Cdd, Random, narrow, size, widen_all};
 use crate::slp::{Ball, Evaluator, Value};
 use crate::track::{End, Fate, Tracker, sharpen};
 
@@ -40,12 +40,19 @@ impl Sliced<'_> {
         let Sliced { equations, rows, slices } = *self;
         let sharp = sharpen(tracker, &Still { equations, rows, slices, points })?;
         let evaluator = Evaluator::new(&equations.graph, values);
-        Ok(tracker.map(&sharp, |(point, error)| {
-            let balls: Vec<_> = point
-                .iter()
-                .map(|&centre| Ball { centre, radius: error + 1e-26 * size(narrow(centre)) })
-                .collect();
-            evaluator.evaluate(&balls).into_iter().map(|ball| ball.holds_zero()).collect()
-        }))
+        Ok(tracker.map(&sharp, |(point, error)| vanish_precisely(&evaluator, point, *error)))
     }
+}
+
+fn vanish_precisely(evaluator: &Evaluator<Ball<Cdd>>, point: &[Cdd], error: f64) -> Vec<bool> {
+    let ball = |&centre: &Cdd| Ball { centre, radius: error + 1e-26 * size(narrow(centre)) };
+    let balls: Vec<_> = point.iter().map(ball).collect();
+    evaluator.evaluate(&balls).into_iter().map(|ball| ball.holds_zero()).collect()
+}
+
+/// Whether some polynomial, which is not zero, seems to vanish even at a generic point.
+pub(super) fn is_any_lost_in_rounding(equations: &Equations) -> bool {
+    let values: Vec<_> = equations.polynomials.iter().map(|polynomial| polynomial.value).collect();
+    let point = widen_all(&Random::fixed().vector(equations.space.coordinates() + equations.parameters));
+    vanish_precisely(&Evaluator::new(&equations.graph, &values), &point, 0.0).contains(&true)
 }

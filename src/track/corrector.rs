@@ -5,6 +5,9 @@
 //! relative accuracy. That fails for one that is only rounding noise around zero, and then the path
 //! falls back to a floor. There the first iterations can also stumble, with corrections that are
 //! tiny and yet do not contract, so such a step gets a few more before it is rejected.
+//!
+//! Two corrections cannot show a neighbouring path that is much closer than the first is large: the
+//! first is mostly along both paths, and the second looks small beside it. A third shows it.
 
 use super::pace::Pace;
 use crate::backend::{Action, Order, Report};
@@ -15,6 +18,9 @@ const HARMLESS: f64 = 0.01;
 /// What rounding leaves in a coordinate that should be zero, measured against a low floor. A path's
 /// first point has no step to compare this with.
 const NOISE_AT_THE_FLOOR: f64 = 1e-12;
+
+/// A wary step aims at a predictor's error of this share of the distance to the nearest other path.
+const WARY_REACH: f64 = 0.06;
 
 /// The strain is the step's error as a multiple of the aim.
 pub(super) enum Judgement {
@@ -28,6 +34,14 @@ pub(super) enum Judgement {
     Pending,
 }
 
+/// A wary step that waits for its third correction.
+#[derive(Clone, Copy)]
+struct Unconfirmed {
+    strain: f64,
+    first: f64,
+    second: f64,
+}
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Corrector {
     pub fallback_floor: f64,
@@ -36,6 +50,8 @@ pub(super) struct Corrector {
     refinements: u8,
     /// The largest correction of the step that is being refined.
     stumble: f64,
+    is_wary: bool,
+    unconfirmed: Option<Unconfirmed>,
 }
 
 impl Corrector {
@@ -46,6 +62,10 @@ impl Corrector {
 
     pub fn relative_or(fallback_floor: f64) -> Self {
         Corrector { fallback_floor, is_relative: true, may_refine: true, ..Corrector::default() }
+    }
+
+    pub fn wary(self) -> Self {
+        Corrector { is_wary: true, ..self }
     }
 
     #[inline]
@@ -68,6 +88,9 @@ impl Corrector {
         scale: f64,
         order: &mut Order,
     ) -> Judgement {
+        if self.is_wary && step != 0.0 {
+            return self.judge_warily(pace, report, order);
+        }
         let resting = if step == 0.0 && !self.is_relative { NOISE_AT_THE_FLOOR } else { 0.0 };
         let strain =
             pace.strain(report, pace.rounding.max(resting).max(1e-5 * (report.speed * scale).min(1.0)));
@@ -96,6 +119,31 @@ impl Corrector {
             return Judgement::Pending;
         }
         Judgement::Rejected { strain: if refinements == 0 { strain } else { 16.0 } }
+    }
+
+    /// Newton's method squares errors, in units of the distance to the nearest other path. So that
+    /// distance is about `second² / third`.
+    fn judge_warily(&mut self, pace: &Pace, report: &Report, order: &mut Order) -> Judgement {
+        let noise = if self.is_relative { 1e-3 * pace.rounding } else { pace.rounding };
+        let (strain, is_confirmed) = match self.unconfirmed.take() {
+            None => (pace.strain(report, noise), report.second <= noise),
+            Some(_) if !(report.first + report.second + report.speed).is_finite() => (f64::INFINITY, true),
+            Some(Unconfirmed { strain, first, second }) => {
+                // A third correction that is far below the second, and no larger than the fourth, is rounding.
+                let rounding = if report.first < second / 16.0 { 10.0 * report.second } else { 0.0 };
+                let third = (report.first - rounding - noise).max(0.0);
+                (strain.max(first * third / (WARY_REACH * second * second)), true)
+            }
+        };
+        if !pace.accepts(strain) {
+            return Judgement::Rejected { strain };
+        }
+        if is_confirmed {
+            return Judgement::Accepted { strain };
+        }
+        self.unconfirmed = Some(Unconfirmed { strain, first: report.first, second: report.second });
+        (order.action, order.floor) = (Action::Refine, self.floor());
+        Judgement::Pending
     }
 }
 

@@ -10,6 +10,9 @@ pub(crate) enum Care {
     /// Shorter steps, from `f64`.
     Careful,
     Meticulous,
+    /// Like `Careful`, with two more iterations that check each step. It keeps to a path that runs close
+    /// beside another, where a jump would meet no second path. Paths to singular ends can crawl.
+    Wary,
 }
 
 /// How far a path that seems to diverge is followed, in case it turns back to a large root.

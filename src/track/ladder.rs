@@ -104,6 +104,9 @@ impl Batch<'_> {
         let explicit = LazyCell::new(|| self.homotopy.lower(Form::Explicit));
         let (mut boundary, mut late) = (std::mem::take(&mut arrivals.boundary), Vec::new());
         if ends.len() + boundary.len() < paths {
+            // A start point has digits that the compact program, in `f32`, has lost.
+            let unmoved = arrivals.stuck.extract_if(.., |waypoint| waypoint.time.elapsed == 0.0);
+            arrivals.astray.extend(unmoved.map(|waypoint| waypoint.path));
             self.convert(&mut arrivals.stuck, &explicit);
             late = Batch { lowered: &explicit, ..*self }.climb(arrivals, doubtful, policy, &mut ends)?;
         }
@@ -158,6 +161,7 @@ impl Batch<'_> {
             Precision::Double => Corrector::relative_or(1e-5),
             Precision::DoubleDouble => Corrector::relative_or(1e-12),
         };
+        let corrector = if care == Care::Wary { corrector.wary() } else { corrector };
         let pilot = Advance {
             groups: self.groups(),
             pace: Pace::new(care, precision),

@@ -26,7 +26,7 @@ impl Pace {
     pub fn new(care: Care, precision: Precision) -> Self {
         let (contraction, correction, slack, patience) = match care {
             Care::Swift => (0.05, 0.2, 3.4, 50),
-            Care::Careful => (4e-3, 0.01, 4.0, 100),
+            Care::Careful | Care::Wary => (4e-3, 0.01, 4.0, 100),
             Care::Meticulous => (2e-4, 5e-4, 4.0, 250),
         };
         let rounding = match precision {

@@ -14,7 +14,7 @@ use crate::solve::witness::{Variety, WitnessSet};
 use crate::track::{Care, clusters};
 
 /// A long shift makes a partial component's bend stand far above the rounding.
-const SHIFT: Shift = Shift { distance: 0.3, care: Care::Careful, is_precise: true };
+const SHIFT: Shift = Shift { distance: 0.3, care: Care::Wary, is_precise: true };
 /// Up to this many groups that loops cannot join, all their unions are tried.
 const MOST_UNJOINED: usize = 16;
 const MATCH_ERROR: f64 = 1e-10;

@@ -57,8 +57,11 @@ impl Run {
                 .or_default()
                 .push((member, found.point.clone()));
         }
-        let mut pending: Vec<_> =
-            kinds.into_iter().map(|(kind, points)| (equations.clone(), points, kind.0)).collect();
+        let mut pending = Vec::new();
+        for ((is_singular, _), points) in kinds {
+            let equations = if is_singular { without_powers(equations)? } else { equations.clone() };
+            pending.push((equations, points, is_singular));
+        }
         let (mut sheets, mut lost) = (Vec::new(), 0);
         while let Some((equations, points, is_singular)) = pending.pop() {
             if !is_singular {
@@ -96,7 +99,7 @@ impl Run {
         }
         if lost > 0 {
             self.doubt(format!(
-                "{lost} witness points of dimension {} are too singular to deflate",
+                "witness points of dimension {} that are too singular to deflate: {lost}",
                 set.dimension
             ));
         }
@@ -110,6 +113,19 @@ impl Run {
         let (members, points) = points.into_iter().unzip();
         Sheet { equations, rows, members, points }
     }
+}
+
+/// The same zeros, with each written factor once. That spares a deflation for each power.
+fn without_powers(equations: &Equations) -> Result<Equations> {
+    let mut reduced = equations.clone();
+    let Equations { graph, space, polynomials, .. } = &mut reduced;
+    let values: Vec<_> =
+        polynomials.iter().map(|polynomial| graph.without_repeated_factors(polynomial.value)).collect();
+    for (polynomial, value) in polynomials.iter_mut().zip(normalised(graph, &values, space.coordinates())?) {
+        let degrees = space.groups.iter().map(|group| graph.degree(value, group)).collect();
+        *polynomial = Polynomial { value, degrees };
+    }
+    Ok(reduced)
 }
 
 /// Adds each equation's derivative along `directions · λ`.

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use super::deflation::Sheet;
-use super::rank::Jacobian;
 use crate::error::Result;
 use crate::homotopy::{Linear, Polynomial};
 use crate::numeric::C64;
@@ -30,7 +29,11 @@ impl Run {
         solved.polynomials = earlier.into_iter().map(|(_, polynomial)| polynomial).collect();
 
         let mut candidates: BTreeMap<usize, Vec<Found>> = BTreeMap::new();
-        for mut set in variety.sets {
+        // Components of one dimension go together, so that a jump between them meets a second path.
+        let mut wholes: BTreeMap<usize, Vec<Found>> = BTreeMap::new();
+        variety.sets.into_iter().for_each(|set| wholes.entry(set.dimension).or_default().extend(set.points));
+        for (dimension, points) in wholes.into_iter().rev() {
+            let mut set = WitnessSet { dimension, points, is_irreducible: false };
             if set.dimension == 0 {
                 // A singular point need not be deflated only to be put into an equation.
                 let test = RoughTest::new(&problem.equations, &problem.all);
@@ -54,16 +57,8 @@ impl Run {
                 }
             }
         }
-        let jacobian = Jacobian::new(&problem.equations);
-        for (dimension, points) in &mut candidates {
+        for points in candidates.values_mut() {
             *points = merge(problem.space(), std::mem::take(points), accumulate);
-            // The new equations can make a multiple point simple.
-            for found in points.iter_mut().filter(|found| found.is_singular) {
-                let (rank, condition) = jacobian.rank(&found.point);
-                if rank + dimension == problem.space().dimension() {
-                    (found.is_singular, found.multiplicity, found.condition) = (false, 1, condition);
-                }
-            }
         }
         self.without_redundant(problem, variety.slices, candidates)
     }

@@ -40,7 +40,7 @@ impl Run {
     /// Sends the points round enough loops to fill a batch. Returns how many loops that was, and
     /// for each path that came back the position of its start and its end.
     ///
-    /// Steps are short, since two paths that swap would join two components unnoticed.
+    /// Steps are wary, since two paths that swap would join two components unnoticed.
     pub(super) fn loops(
         &mut self,
         sliced: Sliced,
@@ -56,12 +56,12 @@ impl Run {
 
         let paths: Vec<_> =
             (0..count).flat_map(|index| points.iter().map(move |&point| (index, point))).collect();
-        let away = self.tour(sliced, &outward, &paths, Care::Careful)?;
+        let away = self.tour(sliced, &outward, &paths, Care::Wary)?;
         let (origins, paths): (Vec<_>, Vec<_>) = (away.iter().enumerate())
             .filter(|(_, end)| end.fate == Fate::Regular)
             .map(|(path, end)| (path % points.len(), (path / points.len(), &end.point)))
             .unzip();
-        let home = origins.into_iter().zip(self.tour(sliced, &homeward, &paths, Care::Careful)?);
+        let home = origins.into_iter().zip(self.tour(sliced, &homeward, &paths, Care::Wary)?);
         Ok((
             count,
             home.filter(|(_, end)| end.fate == Fate::Regular)

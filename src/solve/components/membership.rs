@@ -4,11 +4,13 @@
 use std::collections::BTreeMap;
 
 use super::deflation::Sheet;
+use super::rank::restore_regular;
 use crate::error::Result;
 use crate::homotopy::{Linear, Point};
 use crate::numeric::{C64, largest_position, rough_reciprocal, size, widen};
 use crate::solve::problem::Problem;
 use crate::solve::run::Run;
+use crate::solve::vanishing::is_any_lost_in_rounding;
 use crate::solve::witness::{Found, Variety, WitnessSet};
 use crate::track::Care;
 
@@ -45,7 +47,8 @@ impl Tolerance {
 }
 
 impl Run {
-    /// Whether each point lies within about `tolerance` of a set.
+    /// Whether each point lies within about `tolerance` of a set. If that is all of its dimension, a
+    /// path that jumps meets another. Otherwise it could reach another component unnoticed.
     pub(crate) fn homes(
         &mut self,
         problem: &Problem,
@@ -63,10 +66,15 @@ impl Run {
         }
         let sheets = self.sheets(&problem.equations, set)?;
         let is_covered = sheets.iter().map(|sheet| sheet.points.len()).sum::<usize>() == set.points.len();
+        let cares = if set.is_irreducible {
+            [Care::Wary; 3]
+        } else {
+            [Care::Careful, Care::Careful, Care::Meticulous]
+        };
         let mut homes = vec![if is_covered { Home::Outside } else { Home::Unknown }; points.len()];
         for sheet in &sheets {
             let mut open: Vec<_> = (0..points.len()).filter(|&index| homes[index] != Home::Inside).collect();
-            for care in [Care::Careful, Care::Careful, Care::Meticulous] {
+            for care in cares {
                 let mut unknown = Vec::new();
                 for batch in open.chunks(PATHS_A_BATCH.div_ceil(sheet.points.len())) {
                     let queries: Vec<_> = batch.iter().map(|&index| points[index]).collect();
@@ -139,6 +147,7 @@ impl Run {
     ) -> Result<Variety> {
         let mut sets: Vec<WitnessSet> = Vec::new();
         for (dimension, mut points) in candidates.into_iter().rev() {
+            restore_regular(&problem.equations, dimension, &mut points);
             self.tracker.begin(format!("testing the singular points of dimension {dimension}"));
             let mut homes = vec![Home::Outside; points.len()];
             for higher in &sets {
@@ -154,13 +163,16 @@ impl Run {
             }
             let unknown = homes.iter().filter(|&&home| home == Home::Unknown).count();
             if unknown > 0 {
-                self.doubt(format!("{unknown} singular points of dimension {dimension} are left out: they may or may not lie in a larger set"));
+                self.doubt(format!("singular points of dimension {dimension} that may or may not lie in a larger set are left out: {unknown}"));
             }
             let mut homes = homes.into_iter();
             points.retain(|_| homes.next() == Some(Home::Outside));
             if !points.is_empty() {
                 sets.push(WitnessSet { dimension, points, is_irreducible: false });
             }
+        }
+        if sets.first().is_some_and(|set| set.dimension > 0) && is_any_lost_in_rounding(&problem.equations) {
+            self.doubt("an equation's terms cancel too much for 32 digits to tell where it vanishes".into());
         }
         Ok(Variety { slices, sets })
     }

@@ -5,6 +5,7 @@ use nalgebra::DMatrix;
 use crate::homotopy::Equations;
 use crate::numeric::{C64, narrow, size};
 use crate::slp::{Bounded, Evaluator, Value};
+use crate::solve::witness::Found;
 
 /// Singular values of the scaled Jacobian below this are zero. Points are good to about 1e-14.
 const NEGLIGIBLE: f64 = 1e-10;
@@ -71,6 +72,21 @@ impl<'a> Jacobian<'a> {
         let counted: Vec<f64> =
             values.iter().flatten().copied().filter(|&value| value > NEGLIGIBLE).collect();
         (counted.len(), counted.iter().map(|value| value.recip()).fold(1.0, f64::max))
+    }
+}
+
+/// The cascade's rows are only some of the equations, and can be singular where the system is not.
+pub(super) fn restore_regular(equations: &Equations, dimension: usize, points: &mut [Found]) {
+    let is_overdetermined = equations.polynomials.len() + dimension > equations.freedom();
+    if !is_overdetermined || points.iter().all(|found| !found.is_singular) {
+        return;
+    }
+    let jacobian = Jacobian::new(equations);
+    for found in points.iter_mut().filter(|found| found.is_singular) {
+        let (rank, condition) = jacobian.rank(&found.point);
+        if rank + dimension == equations.space.dimension() && condition * found.error < 1e-3 {
+            (found.is_singular, found.multiplicity, found.condition) = (false, 1, condition);
+        }
     }
 }
 

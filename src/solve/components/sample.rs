@@ -7,6 +7,8 @@ use crate::solve::run::Run;
 use crate::solve::witness::{Found, WitnessSet};
 use crate::track::Care;
 
+const TRIES: usize = 3;
+
 impl Run {
     /// `count` points, which start from the witness points in turn. Fewer are a doubt.
     pub(crate) fn sample(
@@ -28,11 +30,12 @@ impl Run {
                 .zip(&sheet.members)
                 .flat_map(|(point, &member)| vec![point; turns(member)])
                 .collect();
-            for care in [Care::Careful, Care::Careful, Care::Meticulous] {
+            for _ in 0..TRIES {
                 let moves: Vec<_> =
                     starts.iter().map(|_| [sliced.slices.to_vec(), self.fresh_slices(sliced)]).collect();
                 let paths: Vec<_> = starts.drain(..).enumerate().collect();
-                for (mut end, &(_, start)) in self.tour(sliced, &moves, &paths, care)?.into_iter().zip(&paths)
+                for (mut end, &(_, start)) in
+                    self.tour(sliced, &moves, &paths, Care::Wary)?.into_iter().zip(&paths)
                 {
                     let is_good = true_equations.holds_regular(&end);
                     end.point.truncate(problem.space().coordinates());

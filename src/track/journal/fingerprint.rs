@@ -23,6 +23,7 @@ impl<'a> Fingerprints<'a> {
             Care::Swift => 0,
             Care::Careful => 1,
             Care::Meticulous => 2,
+            Care::Wary => 3,
         };
         let mut bytes = vec![care, u8::from(policy.depth == Depth::Deep)];
         put_groups(&mut bytes, &homotopy.space().groups);
