@@ -11,6 +11,9 @@ use crate::slp::{Coefficient, Graph, Input, Row, Rows, Value};
 /// The cone's slice is taken as `ℓ / SLICE_TRAVEL`. Any value is right, and this takes the fewest steps.
 pub(super) const SLICE_TRAVEL: f64 = 0.4;
 
+/// With fewer unknowns, the values alone save too little of an iteration to repay a program of their own.
+const WORTH_VALUES: usize = 8;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Form {
     /// The smallest program: linear equations and fixed slices are eliminated.
@@ -176,9 +179,9 @@ impl<'a> Frame<'a> {
         }
         let length = space.coordinates() + self.added.iter().map(|added| added.place + 1).max().unwrap_or(0);
         let bindings = self.bindings(&free, &dependent, length);
-        let slp =
-            Rows { graph: self.graph, rows: self.rows, bindings, groups, parameters: self.carried }.compile();
-        Lowered { slp, free, dependent, length }
+        let rows = Rows { graph: self.graph, rows: self.rows, bindings, groups, parameters: self.carried };
+        let values = (form == Form::Compact && free.len() >= WORTH_VALUES).then(|| rows.compile_values());
+        Lowered { slp: rows.compile(), values, free, dependent, length }
     }
 
     fn bindings(&mut self, free: &[usize], dependent: &[Dependent], length: usize) -> Vec<Value> {

@@ -19,6 +19,8 @@ pub(super) struct Dependent {
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Lowered {
     pub slp: Slp,
+    /// A program for the values alone, with which ends are polished.
+    pub values: Option<Slp>,
     /// The coordinate that each unknown is. Each group's first unknown is its homogeniser.
     pub(super) free: Vec<usize>,
     pub(super) dependent: Vec<Dependent>,
@@ -37,7 +39,11 @@ impl Lowered {
     }
 
     pub fn unknowns(&self, point: &[C64]) -> Vec<Cdd> {
-        self.free.iter().map(|&coordinate| widen(point[coordinate])).collect()
+        self.each_unknown(point).collect()
+    }
+
+    pub fn each_unknown(&self, point: &[C64]) -> impl Iterator<Item = Cdd> {
+        self.free.iter().map(|&coordinate| widen(point[coordinate]))
     }
 
     /// The point with these unknowns at the time `elapsed`, on a path that carries these values.

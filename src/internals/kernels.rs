@@ -58,14 +58,9 @@ pub fn kernels() -> Result<Vec<Kernel>> {
     Ok(kernels)
 }
 
-/// A complex multiply-add counts as eight operations, and one with a real coefficient as four.
 fn operations(program: &Program, part: Part) -> f64 {
     let n = program.unknowns() as f64;
-    let terms = program
-        .instructions
-        .iter()
-        .map(|i| 8 * (i.products.len() + i.complex_multiples.len()) + 4 * i.real_multiples.len());
-    let (evaluation, solve) = (terms.sum::<usize>() as f64, 8.0 * (n.powi(3) / 3.0 + 2.0 * n * n));
+    let (evaluation, solve) = (program.operations() as f64, 8.0 * (n.powi(3) / 3.0 + 2.0 * n * n));
     match part {
         Part::Evaluation => evaluation,
         Part::LinearSolve => solve,

@@ -23,6 +23,7 @@ impl Number for Cdd {
 }
 
 /// At least `|z|`, and cheap.
+#[inline(always)]
 fn bound(z: C64) -> f64 {
     let (a, b) = (z.re.abs(), z.im.abs());
     a.max(b) + 0.42 * a.min(b)
@@ -59,6 +60,7 @@ pub(crate) struct Ball<T> {
 macro_rules! ball {
     ($centre:ty, $from_cdd:expr, $to_cdd:expr) => {
         impl Ball<$centre> {
+            #[inline(always)]
             fn reach(self) -> f64 {
                 bound(narrow($to_cdd(self.centre)))
             }
@@ -72,9 +74,11 @@ macro_rules! ball {
             fn constant(value: Cdd) -> Self {
                 Ball { centre: $from_cdd(value), radius: 0.0 }
             }
+            #[inline(always)]
             fn plus(self, other: Self) -> Self {
                 Ball { centre: self.centre + other.centre, radius: self.radius + other.radius }
             }
+            #[inline(always)]
             fn times(self, other: Self) -> Self {
                 let radius = self.radius * (other.reach() + other.radius) + other.radius * self.reach();
                 Ball { centre: self.centre * other.centre, radius }

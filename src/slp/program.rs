@@ -35,6 +35,16 @@ pub(crate) struct Instruction {
     pub real_multiples: Vec<(u32, Operand)>,
 }
 
+impl Instruction {
+    pub fn results_read(&self) -> impl Iterator<Item = usize> {
+        let multiples = self.complex_multiples.iter().chain(&self.real_multiples).map(|term| &term.1);
+        self.products.iter().flatten().chain(multiples).filter_map(|operand| match operand {
+            Operand::Result(index) => Some(*index as usize),
+            Operand::Input(_) => None,
+        })
+    }
+}
+
 /// The structure of a homotopy `H(x, s)`, without its numbers. Equal programs share a shader.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
@@ -60,6 +70,13 @@ impl Program {
     /// The length of a row of `outputs`.
     pub fn width(&self) -> usize {
         self.unknowns() + 2
+    }
+
+    /// Real additions and multiplications: eight for a complex term, and four with a real coefficient.
+    pub fn operations(&self) -> usize {
+        let of =
+            |i: &Instruction| 8 * (i.products.len() + i.complex_multiples.len()) + 4 * i.real_multiples.len();
+        self.instructions.iter().map(of).sum()
     }
 }
 

@@ -25,6 +25,17 @@ pub(crate) struct Rows {
 }
 
 impl Rows {
+    /// A program for `H` alone, with one output for each row.
+    pub fn compile_values(&self) -> Slp {
+        let (mut graph, Rows { rows, bindings, groups, parameters, .. }) = (self.graph.clone(), self);
+        let bound: Vec<NodeId> = bindings.iter().map(|&value| graph.materialise(value).node).collect();
+        let node = |row: &Row| (!row.value.is_zero()).then(|| graph.materialise(row.value).node);
+        let wanted: Vec<_> = rows.iter().map(node).collect();
+        let (instructions, outputs, coefficients) = Compiler::run(&graph, &bound, &wanted);
+        let program = Program { groups: groups.clone(), parameters: *parameters, instructions, outputs };
+        Slp { program, coefficients }
+    }
+
     pub fn compile(self) -> Slp {
         let Rows { mut graph, rows, bindings, groups, parameters } = self;
         let unknowns = groups.last().map_or(0, |group| group.end);

@@ -104,9 +104,7 @@ impl Cascade {
                 }
                 continue;
             }
-            let is_candidate = run
-                .tracker
-                .map(&found, |found| next_is_small.all_vanish(&found.point, found.error.max(ROUGH_ERROR)));
+            let is_candidate = next_is_small.all_vanish_at_each(&run.tracker, &found);
             let candidates: Vec<_> = found
                 .iter()
                 .zip(&is_candidate)

@@ -76,8 +76,12 @@ impl Curve<'_> {
         if start == ConeStart::Pencil {
             let cones = &cones(phase * self.balance(&row, |_| 0.0));
             let roots = |own: &Cone| {
-                let root = |point: &Point| Pencil::root(cones, own, point, value_at(&row, point));
-                tracker.map(if own.degree > 0 { own.points } else { &[] }, root).into_iter().collect()
+                let root = |point: &Point, row: &[Bounded]| Pencil::root(cones, own, point, row[0]);
+                let points = if own.degree > 0 { own.points } else { &[] };
+                tracker
+                    .map_parts(points, 512, |part| row.map_abreast(part, coordinate, root))
+                    .into_iter()
+                    .collect()
             };
             if let Some(roots) = cones.iter().map(roots).collect() {
                 return tracker.track_together(&[&Pencil { cones, roots }], policy);
@@ -143,8 +147,10 @@ impl Curve<'_> {
     fn balance(&self, row: &Evaluator<Bounded>, start_size: impl Fn(&Point) -> f64) -> f64 {
         const SAMPLES: usize = 24;
         let samples = self.points.iter().flat_map(|points| points.iter().step_by(points.len() / SAMPLES + 1));
-        let ratio = |point: &Point| value_at(row, point).value.norm().ln() - start_size(point);
-        let ratios: Vec<_> = samples.map(ratio).filter(|ratio| ratio.is_finite()).collect();
+        let ratio = |point: &&Point, row: &[Bounded]| row[0].value.norm().ln() - start_size(point);
+        let mut ratios =
+            row.map_abreast(&samples.collect::<Vec<_>>(), |point, i| coordinate(point, i), ratio);
+        ratios.retain(|ratio| ratio.is_finite());
         (ratios.iter().sum::<f64>() / ratios.len().max(1) as f64).clamp(-600.0, 600.0).exp()
     }
 
@@ -155,6 +161,7 @@ impl Curve<'_> {
     }
 }
 
-fn value_at(row: &Evaluator<Bounded>, point: &Point) -> Bounded {
-    row.evaluate(&point.iter().map(|&value| Bounded { value, terms: size(value) }).collect::<Vec<_>>())[0]
+#[inline(always)]
+fn coordinate(point: &Point, index: usize) -> Bounded {
+    Bounded { value: point[index], terms: size(point[index]) }
 }

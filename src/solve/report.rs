@@ -36,17 +36,17 @@ impl<'a> Describer<'a> {
 
     /// `parameters` are the values of the system's parameters, if it has any.
     pub fn solutions(&self, found: &[Found], parameters: &[C64]) -> Vec<Solution> {
-        let symbols: Vec<_> = found.iter().map(|found| self.symbols(&found.point, parameters)).collect();
-        let mut solutions = Vec::with_capacity(found.len());
-        self.evaluator.evaluate_abreast(&symbols, |values| {
-            solutions.push(self.solution(&found[solutions.len()], parameters, relative_size(values)));
-        });
-        solutions
+        let points: Vec<_> =
+            found.iter().map(|found| (found, self.symbols(&found.point, parameters))).collect();
+        self.evaluator.map_abreast(
+            &points,
+            |(_, symbols), index| symbols[index],
+            |(found, _), values| self.solution(found, parameters, relative_size(values)),
+        )
     }
 
     pub fn on_all_threads(&self, tracker: &Tracker, found: &[Found], parameters: &[C64]) -> Vec<Solution> {
-        let parts: Vec<_> = found.chunks(128).collect();
-        tracker.map_each(&parts, |part| self.solutions(part, parameters)).into_iter().flatten().collect()
+        tracker.map_parts(found, 128, |part| self.solutions(part, parameters))
     }
 
     fn solution(&self, found: &Found, parameters: &[C64], residual: f64) -> Solution {

@@ -158,7 +158,7 @@ impl Run {
         let points: Vec<_> = found.iter().map(|found| found.point.clone()).collect();
         // A jump in the test itself must not condemn the set.
         for care in [Care::Swift, Care::Careful] {
-            let shift = Shift { distance: TRACE_SHIFT, care, is_precise: false };
+            let shift = Shift { distance: TRACE_SHIFT, care, most_rounding: 1e-8 };
             let bends = sliced.bends(&self.tracker, &points, |i| found[i].error, shift, &mut self.random)?;
             if Bend::cancel(bends) {
                 return Ok(true);

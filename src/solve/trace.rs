@@ -4,27 +4,35 @@
 use super::witness::Sliced;
 use crate::error::Result;
 use crate::homotopy::{Linear, Point, SliceMove, Still};
-use crate::numeric::{Cdd, Dd, Random, narrow, reciprocal, size, widen, widen_all};
+use crate::numeric::{C64, Cdd, Dd, Random, narrow, reciprocal, size, widen, widen_all};
 use crate::track::{Care, Depth, Fate, Policy, Tracker, sharpen};
+
+/// Rounding this large would hide the bend of a missing point.
+const BLIND: f64 = 1e-4;
 
 /// How far a point's motion bends, and how much of that may be rounding.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Bend {
-    value: Cdd,
-    error: f64,
+    pub value: Cdd,
+    pub error: f64,
 }
 
 impl Bend {
+    pub fn rough(self) -> C64 {
+        narrow(self.value)
+    }
+
+    pub fn plus(self, other: Bend) -> Bend {
+        Bend { value: self.value + other.value, error: self.error.hypot(other.error) }
+    }
+
     /// The bend of these points together, unless one could not be moved.
     pub fn total(bends: impl IntoIterator<Item = Option<Bend>>) -> Option<Bend> {
-        let add = |sum: Bend, bend: Option<Bend>| {
-            bend.map(|bend| Bend { value: sum.value + bend.value, error: sum.error.hypot(bend.error) })
-        };
-        bends.into_iter().try_fold(Bend::default(), add)
+        bends.into_iter().try_fold(Bend::default(), |sum, bend| Some(sum.plus(bend?)))
     }
 
     pub fn cancel(bends: impl IntoIterator<Item = Option<Bend>>) -> bool {
-        Self::total(bends).is_some_and(|sum| size(narrow(sum.value)) <= sum.error)
+        Self::total(bends).is_some_and(|sum| size(sum.rough()) <= sum.error && sum.error < BLIND)
     }
 }
 
@@ -33,8 +41,8 @@ impl Bend {
 pub(super) struct Shift {
     pub distance: f64,
     pub care: Care,
-    /// In double-double, which tells a small circle far away from a pair of lines.
-    pub is_precise: bool,
+    /// A point that would add more rounding than this is taken to double-double.
+    pub most_rounding: f64,
 }
 
 /// A point with its error.
@@ -47,29 +55,31 @@ impl Sliced<'_> {
         tracker: &Tracker,
         points: &[Point],
         errors: impl Fn(usize) -> f64,
-        Shift { distance, care, is_precise }: Shift,
+        Shift { distance, care, most_rounding }: Shift,
         random: &mut Random,
     ) -> Result<Vec<Option<Bend>>> {
         let Sliced { equations, rows, slices } = *self;
         let Some((from, fixed)) = slices.split_last() else { return Ok(vec![None; points.len()]) };
         let group = equations.space.groups[from.group].clone();
         let (direction, shift) = (widen_all(&random.vector(group.len() - 1)), random.unit() * distance);
-        let term = |(point, error): &Placed, weight: f64| {
+        let term = |(point, error): &Placed| {
             let (inverse, affine) = (reciprocal(point[group.start]), &point[group.start + 1..group.end]);
             let position = direction.iter().zip(affine).map(|(a, x)| a * x).sum::<Cdd>() * inverse;
-            Some(Bend {
-                value: position.scale(Dd::from(weight)),
-                error: 30.0 * error * narrow(inverse).norm_sqr(),
-            })
+            Bend { value: position, error: 30.0 * error * narrow(inverse).norm_sqr() }
         };
-        let place = |last: &Linear, points: &[Point], errors: &dyn Fn(usize) -> f64| -> Result<Vec<Placed>> {
-            if is_precise {
-                let slices = &[fixed, std::slice::from_ref(last)].concat();
-                return sharpen(tracker, &Still { equations, rows, slices, points });
-            }
-            Ok(points.iter().enumerate().map(|(i, point)| (widen_all(point), errors(i) + 1e-14)).collect())
+        let terms = |last: &Linear, points: &[Point], errors: &dyn Fn(usize) -> f64| -> Result<Vec<Bend>> {
+            let placed: Vec<_> =
+                points.iter().enumerate().map(|(i, point)| (point, errors(i) + 1e-14)).collect();
+            let mut terms = tracker.map(&placed, |&(point, error)| term(&(widen_all(point), error)));
+            let rough: Vec<_> = (0..terms.len()).filter(|&i| terms[i].error > most_rounding).collect();
+            let points = &rough.iter().map(|&i| points[i].clone()).collect::<Vec<_>>();
+            let slices = &[fixed, std::slice::from_ref(last)].concat();
+            let sharp = sharpen(tracker, &Still { equations, rows, slices, points })?;
+            rough.into_iter().zip(tracker.map(&sharp, term)).for_each(|(i, term)| terms[i] = term);
+            Ok(terms)
         };
-        let mut bends = tracker.map(&place(from, points, &errors)?, |start| term(start, -2.0));
+        let twice_back = |term: Bend| Some(Bend { value: term.value.scale(Dd::from(-2.0)), ..term });
+        let mut bends: Vec<_> = terms(from, points, &errors)?.into_iter().map(twice_back).collect();
         for shift in [shift, -shift] {
             let mut to = from.clone();
             to.coefficients[0] += widen(shift);
@@ -84,9 +94,9 @@ impl Sliced<'_> {
                     bends[path] = None;
                 }
             }
-            let terms = tracker.map(&place(&to, &moved, &|i| arrived[i].1)?, |end| term(end, 1.0));
-            for (&(path, _), term) in arrived.iter().zip(terms) {
-                bends[path] = Bend::total([bends[path], term]);
+
+            for (&(path, _), term) in arrived.iter().zip(terms(&to, &moved, &|i| arrived[i].1)?) {
+                bends[path] = Bend::total([bends[path], Some(term)]);
             }
         }
         Ok(bends)

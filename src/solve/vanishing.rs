@@ -1,6 +1,6 @@
 //! Decides which polynomials vanish at which points, from each point's own error.
 
-use super::witness::Sliced;
+use super::witness::{Found, Sliced};
 use crate::error::Result;
 use crate::homotopy::{Equations, Point, Still};
 use crate::numeric::{C64, Cdd, Random, narrow, size, widen_all};
@@ -20,10 +20,21 @@ impl RoughTest {
     }
 
     pub fn all_vanish(&self, point: &[C64], error: f64) -> bool {
-        let balls: Vec<_> =
-            point.iter().map(|&centre| Ball { centre, radius: error + 1e-13 * size(centre) }).collect();
+        let balls: Vec<_> = point.iter().map(|&centre| rough_ball(centre, error)).collect();
         self.0.evaluate(&balls).into_iter().all(Ball::<C64>::holds_zero)
     }
+
+    /// The same for many points, whose errors count as at least `ROUGH_ERROR`.
+    pub fn all_vanish_at_each(&self, tracker: &Tracker, found: &[Found]) -> Vec<bool> {
+        let ball = |found: &Found, index: usize| rough_ball(found.point[index], found.error.max(ROUGH_ERROR));
+        let all_vanish = |_: &Found, values: &[Ball<C64>]| values.iter().all(|value| value.holds_zero());
+        tracker.map_parts(found, 512, |part| self.0.map_abreast(part, ball, all_vanish))
+    }
+}
+
+#[inline(always)]
+fn rough_ball(centre: C64, error: f64) -> Ball<C64> {
+    Ball { centre, radius: error + 1e-13 * size(centre) }
 }
 
 /// The error that is assumed of a regular point whose own is not at hand.

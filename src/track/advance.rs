@@ -12,7 +12,7 @@ use crate::numeric::{C64, Cdd, narrow, size};
 pub(super) const BOUNDARY: f64 = 1e-4;
 
 /// A landing this close to infinity is taken back, and left to the endgame.
-const NEAR_INFINITY: f64 = 1e-3;
+pub(super) const NEAR_INFINITY: f64 = 1e-3;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(super) enum Arrival {
@@ -29,6 +29,7 @@ pub(super) struct Advance<'a> {
     pub pace: Pace,
     pub precision: Precision,
     pub may_land: bool,
+    pub least_height: f64,
     pub corrector: Corrector,
 }
 
@@ -93,11 +94,12 @@ impl Advance<'_> {
         if previous == 0.0 {
             return step * (1.5 / strain.sqrt()).clamp(0.5, 2.0);
         }
-        let curvature = strain.sqrt() / (step * (step + previous));
+        // No division here waits for another.
+        let (root, span) = (strain.sqrt(), step * (step + previous));
+        let (budget, earlier) = (span / root, std::mem::replace(&mut flight.curvature, root / span));
         // Trouble builds up over several steps, so its growth is carried forward.
-        let trend = if flight.curvature > 0.0 { (curvature / flight.curvature).clamp(0.6, 2.0) } else { 1.0 };
-        flight.curvature = curvature;
-        step_for(1.0 / (curvature * trend), step).min(2.5 * step)
+        let trend = if earlier > 0.0 { (budget * earlier).clamp(0.5, 1.0 / 0.6) } else { 1.0 };
+        step_for(budget * trend, step).min(2.5 * step)
     }
 }
 
@@ -178,7 +180,7 @@ impl Pilot for Advance<'_> {
 
     fn inspect(&self, flight: &mut Flight, point: &[Cdd], order: &mut Order) -> Option<Self::Outcome> {
         if flight.arrival == Arrival::Landed {
-            if self.groups.iter().any(|group| size(narrow(point[group.start])) < NEAR_INFINITY) {
+            if self.groups.iter().any(|group| size(narrow(point[group.start])) < self.least_height) {
                 (flight.may_land, flight.arrival) = (false, Arrival::Stuck);
                 self.aim(flight, Action::Try, flight.step, order);
                 return None;

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 
-use super::advance::{Advance, Arrival};
+use super::advance::{Advance, Arrival, NEAR_INFINITY};
 use super::corrector::Corrector;
 use super::drive::{Waypoint, drive};
 use super::ladder::{Arrivals, Batch};
@@ -147,6 +147,7 @@ impl Batch<'_> {
             pace: Pace::new(Care::Swift, precision),
             precision,
             may_land: true,
+            least_height: NEAR_INFINITY,
             corrector: Corrector::plain(),
         };
         let queue = tracker.queue(self.homotopy, from, &tracker.device_steps);

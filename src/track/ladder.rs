@@ -4,7 +4,7 @@
 use std::cell::LazyCell;
 use std::ops::Range;
 
-use super::advance::{Advance, Arrival};
+use super::advance::{Advance, Arrival, NEAR_INFINITY};
 use super::corrector::Corrector;
 use super::drive::{Pilot, Time, Waypoint};
 use super::pace::Pace;
@@ -48,7 +48,9 @@ impl Batch<'_> {
     /// Puts waypoints in the unknowns of another program of the same homotopy.
     pub fn convert(&self, waypoints: &mut [Waypoint], to: &Lowered) {
         for Waypoint { path, time, point } in waypoints {
-            *point = to.unknowns(&self.lowered.point(point, time.elapsed, &self.homotopy.parameters(*path)));
+            let lifted = self.lowered.point(point, time.elapsed, &self.homotopy.parameters(*path));
+            point.clear();
+            point.extend(to.each_unknown(&lifted));
         }
     }
 
@@ -140,7 +142,14 @@ impl Batch<'_> {
             for precision in [Precision::Double, Precision::DoubleDouble] {
                 self.advance(&mut arrivals, policy.care, precision, may_land)?;
             }
-            doubtful.extend(self.settle(std::mem::take(&mut arrivals.landed), policy.depth, false, ends)?);
+            // The endgame's steps are not wary, so a wary landing gets every chance to stand.
+            let is_last_word = policy.care == Care::Wary;
+            doubtful.extend(self.settle(
+                std::mem::take(&mut arrivals.landed),
+                policy.depth,
+                is_last_word,
+                ends,
+            )?);
             let stalled =
                 |waypoint: Waypoint| (waypoint.path, End::without_point(Fate::Failed(Failure::Stalled)));
             ends.extend(arrivals.stuck.drain(..).map(stalled));
@@ -167,6 +176,7 @@ impl Batch<'_> {
             pace: Pace::new(care, precision),
             precision,
             may_land,
+            least_height: if care == Care::Wary { 0.0 } else { NEAR_INFINITY },
             corrector,
         };
         let mut from = std::mem::take(&mut arrivals.stuck);

@@ -14,6 +14,8 @@ pub(super) struct Pace {
     contraction: f64,
     /// The size of the first correction that steps aim to stay below.
     correction: f64,
+    /// The error that a path's first step aims at.
+    opening: f64,
     /// How many times its aim a step may reach and still be accepted.
     slack: f64,
     /// Corrections this small are rounding, and say nothing about contraction.
@@ -34,7 +36,9 @@ impl Pace {
             Precision::Double => 1e-9,
             Precision::DoubleDouble => 1e-18,
         };
-        Pace { contraction, correction, slack, rounding, patience }
+        // A step that is cut down from far too long can land on a close neighbour, and look perfect.
+        let opening = if care == Care::Wary { 1e-11 } else { correction };
+        Pace { contraction, correction, opening, slack, rounding, patience }
     }
 
     /// The step's error as a multiple of the aim. Second corrections below `noise` are not held against it.
@@ -50,7 +54,7 @@ impl Pace {
 
     /// The length of a step along the tangent, when nothing is known of the curvature.
     pub fn first_step(&self, speed: f64) -> f64 {
-        (self.correction.sqrt() / speed).min(0.1)
+        (self.opening.sqrt() / speed).min(0.1)
     }
 
     #[inline]
@@ -63,7 +67,7 @@ impl Pace {
 /// which `h (h + previous) = budget`.
 #[inline]
 pub(super) fn step_for(budget: f64, previous: f64) -> f64 {
-    2.0 * budget / (previous + (previous * previous + 4.0 * budget).sqrt())
+    (0.25 * previous * previous + budget).sqrt() - 0.5 * previous
 }
 
 /// The weights that extrapolate by `step` the cubic through the current point and the one that lay

@@ -1,12 +1,17 @@
 //! Newton's method at `s = 0`, and the decision whether an end is regular.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::drive::{Next, Pilot, Time, Waypoint};
 use super::ladder::{Batch, Ends};
 use super::{Depth, End, Fate, Tracker};
-use crate::backend::{Action, Order, Precision, Report, Stored};
+use crate::backend::{Action, Order, Precision, Report, Stored, cpu};
 use crate::error::Result;
 use crate::homotopy::{Form, Homotopy};
 use crate::numeric::{Cdd, Dd, Random, narrow, narrow_all, size, widen};
+
+/// So many points share one polisher.
+const POLISHED_TOGETHER: usize = 1024;
 
 /// Repeats steps of two iterations until the last correction is below `enough`.
 struct Newton {
@@ -86,8 +91,12 @@ impl Batch<'_> {
         is_last_word: bool,
         ends: &mut Ends,
     ) -> Result<Vec<Waypoint>> {
+        let from = if is_last_word { from } else { self.settle_quickly(from, depth, ends) };
         let refined = self.newton(Precision::Double, 3, 1e-9, &from)?;
-        let polished = self.tracker.map(&refined, |refined| self.polished(refined, depth));
+        let polished = self.tracker.map(&refined, |refined| {
+            let has_converged = refined.correction <= 1e-9 && refined.is_regular(1e-16);
+            has_converged.then(|| self.regular_end(&refined.at.point, refined.condition, depth))?
+        });
         let (mut open, mut rest) = (Vec::new(), Vec::new());
         for ((waypoint, refined), end) in from.into_iter().zip(&refined).zip(polished) {
             match end {
@@ -117,12 +126,44 @@ impl Batch<'_> {
         Ok(rest)
     }
 
-    fn polished(&self, refined: &Refined, depth: Depth) -> Option<End> {
-        let Refined { at, correction, condition } = refined;
-        if !(*correction <= 1e-9 && *condition < 1e6 * self.height(&at.point) && refined.is_regular(1e-16)) {
+    /// Records the ends that are so well conditioned that mixed precision finds them, and returns the rest.
+    fn settle_quickly(&self, from: Vec<Waypoint>, depth: Depth, ends: &mut Ends) -> Vec<Waypoint> {
+        let Some(values) = self.lowered.values.as_ref().filter(|_| !from.is_empty()) else { return from };
+        let polish = |part: &[Waypoint]| {
+            let Some(mut polisher) = cpu::polisher(&self.lowered.slp, values) else {
+                return vec![None; part.len()];
+            };
+            let (mut ends, mut root) = (Vec::with_capacity(part.len()), part[0].point.clone());
+            for group in part.chunks(polisher.slots()) {
+                for (slot, waypoint) in group.iter().enumerate() {
+                    polisher.load(slot, &waypoint.point, &self.homotopy.parameters(waypoint.path));
+                }
+                polisher.polish();
+                for slot in 0..group.len() {
+                    let condition = polisher.read(slot, &mut root);
+                    ends.push(condition.and_then(|condition| self.regular_end(&root, condition, depth)));
+                }
+            }
+            self.tracker.host_steps.fetch_add(part.len() as u64, Relaxed);
+            ends
+        };
+        let polished = self.tracker.map_parts(&from, POLISHED_TOGETHER, polish);
+        let mut rest = Vec::new();
+        for (waypoint, end) in from.into_iter().zip(polished) {
+            match end {
+                Some(end) => ends.push((waypoint.path, end)),
+                None => rest.push(waypoint),
+            }
+        }
+        rest
+    }
+
+    /// The end at a regular root that `f64` has found, unless that has too few digits.
+    fn regular_end(&self, root: &[Cdd], condition: f64, depth: Depth) -> Option<End> {
+        if condition >= 1e6 * self.height(root) {
             return None;
         }
-        let mut point = self.lowered.end(&at.point);
+        let mut point = self.lowered.end(root);
         point.truncate(self.homotopy.space().coordinates());
         self.homotopy.space().normalise(&mut point);
         // In an answer, a coordinate near the rounding of the others needs digits of its own.
@@ -131,7 +172,7 @@ impl Batch<'_> {
             fate: Fate::Regular,
             point,
             error: 1e-14 * condition,
-            condition: *condition,
+            condition,
             trail: None,
         })
     }

@@ -78,7 +78,7 @@ pub(crate) struct Tracker {
     warnings: Mutex<Vec<String>>,
     /// The steps in here are those of earlier runs and of other ranks.
     counts: Mutex<Counts>,
-    host_steps: AtomicU64,
+    pub(super) host_steps: AtomicU64,
     pub(super) device_steps: AtomicU64,
 }
 
@@ -154,6 +154,23 @@ impl Tracker {
             Some(pool) => pool.install(|| items.par_iter().map(work).collect()),
             None => items.iter().map(work).collect(),
         }
+    }
+
+    /// The same for work that is done on parts of this length.
+    pub fn map_parts<T: Sync, U: Send>(
+        &self,
+        items: &[T],
+        length: usize,
+        work: impl Fn(&[T]) -> Vec<U> + Sync,
+    ) -> Vec<U> {
+        if items.len() <= length {
+            return work(items);
+        }
+        let mut mapped = Vec::with_capacity(items.len());
+        for mut part in self.map_each(&items.chunks(length).collect::<Vec<_>>(), |part| work(part)) {
+            mapped.append(&mut part);
+        }
+        mapped
     }
 
     /// Appends the ends of `paths`, which are in increasing order. Nothing is checked or repaired.

@@ -13,7 +13,8 @@ const PIVOT_TOLERANCE: f64 = 12.0;
 /// Two columns that were exchanged in some lanes.
 pub(super) type Swap<L> = (usize, usize, <L as Lanes>::Mask);
 
-/// `matrix` holds the `n` rows of `[A | B]`, and ends with `X` in place of `B`. `swaps` is scratch.
+/// `matrix` holds the `n` rows of `[A | B]`, and ends with `X` in place of `B`. In place of `A` it
+/// ends with the factors, which together with `swaps` serve [`solve_again`].
 #[inline(always)]
 pub(super) fn solve<L: Lanes>(lanes: L, matrix: &mut [Vector<L>], n: usize, swaps: &mut Vec<Swap<L>>) {
     let width = n + 2;
@@ -33,6 +34,7 @@ pub(super) fn solve<L: Lanes>(lanes: L, matrix: &mut [Vector<L>], n: usize, swap
         unsafe { row.apply(lanes, matrix, width - k, k) };
         choose_pivot(lanes, matrix, n, k, swaps);
         let inverse = matrix[diagonal].inverse(lanes);
+        matrix[diagonal] = inverse;
         let below = (k + 1) * width;
         let column = Update {
             target: below + k,
@@ -65,6 +67,34 @@ pub(super) fn solve<L: Lanes>(lanes: L, matrix: &mut [Vector<L>], n: usize, swap
         for column in n..width {
             exchange(lanes, matrix, a * width + column, b * width + column, mask);
         }
+    }
+}
+
+/// Solves for one more right-hand side, in place.
+#[inline(always)]
+pub(super) fn solve_again<L: Lanes>(
+    lanes: L,
+    factors: &[Vector<L>],
+    swaps: &[Swap<L>],
+    column: &mut [Vector<L>],
+) {
+    let (n, width) = (column.len(), column.len() + 2);
+    // By columns, so that no product waits for the one before it.
+    for k in 0..n {
+        let known = column[k].times(lanes, factors[k * width + k]);
+        column[k] = known;
+        for i in k + 1..n {
+            column[i] = column[i].minus_product(lanes, factors[i * width + k], known);
+        }
+    }
+    for k in (1..n).rev() {
+        let known = column[k];
+        for i in (0..k).rev() {
+            column[i] = column[i].minus_product(lanes, factors[i * width + k], known);
+        }
+    }
+    for &(a, b, mask) in swaps.iter().rev() {
+        exchange(lanes, column, a, b, mask);
     }
 }
 

@@ -4,6 +4,7 @@ mod complex;
 mod linear_solve;
 #[cfg(feature = "internals")]
 pub(crate) mod parts;
+mod polish;
 mod step;
 mod tape;
 #[cfg(test)]
@@ -14,6 +15,7 @@ use pulp::{Arch, Simd, WithSimd};
 use super::{Precision, Stepper};
 use crate::numeric::lanes::{Double, DoubleDouble, Single};
 use crate::slp::Slp;
+pub(crate) use polish::polisher;
 use step::LaneStepper;
 
 pub(crate) fn stepper(slp: &Slp, precision: Precision) -> Box<dyn Stepper> {

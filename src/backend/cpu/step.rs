@@ -40,7 +40,7 @@ pub(super) struct LaneStepper<L: Lanes> {
     coordinates: Vec<Coordinate<L>>,
     /// The generic right-hand side of a probe.
     generic: Vec<C64>,
-    swaps: Vec<Swap<L>>,
+    pub swaps: Vec<Swap<L>>,
 }
 
 impl<L: Lanes> LaneStepper<L> {
@@ -149,7 +149,7 @@ impl<L: Lanes> LaneStepper<L> {
 
     /// Appends the charts to the evaluated rows, and swaps in the probe where it is asked for.
     #[inline(always)]
-    fn complete_matrix(&mut self, packed: &Packed<L>) {
+    pub fn complete_matrix(&mut self, probe: Rough<L>) {
         let (lanes, rough, n) = (self.lanes, self.lanes.rough(), self.coordinates.len());
         let (matrix, trial) = self.memory.split_at_mut(self.tape.places.matrix_length);
         let (equations, charts) = matrix.split_at_mut(self.generic.len() * (n + 2));
@@ -159,7 +159,7 @@ impl<L: Lanes> LaneStepper<L> {
                     if group.contains(&column) { trial[column].conjugate(lanes) } else { Vector::zero() };
             }
         }
-        let probing = rough.greater(packed.probe, rough.constant(0.0));
+        let probing = rough.greater(probe, rough.constant(0.0));
         if rough.any(probing) {
             for (row, generic) in equations.chunks_exact_mut(n + 2).zip(&self.generic) {
                 let generic = Vector { re: lanes.constant(generic.re), im: lanes.constant(generic.im) };
@@ -240,7 +240,7 @@ impl<L: Lanes> pulp::NullaryFnOnce for Step<'_, L> {
         let mut sizes = [[packed.floor; 2]; 2];
         for sizes in &mut sizes {
             stepper.tape.evaluate(lanes, &mut stepper.memory);
-            stepper.complete_matrix(&packed);
+            stepper.complete_matrix(packed.probe);
             let is_graded = stepper.scale_columns(&packed);
             solve(lanes, &mut stepper.memory[..n * (n + 2)], n, &mut stepper.swaps);
             if is_graded {

@@ -47,9 +47,17 @@ pub(super) struct Tape<L: Lanes> {
 
 impl<L: Lanes> Tape<L> {
     pub fn new(slp: &Slp) -> Self {
+        Self::after_a_matrix_of(slp.program.unknowns() * slp.program.width(), slp)
+    }
+
+    /// With no room for the charts' rows.
+    pub fn with_outputs_alone(slp: &Slp) -> Self {
+        Self::after_a_matrix_of(slp.program.outputs.len(), slp)
+    }
+
+    fn after_a_matrix_of(matrix_length: usize, slp: &Slp) -> Self {
         let program = &slp.program;
-        let places =
-            Places { matrix_length: program.unknowns() * program.width(), unknowns: program.unknowns() };
+        let places = Places { matrix_length, unknowns: program.unknowns() };
         let (targets, memory_length) = allocate(program, places);
         let place = |operand: Operand| match operand {
             Operand::Input(input) => places.of(input),
@@ -117,7 +125,7 @@ impl<L: Lanes> Tape<L> {
         let mut complex_multiples = self.complex_multiples.as_ptr();
         let mut real_multiples = self.real_multiples.as_ptr();
         for header in &self.headers {
-            // SAFETY: `new` checked each byte position against the length asserted above, and
+            // SAFETY: the constructor checked each byte position against the length asserted above, and
             // pushed as many terms to each stream as the headers count.
             unsafe {
                 let mut sum = Vector::<L>::zero();
@@ -145,15 +153,6 @@ impl<L: Lanes> Tape<L> {
     }
 }
 
-fn results_read(instruction: &Instruction) -> impl Iterator<Item = usize> {
-    let multiples =
-        instruction.complex_multiples.iter().chain(&instruction.real_multiples).map(|term| &term.1);
-    instruction.products.iter().flatten().chain(multiples).filter_map(|operand| match operand {
-        Operand::Result(index) => Some(*index as usize),
-        Operand::Input(_) => None,
-    })
-}
-
 /// Each instruction's position, and the memory's length. Positions are reused to stay in the cache.
 fn allocate(program: &Program, places: Places) -> (Vec<usize>, usize) {
     const UNPLACED: usize = usize::MAX;
@@ -165,12 +164,12 @@ fn allocate(program: &Program, places: Places) -> (Vec<usize>, usize) {
     }
     let mut last_reader = vec![0; targets.len()];
     for (index, instruction) in program.instructions.iter().enumerate() {
-        results_read(instruction).for_each(|read| last_reader[read] = index);
+        instruction.results_read().for_each(|read| last_reader[read] = index);
     }
     let mut length = places.of(Input::Parameter(program.parameters as u32));
     let mut free = Vec::new();
     for (index, instruction) in program.instructions.iter().enumerate() {
-        for read in results_read(instruction) {
+        for read in instruction.results_read() {
             if last_reader[read] == index && targets[read] >= places.matrix_length {
                 last_reader[read] = 0;
                 free.push(targets[read]);

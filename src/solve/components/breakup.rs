@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use super::deflation::Sheet;
 use super::loops::FRUITLESS_LOOPS;
+use super::unions::{least_unions, split};
 use crate::error::Result;
 use crate::homotopy::Linear;
 use crate::solve::problem::Problem;
@@ -13,10 +14,9 @@ use crate::solve::trace::{Bend, Shift};
 use crate::solve::witness::{Variety, WitnessSet};
 use crate::track::{Care, clusters};
 
-/// A long shift makes a partial component's bend stand far above the rounding.
-const SHIFT: Shift = Shift { distance: 0.3, care: Care::Wary, is_precise: true };
-/// Up to this many groups that loops cannot join, all their unions are tried.
-const MOST_UNJOINED: usize = 16;
+/// A long shift makes a partial component's bend stand far above the rounding. Double-double tells a small
+/// circle far away from a pair of lines.
+const SHIFT: Shift = Shift { distance: 0.3, care: Care::Wary, most_rounding: 0.0 };
 const MATCH_ERROR: f64 = 1e-10;
 
 impl Run {
@@ -75,7 +75,7 @@ impl Run {
                 groups.into_values().partition(|group| Bend::cancel(group.iter().map(|&point| bends[point])));
             if partial.is_empty() || fruitless >= 4 * FRUITLESS_LOOPS {
                 whole.extend(least_unions(&partial, &bends));
-                return Ok(whole);
+                return Ok(whole.into_iter().flat_map(|group| split(group, &bends)).collect());
             }
             let open = partial.concat();
             let points: Vec<_> = open.iter().map(|&index| &sheet.points[index]).collect();
@@ -95,25 +95,4 @@ impl Run {
             }
         }
     }
-}
-
-/// Loops seldom pass between two branch points that are close together. The trace test alone still
-/// finds the components: they are the least unions of groups that pass it.
-fn least_unions(groups: &[Vec<usize>], bends: &[Option<Bend>]) -> Vec<Vec<usize>> {
-    if groups.len() > MOST_UNJOINED {
-        return Vec::new();
-    }
-    let totals: Vec<_> =
-        groups.iter().map(|group| Bend::total(group.iter().map(|&point| bends[point]))).collect();
-    let members = |union: u32| (0..groups.len()).filter(move |group| union >> group & 1 == 1);
-    let mut unions: Vec<u32> = (1..1 << groups.len()).collect();
-    unions.sort_by_key(|union| union.count_ones());
-    let (mut used, mut found) = (0, Vec::new());
-    for union in unions {
-        if union & used == 0 && Bend::cancel(members(union).map(|group| totals[group])) {
-            used |= union;
-            found.push(members(union).flat_map(|group| groups[group].clone()).collect());
-        }
-    }
-    found
 }

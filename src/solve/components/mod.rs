@@ -7,5 +7,6 @@ mod loops;
 mod membership;
 mod rank;
 mod sample;
+mod unions;
 
 pub(crate) use membership::{Home, Tolerance};

@@ -1,0 +1,265 @@
+//! Takes points near well-conditioned roots to full `f64` accuracy, for less than Newton's method costs.
+//!
+//! The Jacobian is factored once, in `f32`. Each iteration then needs only the values, in `f64`.
+//! That also converges to some points of a curve, so a last iteration must undo a small kick along
+//! the direction that the Jacobian holds least firmly.
+
+use std::ops::Range;
+
+use pulp::{Arch, NullaryFnOnce, Simd, WithSimd};
+
+use super::complex::Vector;
+use super::linear_solve::{solve, solve_again};
+use super::step::LaneStepper;
+use super::tape::Tape;
+use crate::numeric::lanes::{Double, Lanes, Single};
+use crate::numeric::{C64, Cdd, widen};
+use crate::slp::{Input, Slp};
+
+const MOST_ITERATIONS: usize = 10;
+/// Each correction must be this much smaller than the last.
+const CONTRACTION: f64 = 0.05;
+/// Beyond this, `f32` has too few digits to factor the Jacobian.
+const MOST_CONDITION: f64 = 1e5;
+/// Far above the rounding, and small enough for the equations to be linear.
+const KICK: f64 = 1e-8;
+
+/// Polishes one point in each slot, at `s = 0`. A point's outcome does not depend on the others.
+pub(crate) trait Polisher {
+    fn slots(&self) -> usize;
+
+    fn load(&mut self, slot: usize, point: &[Cdd], parameters: &[Cdd]);
+
+    fn polish(&mut self);
+
+    /// If the point went to a regular root, writes that and returns its condition number.
+    fn read(&self, slot: usize, root: &mut [Cdd]) -> Option<f64>;
+}
+
+/// `None` if the values are so large a part of the work that Newton's method is as quick.
+pub(crate) fn polisher(slp: &Slp, values: &Slp) -> Option<Box<dyn Polisher>> {
+    let n = slp.program.unknowns();
+    let newton = slp.program.operations() + 8 * n * n * (n + 6) / 3;
+    let iteration = 2 * values.program.operations() + 8 * n * n;
+    (2 * iteration < newton).then(|| Arch::new().dispatch(Build { slp, values }))
+}
+
+struct Build<'a> {
+    slp: &'a Slp,
+    values: &'a Slp,
+}
+
+impl WithSimd for Build<'_> {
+    type Output = Box<dyn Polisher>;
+
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let (program, tape) = (&self.slp.program, Tape::with_outputs_alone(self.values));
+        let mut memory = vec![Vector::zero(); tape.memory_length];
+        for (lane, input) in (0..S::F64_LANES).flat_map(|lane| [(lane, Input::One), (lane, Input::Elapsed)]) {
+            memory[tape.places.of(input)].set(lane, widen(C64::ONE));
+        }
+        Box::new(LanePolisher {
+            rough: LaneStepper::new(Single(simd), self.slp),
+            groups: program.groups.clone(),
+            inputs: program.unknowns() + 3 + program.parameters,
+            tape,
+            parts: vec![memory; S::F32_LANES / S::F64_LANES],
+            column: vec![Vector::zero(); program.unknowns()],
+            condition: Single(simd).constant(0.0),
+        })
+    }
+}
+
+struct LanePolisher<S: Simd> {
+    rough: LaneStepper<Single<S>>,
+    groups: Vec<Range<usize>>,
+    inputs: usize,
+    tape: Tape<Double<S>>,
+    /// The tape's memories, as many as it takes to give each `f32` lane an `f64` one.
+    parts: Vec<Vec<Vector<Double<S>>>>,
+    column: Vec<Vector<Single<S>>>,
+    /// Zero in the lanes that failed.
+    condition: S::f32s,
+}
+
+/// Copies `count` lanes from one precision to the other.
+#[inline(always)]
+fn copy_lanes<A: Lanes, B: Lanes>(from: (&Vector<A>, usize), to: (&mut Vector<B>, usize), count: usize) {
+    for lane in 0..count {
+        B::set(&mut to.0.re, to.1 + lane, A::get(&from.0.re, from.1 + lane));
+    }
+    for lane in 0..count {
+        B::set(&mut to.0.im, to.1 + lane, A::get(&from.0.im, from.1 + lane));
+    }
+}
+
+impl<S: Simd> LanePolisher<S> {
+    #[inline(always)]
+    fn normalise(&mut self) {
+        let (lanes, first) = (Double(self.rough.lanes.0), self.tape.places.matrix_length);
+        for memory in &mut self.parts {
+            for group in &self.groups {
+                let (point, mut largest) = (&mut memory[first..][group.clone()], lanes.constant(0.0));
+                for x in point.iter() {
+                    largest = lanes.max(largest, x.size(lanes));
+                }
+                let scale = lanes.div(lanes.constant(1.0), largest);
+                for x in point {
+                    *x = x.scaled(lanes, scale);
+                }
+            }
+        }
+    }
+
+    /// Leaves the factors in the rough matrix, beside a first correction and the probe's solution.
+    #[inline(always)]
+    fn factor(&mut self) {
+        let (rough, n) = (&mut self.rough, self.column.len());
+        for part in 0..S::F32_LANES / S::F64_LANES {
+            let inputs = &self.parts[part][self.tape.places.matrix_length..][..self.inputs];
+            for (from, to) in inputs.iter().zip(&mut rough.memory[rough.tape.places.matrix_length..]) {
+                copy_lanes((from, 0), (to, part * S::F64_LANES), S::F64_LANES);
+            }
+        }
+        rough.tape.evaluate(rough.lanes, &mut rough.memory);
+        rough.complete_matrix(rough.lanes.constant(1.0));
+        solve(rough.lanes, &mut rough.memory[..n * (n + 2)], n, &mut rough.swaps);
+    }
+
+    /// Takes one of the rough matrix's two solutions as the column.
+    #[inline(always)]
+    fn recall(&mut self, solution: usize) {
+        let n = self.column.len();
+        for (entry, row) in self.column.iter_mut().zip(self.rough.memory.chunks_exact(n + 2)) {
+            *entry = row[n + solution];
+        }
+    }
+
+    /// Puts the correction for the present points in the column.
+    #[inline(always)]
+    fn find_correction(&mut self) {
+        let (lanes, equations) = (Double(self.rough.lanes.0), self.tape.places.matrix_length);
+        for part in 0..S::F32_LANES / S::F64_LANES {
+            self.tape.evaluate(lanes, &mut self.parts[part]);
+            for (from, to) in self.parts[part][..equations].iter().zip(&mut self.column) {
+                copy_lanes((from, 0), (to, part * S::F64_LANES), S::F64_LANES);
+            }
+        }
+        self.column[equations..].fill(Vector::zero());
+        solve_again(self.rough.lanes, &self.rough.memory, &self.rough.swaps, &mut self.column);
+    }
+
+    /// It is NaN if an entry is.
+    #[inline(always)]
+    fn column_size(&self) -> S::f32s {
+        let lanes = self.rough.lanes;
+        let (mut largest, mut total) = (lanes.constant(0.0), Vector::zero());
+        for &entry in &self.column {
+            (largest, total) = (lanes.max(largest, entry.size(lanes)), total.plus(lanes, entry));
+        }
+        lanes.add_product(largest, lanes.add(total.re, total.im), lanes.constant(0.0))
+    }
+
+    /// Moves the points by `-factor` times the column.
+    #[inline(always)]
+    fn subtract_column(&mut self, factor: S::f32s) {
+        let (rough, lanes) = (self.rough.lanes, Double(self.rough.lanes.0));
+        for (index, entry) in self.column.iter().enumerate() {
+            let change = entry.scaled(rough, factor);
+            for part in 0..S::F32_LANES / S::F64_LANES {
+                let mut wide = Vector::zero();
+                copy_lanes((&change, part * S::F64_LANES), (&mut wide, 0), S::F64_LANES);
+                let x = &mut self.parts[part][self.tape.places.matrix_length + index];
+                *x = x.minus(lanes, wide);
+            }
+        }
+    }
+
+    /// Returns one in the lanes that converged, and zero in the others.
+    #[inline(always)]
+    fn iterate(&mut self, condition: S::f32s) -> S::f32s {
+        let lanes = self.rough.lanes;
+        let (zero, one) = (lanes.constant(0.0), lanes.constant(1.0));
+        let rounding = lanes.mul(condition, lanes.constant(1e-16));
+        let mut is_open = lanes.select(lanes.greater(lanes.constant(MOST_CONDITION), condition), one, zero);
+        let (mut has_converged, mut last, mut rate) = (zero, lanes.constant(1e-2), zero);
+        for iteration in 0..MOST_ITERATIONS {
+            if !lanes.any(lanes.greater(is_open, zero)) {
+                break;
+            }
+            self.find_correction();
+            let size = self.column_size();
+            self.subtract_column(is_open);
+            // The first correction has none before it that would show the rate.
+            rate = if iteration == 0 { zero } else { lanes.max(rate, lanes.div(size, last)) };
+            let left = if iteration == 0 { one } else { lanes.mul(size, rate) };
+            let is_done = lanes.select(lanes.greater(lanes.constant(1e-16), left), is_open, zero);
+            let is_done = lanes.select(lanes.greater(rounding, size), is_open, is_done);
+            let contracts = lanes.greater(lanes.mul(last, lanes.constant(CONTRACTION)), size);
+            has_converged = lanes.add(has_converged, is_done);
+            (is_open, last) = (lanes.select(contracts, lanes.sub(is_open, is_done), zero), size);
+        }
+        has_converged
+    }
+
+    /// The share of a kick along the probe's solution, of this size, that one correction leaves.
+    #[inline(always)]
+    fn left_of_a_kick(&mut self, size: S::f32s) -> S::f32s {
+        let (lanes, n) = (self.rough.lanes, self.column.len());
+        let factor = lanes.div(lanes.constant(KICK), size);
+        self.recall(1);
+        self.subtract_column(factor);
+        self.find_correction();
+        for (entry, row) in self.column.iter_mut().zip(self.rough.memory.chunks_exact(n + 2)) {
+            *entry = entry.plus(lanes, row[n + 1].scaled(lanes, factor));
+        }
+        let left = lanes.div(self.column_size(), lanes.constant(KICK));
+        self.recall(1);
+        self.subtract_column(lanes.neg(factor));
+        left
+    }
+}
+
+impl<S: Simd> NullaryFnOnce for &mut LanePolisher<S> {
+    type Output = ();
+
+    #[inline(always)]
+    fn call(self) {
+        let lanes = self.rough.lanes;
+        let (zero, one) = (lanes.constant(0.0), lanes.constant(1.0));
+        self.normalise();
+        self.factor();
+        self.recall(0);
+        self.subtract_column(one);
+        self.recall(1);
+        let probed = self.column_size();
+        let condition = lanes.max(one, probed);
+        let has_converged = self.iterate(condition);
+        let snaps_back = lanes.greater(lanes.constant(CONTRACTION), self.left_of_a_kick(probed));
+        self.condition = lanes.select(snaps_back, lanes.mul(condition, has_converged), zero);
+    }
+}
+
+impl<S: Simd> Polisher for LanePolisher<S> {
+    fn slots(&self) -> usize {
+        S::F32_LANES
+    }
+
+    fn load(&mut self, slot: usize, point: &[Cdd], parameters: &[Cdd]) {
+        let (memory, lane) = (&mut self.parts[slot / S::F64_LANES], slot % S::F64_LANES);
+        for (first, values) in [(Input::Unknown(0), point), (Input::Parameter(0), parameters)] {
+            let places = &mut memory[self.tape.places.of(first)..];
+            places.iter_mut().zip(values).for_each(|(place, &value)| place.set(lane, value));
+        }
+    }
+
+    fn polish(&mut self) {
+        self.rough.lanes.vectorize(self);
+    }
+
+    fn read(&self, slot: usize, root: &mut [Cdd]) -> Option<f64> {
+        let point = &self.parts[slot / S::F64_LANES][self.tape.places.matrix_length..];
+        root.iter_mut().zip(point).for_each(|(c, x)| *c = x.get(slot % S::F64_LANES));
+        Some(Single::<S>::get(&self.condition, slot).hi).filter(|&condition| condition > 0.0)
+    }
+}
