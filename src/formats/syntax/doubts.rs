@@ -33,6 +33,36 @@ pub(super) fn unit_or_variable(name: &str) -> String {
     )
 }
 
+/// Macaulay2 starts a comment with `--`, and a script may write `x--3`.
+pub(super) fn check_double_minus(parser: &mut Parser) -> Parsed<()> {
+    let mut is_seen = false;
+    for (position, around) in parser.tokens.windows(3).enumerate() {
+        let [first, _, next] = [around[0], around[1], around[2]];
+        if !parser.text[first.offset()..].starts_with("--") {
+            continue;
+        }
+        let follows_operand = position > 0
+            && first.attached
+            && matches!(
+                parser.tokens[position - 1].kind,
+                Kind::Number | Kind::Name | Kind::Close | Kind::Superscript
+            );
+        let is_word = next.kind == Kind::Name
+            && next.text(parser.text).chars().filter(|c| c.is_alphabetic()).count() > 1;
+        if !follows_operand || !next.attached || is_word {
+            return refuse(
+                first,
+                "`--` could start a comment or be two signs: write `#` for a comment, or `+`",
+            );
+        }
+        is_seen = true;
+    }
+    if is_seen {
+        parser.scope.notices.push("`--` is read as two minus signs: a comment starts with `#`".into());
+    }
+    Ok(())
+}
+
 fn between_digits(around: &[Token]) -> bool {
     matches!(around, [a, comma, b, ..] if a.kind == Kind::Number && comma.kind == Kind::Comma
         && b.kind == Kind::Number && comma.attached && b.attached)

@@ -1,6 +1,6 @@
 //! The plain format: equations as people type or paste them, with optional declarations.
 
-use super::doubts::Doubts;
+use super::doubts::{Doubts, check_double_minus};
 use super::lexer::{Kind, Token};
 use super::parser::{Parser, at, refuse};
 use super::scope::Dialect;
@@ -19,6 +19,7 @@ pub(super) fn read(text: &str, tokens: &[Token], context: Option<&System>) -> Pa
     let mut parser = Parser::new(text, tokens, Dialect::Plain);
     parser.scope.expected =
         context.map(|system| system.variables.iter().chain(&system.parameters).cloned().collect());
+    check_double_minus(&mut parser)?;
     let statements = declarations(&mut parser)?;
     (parser.tokens, parser.position) = (&statements, 0);
     let list = opening_of_list(&mut parser);

@@ -150,6 +150,10 @@ fn malformed_input_is_refused_at_its_place() {
 #[test]
 fn ambiguous_input_is_refused() {
     assert_refused(&[
+        ("x^2 - 1 -- a circle", "1:9", "comment"),
+        ("-- it's a circle\nx^2 - 1", "1:1", "comment"),
+        ("x^2 - 1--circle", "1:8", "comment"),
+        ("{x - 1,--2 lines\n y}", "1:8", "comment"),
         ("x^2 + y\n  - 3*x\nx - y", "2:3", "continue"),
         ("x^2 + y\n+ 3*x\nx - y", "2:1", "continue"),
         ("x^2 + y\n- 3*x\nx - y", "2:1", "continue"),
@@ -178,6 +182,7 @@ fn doubtful_readings_get_a_notice() {
     for (text, notice) in [
         ("x - i", "imaginary unit"),
         ("x - pi", "3.14159"),
+        ("x--3", "two minus signs"),
         ("x - 2j", "`j` is read as a variable"),
         ("a + b; ab - 1; a - 2", "one variable"),
         ("f1 = x + y; f2 = x - y", "labels"),
@@ -213,7 +218,7 @@ fn limits_are_enforced() {
     assert_eq!(parse(&nested(limits::NESTING)).degrees(), [[1]]);
     assert_eq!(parse(&sum_of(1000)).variables().len(), 1000);
     assert_eq!(parse("1e300*x^1000 - 1e-300").degrees(), [[1000]]);
-    assert_means(&format!("{}x", "-".repeat(100_001)), "-x");
+    assert_means(&format!("{}x", "- ".repeat(100_001)), "-x");
 }
 
 #[test]
