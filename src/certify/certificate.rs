@@ -43,7 +43,7 @@ pub(crate) struct Proof {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Verdict {
     Certified,
     Duplicate,

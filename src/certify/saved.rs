@@ -1,5 +1,7 @@
 //! Reads the equations and the points of a saved result. Its other fields are claims, and are skipped.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 
 use crate::error::Result;
@@ -12,6 +14,9 @@ use crate::poly::System;
 struct Claimed {
     format: u32,
     system: String,
+    /// The values that a generic solution is for.
+    #[serde(default)]
+    parameters: BTreeMap<String, C64>,
     solutions: Vec<Listed>,
 }
 
@@ -33,5 +38,6 @@ impl Saved for Claimed {
 pub(crate) fn read_claims(bytes: &[u8], name: &str) -> Result<(System, Vec<Vec<C64>>)> {
     let saved: Claimed = read_saved(bytes, name)?;
     let system = read_system(saved.system.as_bytes(), &format!("{name} (its system)"))?;
+    let system = if saved.parameters.is_empty() { system } else { system.with_values(saved.parameters)? };
     Ok((system, saved.solutions.into_iter().map(|listed| listed.x).collect()))
 }

@@ -64,7 +64,7 @@ fn the_format_is_stable() {
         "points": [
             {"verdict": "certified", "real": true, "center": [[2.0, 0.0]], "radius": [null]},
             {"verdict": "duplicate", "real": true, "center": [[2.0, 0.0]], "radius": [null], "overlaps": 0},
-            {"verdict": "not_a_root", "real": null},
+            {"verdict": "not-a-root", "real": null},
         ],
     });
     assert_eq!((status, found), (3, sample));
@@ -74,7 +74,7 @@ fn the_format_is_stable() {
 fn a_non_root_is_not_counted() {
     let result = listing("x^2 - 4; y - x", &[&[2.0, 2.0], &[-2.0, -2.00001], &[0.0, 0.0], &[1e200, 1e200]]);
     assert_eq!(counts(&result), (3, [1, 1, 1], false));
-    assert_eq!(verdicts(&result), ["certified", "not_a_root", "not_a_root", "overflow"]);
+    assert_eq!(verdicts(&result), ["certified", "not-a-root", "not-a-root", "overflow"]);
     // The residual is tiny, and the only roots are far away.
     assert_eq!(counts(&listing("1e-200*(x - 5)", &[&[1.0]])), (3, [0; 3], false));
 }
