@@ -29,7 +29,7 @@ pub fn system(bytes: &[u8]) {
 }
 
 pub fn points(bytes: &[u8]) {
-    for point in formats::read_points(bytes, "input", &["x".into(), "y".into()]).unwrap_or_default() {
+    for point in formats::read_points(bytes, "input", &["x".into(), "y".into()]).unwrap_or_default().0 {
         assert!(point.len() == 2 && point.iter().all(|z| z.is_finite()));
     }
 }

@@ -1,4 +1,4 @@
-//! The options of every command that may solve a system equation by equation.
+//! The options of solving, in parts, so that each command takes only those that it obeys.
 
 use clap::ValueEnum;
 
@@ -15,6 +15,15 @@ enum MethodName {
     TotalDegree,
 }
 
+/// The methods that give witness sets.
+#[derive(Clone, Copy, ValueEnum)]
+enum WitnessMethodName {
+    /// With one homotopy for each equation
+    UGeneration,
+    /// With two homotopies for each equation
+    Regeneration,
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 enum StartName {
     /// From g + γu^d, which takes the fewest steps
@@ -25,21 +34,70 @@ enum StartName {
     Epsilon,
 }
 
+// For commands that solve a whole system.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Solving")]
 pub(super) struct CascadeArgs {
     /// How start points are made
     #[arg(long, value_enum, default_value = "u-generation")]
     method: MethodName,
-    /// Where u-generation starts
-    #[arg(long, value_enum, value_name = "START", default_value = "pencil")]
-    cone_start: StartName,
-    /// Take the non-linear equations in the order given
-    #[arg(long)]
-    keep_order: bool,
+    #[command(flatten)]
+    stages: StageArgs,
+    #[command(flatten)]
+    space: SpaceArgs,
+}
+
+impl CascadeArgs {
+    pub fn options(&self) -> Options {
+        self.stages.apply(self.space.options()).method(match self.method {
+            MethodName::UGeneration => Method::UGeneration,
+            MethodName::Regeneration => Method::Regeneration,
+            MethodName::TotalDegree => Method::TotalDegree,
+        })
+    }
+}
+
+// For commands that need witness sets, which are always in one group.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Solving")]
+pub(super) struct WitnessArgs {
+    /// How start points are made
+    #[arg(long, value_enum, default_value = "u-generation")]
+    method: WitnessMethodName,
+    #[command(flatten)]
+    stages: StageArgs,
+    #[command(flatten)]
+    limited: LimitedArgs,
+}
+
+impl WitnessArgs {
+    pub fn options(&self) -> Options {
+        self.stages.apply(self.limited.options()).method(match self.method {
+            WitnessMethodName::UGeneration => Method::UGeneration,
+            WitnessMethodName::Regeneration => Method::Regeneration,
+        })
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Solving")]
+pub(super) struct SpaceArgs {
     /// Treat all variable groups as one
     #[arg(long)]
     merge_groups: bool,
+    #[command(flatten)]
+    limited: LimitedArgs,
+}
+
+impl SpaceArgs {
+    pub fn options(&self) -> Options {
+        self.limited.options().merge_groups(self.merge_groups)
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Solving")]
+struct LimitedArgs {
     /// Refuse a system that needs more paths than this in one stage
     #[arg(long, value_name = "N", default_value_t = Options::default().max_paths)]
     max_paths: usize,
@@ -47,23 +105,42 @@ pub(super) struct CascadeArgs {
     run: RunArgs,
 }
 
-impl CascadeArgs {
-    pub fn options(&self) -> Options {
-        let method = match self.method {
-            MethodName::UGeneration => Method::UGeneration,
-            MethodName::Regeneration => Method::Regeneration,
-            MethodName::TotalDegree => Method::TotalDegree,
-        };
-        let cone_start = match self.cone_start {
+impl LimitedArgs {
+    fn options(&self) -> Options {
+        self.run.options().max_paths(self.max_paths)
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Solving")]
+struct StageArgs {
+    #[command(flatten)]
+    start: StartArgs,
+    /// Take the non-linear equations in the order given
+    #[arg(long)]
+    keep_order: bool,
+}
+
+impl StageArgs {
+    fn apply(&self, options: Options) -> Options {
+        self.start.apply(options).keep_order(self.keep_order)
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Solving")]
+pub(super) struct StartArgs {
+    /// Where u-generation starts
+    #[arg(long, value_enum, value_name = "START", default_value = "pencil")]
+    cone_start: StartName,
+}
+
+impl StartArgs {
+    pub fn apply(&self, options: Options) -> Options {
+        options.cone_start(match self.cone_start {
             StartName::Pencil => ConeStart::Pencil,
             StartName::Exact => ConeStart::Exact,
             StartName::Epsilon => ConeStart::Epsilon,
-        };
-        (self.run.options())
-            .method(method)
-            .cone_start(cone_start)
-            .keep_order(self.keep_order)
-            .merge_groups(self.merge_groups)
-            .max_paths(self.max_paths)
+        })
     }
 }

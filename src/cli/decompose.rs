@@ -1,7 +1,7 @@
 //! `ugen decompose`
 
 use super::Outcome;
-use super::cascade_args::CascadeArgs;
+use super::cascade_args::WitnessArgs;
 use super::checkpoint::CheckpointArgs;
 use super::output::OutputArgs;
 use super::system_args::SystemArgs;
@@ -21,7 +21,7 @@ pub(super) struct Args {
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
-    run: CascadeArgs,
+    run: WitnessArgs,
     #[command(flatten)]
     checkpoint: CheckpointArgs,
 }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use super::summary::counted;
 use super::{Outcome, files};
 use crate::backend::gpu::{Adapter, Gpu, GpuSettings, WHAT_TO_INSTALL, adapters};
 use crate::backend::{Precision, cpu};
@@ -72,7 +73,7 @@ fn test(index: usize, adapter: Adapter) -> Tested {
 
 fn write_table(out: &mut dyn Write, listing: &Listing) -> io::Result<()> {
     let Processor { instruction_set, threads } = listing.cpu;
-    writeln!(out, "CPU: {instruction_set}, {threads} thread{}", if threads == 1 { "" } else { "s" })?;
+    writeln!(out, "CPU: {instruction_set}, {}", counted(threads, "thread"))?;
     if listing.adapters.is_empty() {
         writeln!(out, "\nNo GPU adapter was found. {WHAT_TO_INSTALL}.")?;
     }
@@ -100,30 +101,9 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         cpu: Processor { instruction_set: cpu::instruction_set(), threads },
         adapters: adapters().into_iter().enumerate().map(|(index, adapter)| test(index, adapter)).collect(),
     };
-    files::print(|out| {
-        if !args.json {
-            return write_table(out, &listing);
-        }
-        serde_json::to_writer(&mut *out, &listing)?;
-        writeln!(out)
-    })?;
+    files::send_json(&listing, args.json, &None, |out| write_table(out, &listing))?;
     match listing.adapters.iter().find(|adapter| !adapter.passed) {
         Some(adapter) => Err(Error::Device(format!("{} failed its self-test", adapter.name))),
         None => Ok(Outcome::Complete),
-    }
-}
-
-/// Mesa's layer that puts the display's GPU first prints an error for each adapter when there is no
-/// desktop session, as on a cluster. This turns it off there, unless it was asked for.
-///
-/// # Safety
-/// No other thread may be running.
-pub(super) unsafe fn quieten_headless_drivers() {
-    let is_unset = |name| std::env::var_os(name).is_none();
-    if cfg!(target_os = "linux")
-        && ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"].into_iter().all(is_unset)
-    {
-        // SAFETY: the caller vouches that nothing else reads the environment meanwhile.
-        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
     }
 }

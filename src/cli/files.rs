@@ -3,6 +3,8 @@
 use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
+
 use crate::error::{Error, Result};
 use crate::formats::{Saved, read_points, read_saved, read_system, write_whole};
 use crate::numeric::C64;
@@ -43,7 +45,12 @@ pub(super) fn system(path: &Path) -> Result<System> {
 }
 
 pub(super) fn points(path: &Path, variables: &[String]) -> Result<Vec<Vec<C64>>> {
-    read_points(&read(path, usize::MAX)?, &name_of(path), variables)
+    let (points, notices) = read_points(&read(path, usize::MAX)?, &name_of(path), variables)?;
+    notices.iter().for_each(|notice| super::tell("warning", notice));
+    if points.is_empty() {
+        return Err(Error::Invalid(format!("{} holds no points", name_of(path))));
+    }
+    Ok(points)
 }
 
 pub(super) fn saved<T: Saved>(path: &Path) -> Result<T> {
@@ -83,6 +90,16 @@ pub(super) fn send_json(
 /// The file that `--output` names. `-` stands for standard output.
 pub(super) fn output_file(output: &Option<PathBuf>) -> Option<&Path> {
     output.as_deref().filter(|path| !is_standard(path))
+}
+
+/// Refuses the ending of another format. A name with none may be a pipe's.
+pub(super) fn svg_path() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| match path.extension() {
+        Some(ending) if !ending.eq_ignore_ascii_case("svg") => {
+            Err("plots are SVG, so the name must end in .svg")
+        }
+        _ => Ok(path),
+    })
 }
 
 pub(super) fn is_standard(path: &Path) -> bool {

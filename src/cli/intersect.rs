@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::cascade_args::CascadeArgs;
+use super::cascade_args::WitnessArgs;
 use super::output::OutputArgs;
 use super::{Outcome, files};
 use crate::error::Result;
@@ -29,7 +29,7 @@ pub(super) struct Args {
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
-    run: CascadeArgs,
+    run: WitnessArgs,
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {

@@ -15,6 +15,7 @@ use crate::formats::{read_counts, write_whole};
 use crate::poly::limits;
 use crate::solve::family::{GenericSolution, Stop};
 use crate::solve::likelihood::{Estimate, GenericRoute, Model};
+use crate::solve::{Method, Options};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -112,6 +113,17 @@ impl Args {
         };
         let command = format!("{command}{}", if self.trace_test { " --trace-test" } else { "" });
         let options = self.checkpoint.attach(self.run.options(), &command, &model.instance(&family)?)?;
+        let has_stages = saved.is_none() && route != GenericRoute::Monodromy;
+        let usual = Options::default();
+        let choices = |options: &Options| (options.method, options.cone_start, options.keep_order);
+        if !has_stages && choices(&options) != choices(&usual) {
+            tell(
+                "warning",
+                "--method, --cone-start and --keep-order do not apply to monodromy or to --generic",
+            );
+        } else if route == GenericRoute::Curve && options.method == Method::TotalDegree {
+            tell("warning", "total degree cannot start from a curve, so u-generation is used");
+        }
         let generic = saved.map_or_else(|| route.solve(&family, self.trace_test, &options), Ok)?;
         let kept =
             self.save_generic.iter().try_for_each(|path| write_whole(path, |out| files::json(out, &generic)));

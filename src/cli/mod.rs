@@ -7,7 +7,6 @@ mod checkpoint;
 mod completions;
 mod decompose;
 mod devices;
-mod extended_output;
 mod files;
 mod intersect;
 mod member;
@@ -25,7 +24,7 @@ mod system;
 mod system_args;
 mod track;
 
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -107,9 +106,10 @@ fn run(command: Command) -> Result<Outcome> {
 /// No other thread may be running, since this changes the environment.
 pub unsafe fn main() -> ExitCode {
     // SAFETY: the caller vouches for the same.
-    unsafe { devices::quieten_headless_drivers() };
+    unsafe { quieten_headless_drivers() };
     let _membership = match ranks::join() {
         Ok(ranks::Role::Lead(membership)) => membership,
+        #[cfg(feature = "mpi")]
         Ok(ranks::Role::Finished) => return ExitCode::SUCCESS,
         Err(error) => return exit_code(Err(error)),
     };
@@ -125,11 +125,25 @@ pub unsafe fn main() -> ExitCode {
     exit_code(outcome)
 }
 
+/// Mesa's layer that puts the display's GPU first prints an error for each adapter when there is no
+/// desktop session, as on a cluster. This turns it off there, unless it was asked for.
+///
+/// # Safety
+/// No other thread may be running.
+unsafe fn quieten_headless_drivers() {
+    let is_unset = |name| std::env::var_os(name).is_none();
+    if cfg!(target_os = "linux")
+        && ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"].into_iter().all(is_unset)
+    {
+        // SAFETY: the caller vouches that nothing else reads the environment meanwhile.
+        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
+    }
+}
+
 fn exit_code(outcome: Result<Outcome>) -> ExitCode {
     match outcome {
         Ok(Outcome::Complete) => ExitCode::SUCCESS,
         Ok(Outcome::Incomplete) => ExitCode::from(3),
-        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(error) => {
             tell("error", &error.to_string());
             ExitCode::from(if matches!(error, Error::Invalid(_) | Error::Input { .. }) { 2 } else { 1 })

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::cascade_args::CascadeArgs;
+use super::cascade_args::SpaceArgs;
 use super::checkpoint::CheckpointArgs;
-use super::extended_output::ExtendedOutputArgs;
+use super::output::ListingArgs;
 use super::system_args::SystemArgs;
 use super::{Outcome, files, tell};
 use crate::error::{Error, Result};
@@ -43,9 +43,9 @@ pub(super) struct Args {
     #[arg(long)]
     no_trace_test: bool,
     #[command(flatten)]
-    output: ExtendedOutputArgs,
+    output: ListingArgs,
     #[command(flatten)]
-    run: CascadeArgs,
+    run: SpaceArgs,
     #[command(flatten)]
     checkpoint: CheckpointArgs,
 }
@@ -56,7 +56,6 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         .flatten()
         .map(PathBuf::as_path)
         .collect();
-
     args.output.destination.check(&inputs)?;
     let system = args.system.read()?;
     let mut search = Search::default().trace_test(!args.no_trace_test);
@@ -78,7 +77,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         Stop::Target => "Stopped at the target count.",
         Stop::TraceTest => "Stopped by the trace test: no loop leads to another solution.",
         Stop::Stall => "Stopped on a stall, which proves nothing.",
-        Stop::Solved => "Solved outright.",
+        Stop::Solved => "Solved outright, since loops reach only a part of this family.",
     };
     let solved = system.with_values(generic.parameters.clone())?;
     args.output.deliver(&solved, &generic, &generic.result, headline)
@@ -87,7 +86,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
 fn only_row(path: &Path, system: &System) -> Result<Vec<C64>> {
     let name = files::name_of(path);
     let mut rows = Rows::new(files::open(path)?, &name, &system.parameters)?;
-    rows.notice().inspect(|notice| tell("warning", notice));
+    rows.notices().iter().for_each(|notice| tell("warning", notice));
     match (rows.next().transpose()?, rows.next()) {
         (Some(row), None) => Ok(row.values.iter().map(Constant::to_c64).collect()),
         _ => Err(Error::Invalid(format!("{name} must have exactly one row of values"))),

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use serde::Serialize;
 
 use super::{Outcome, certify, files, summary, tell, tell_doubts};
 use crate::error::Result;
@@ -17,13 +18,13 @@ pub(super) const BOTH_TO_STANDARD_OUTPUT: &str =
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {
-    /// The whole result, which other commands can read
+    /// Everything, as other commands read it
     Json,
-    /// The isolated solutions, one a row
+    /// The listed points, one a row
     Csv,
-    /// The isolated solutions, as in Bertini's solution files
+    /// The listed points, as in Bertini's solution files
     Bertini,
-    /// The system and its isolated solutions, as PHCpack reads them
+    /// The system and the listed points, as PHCpack reads them
     Phcpack,
 }
 
@@ -117,23 +118,63 @@ impl Destination {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
-pub(super) struct OutputArgs {
+pub(super) struct ListingArgs {
     #[command(flatten)]
-    destination: Destination,
-    /// Keep only the real isolated solutions
-    #[arg(long)]
-    real: bool,
+    pub destination: Destination,
     /// Show every solution and coordinate in the table
     #[arg(long)]
     all: bool,
+}
+
+impl ListingArgs {
+    /// `whole` holds `result` and other fields, which `headline` sums up for people. `solved` is the
+    /// system with the parameter values that the solutions belong to.
+    pub fn deliver(
+        &self,
+        solved: &System,
+        whole: &impl Serialize,
+        result: &Solutions,
+        headline: &str,
+    ) -> Result<Outcome> {
+        tell_doubts(&result.warnings, &result.reasons);
+        self.send(solved, whole, result, |out| {
+            writeln!(out, "{headline}")?;
+            summary::write(out, result, self.all)
+        })?;
+        Ok(Outcome::complete_if(result.complete))
+    }
+
+    fn send(
+        &self,
+        solved: &System,
+        whole: &impl Serialize,
+        result: &Solutions,
+        readable: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let points = result.solutions.iter().map(record);
+        self.destination.send(
+            |out, format| format.write(out, solved, points.clone(), |out| files::json(out, whole)),
+            readable,
+        )
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct OutputArgs {
+    #[command(flatten)]
+    listing: ListingArgs,
+    /// Keep only the real isolated solutions
+    #[arg(long)]
+    real: bool,
     /// Draw the isolated solutions in the complex plane
-    #[arg(long, value_name = "FILE.svg")]
+    #[arg(long, value_name = "FILE.svg", value_parser = files::svg_path())]
     plot: Option<PathBuf>,
 }
 
 impl OutputArgs {
     pub fn check(&self, inputs: &[&Path]) -> Result<()> {
-        self.destination.check_with(inputs, self.plot.as_deref())
+        self.listing.destination.check_with(inputs, self.plot.as_deref())
     }
 
     pub fn deliver(&self, system: &System, result: Solutions) -> Result<Outcome> {
@@ -155,7 +196,8 @@ impl OutputArgs {
             result.omitted.push("the isolated solutions that are not real".into());
         }
         tell_doubts(&result.warnings, &result.reasons);
-        let formats = [self.destination.file().map(|file| file.1), self.destination.printed()];
+        let ListingArgs { destination, all } = &self.listing;
+        let formats = [destination.file().map(|file| file.1), destination.printed()];
         if !result.components.is_empty() && formats.into_iter().flatten().any(|format| format != Format::Json)
         {
             tell(
@@ -167,16 +209,12 @@ impl OutputArgs {
         let proved = threads.map(|threads| certify::prove(system, listed, threads)).transpose();
         let certificate = proved.as_ref().ok().and_then(Option::as_ref);
         let whole = certify::Certified { result: &result, certificate };
-        let points = result.solutions.iter().map(record);
-        self.destination.send(
-            |out, format| format.write(out, system, points.clone(), |out| files::json(out, &whole)),
-            |out| {
-                summary::write(out, &result, self.all)?;
-                certificate.map_or(Ok(()), |certificate| {
-                    writeln!(out).and_then(|()| certify::write_summary(out, certificate))
-                })
-            },
-        )?;
+        self.listing.send(system, &whole, &result, |out| {
+            summary::write(out, &result, *all)?;
+            certificate.map_or(Ok(()), |certificate| {
+                writeln!(out).and_then(|()| certify::write_summary(out, certificate))
+            })
+        })?;
         let all_certified = proved?.is_none_or(|proved| proved.reasons.is_empty());
         let outcome = Outcome::complete_if(result.complete && all_certified);
         // The process is about to end, which frees a million points faster.

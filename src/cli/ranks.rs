@@ -9,11 +9,14 @@ use crate::error::{Error, Result};
 #[cfg(feature = "mpi")]
 pub(super) use with_mpi::{Membership, adapt};
 
+const RANK_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK"];
+
 /// What is left for this process to do.
 pub(super) enum Role {
     /// Run the command. The job's other ranks, if any, are at its service until this is dropped.
     Lead(Option<Membership>),
     /// Nothing: rank 0 speaks for the job.
+    #[cfg(feature = "mpi")]
     Finished,
 }
 
@@ -23,7 +26,7 @@ fn number(names: &[&str]) -> Option<usize> {
 
 /// The rank that a launcher has given this process, if it started several.
 fn launched_rank() -> Option<usize> {
-    let rank = number(&["OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK"])?;
+    let rank = number(&RANK_VARIABLES)?;
     let size = number(&["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"]);
     size.is_none_or(|size| size > 1).then_some(rank)
 }
@@ -54,14 +57,14 @@ pub(super) enum Membership {}
 #[cfg(not(feature = "mpi"))]
 impl Membership {
     fn join(rank: usize, args: Result<RunArgs>) -> Result<Role> {
-        match (rank, args) {
-            (1.., _) => Ok(Role::Finished),
-            (_, Err(_)) => Ok(Role::Lead(None)),
-            (_, Ok(_)) => Err(Error::Device(
-                "this ugen was built without MPI, so each rank would do all the work; \
-                 build it with `--features mpi`, or start it without mpirun"
-                    .into(),
-            )),
+        // Every rank refuses, since a stray variable makes a lone process look like any of them.
+        match args {
+            Err(_) => Ok(Role::Lead(None)),
+            Ok(_) => Err(Error::Device(format!(
+                "this ugen was built without MPI, but its environment makes it rank {rank} of a job; \
+                 build it with `--features mpi`, or start it without mpirun and with {} unset",
+                RANK_VARIABLES.join(", ")
+            ))),
         }
     }
 }

@@ -13,10 +13,10 @@ use super::{Outcome, files, tell};
 use crate::error::{Error, Result};
 use crate::formats::values::Rows;
 use crate::formats::write_whole;
-use crate::numeric::{Cdd, narrow_all};
+use crate::numeric::narrow_all;
 use crate::plot::RealCounts;
 use crate::poly::{Constant, System};
-use crate::solve::family::{GenericSolution, SAMPLE_ROWS, Sweeper};
+use crate::solve::family::{GenericSolution, Row, SAMPLE_ROWS, Sweeper};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -59,7 +59,7 @@ pub(super) struct Args {
     #[arg(short, long, help_heading = "Output", value_name = "FILE")]
     output: Option<PathBuf>,
     /// Draw the number of real solutions against the one or two parameters that vary
-    #[arg(long, help_heading = "Output", value_name = "FILE.svg")]
+    #[arg(long, help_heading = "Output", value_name = "FILE.svg", value_parser = files::svg_path())]
     plot: Option<PathBuf>,
     #[command(flatten)]
     run: CascadeArgs,
@@ -68,7 +68,7 @@ pub(super) struct Args {
 }
 
 /// A row's line, and its values or what is wrong with it.
-type Input = (usize, std::result::Result<Vec<Cdd>, String>);
+type Input = (usize, std::result::Result<Row, String>);
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let inputs: Vec<_> = [Some(&args.system.file), Some(&args.values), args.generic.as_ref()]
@@ -85,10 +85,13 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     let system = args.system.read()?;
     let name = files::name_of(&args.values);
     let mut rows = Rows::new(files::open(&args.values)?, &name, &system.parameters)?;
-    system.notices.iter().chain(&rows.notice()).for_each(|notice| tell("warning", notice));
+    system.notices.iter().chain(rows.notices()).for_each(|notice| tell("warning", notice));
     let first = read_batch(&mut rows, SAMPLE_ROWS)?;
     if first.is_empty() {
         return Err(Error::Invalid(format!("{name} has no rows of values")));
+    }
+    if args.plot.is_some() {
+        args.check_plot(&system, &good_rows(&first))?;
     }
     let sweeper = args.prepare(&system, &good_rows(&first))?;
     let plot = args.plot.as_ref().map(|_| RealCounts::new(&system.parameters));
@@ -113,6 +116,10 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         None => chosen.or(args.output.as_ref().map(|_| Format::Json)),
     };
     let written = match file {
+        // A plot is of all rows, even if the reader of standard output leaves.
+        None if args.plot.is_some() => {
+            files::print(|out| stream(vec![(&mut UntilClosed(out), shown.unwrap_or(Format::Table))]))
+        }
         None => files::print(|out| stream(vec![(out, shown.unwrap_or(Format::Table))])),
         Some(path) => write_whole(path, |file| {
             let mut out = UntilClosed(io::BufWriter::new(io::stdout().lock()));
@@ -146,7 +153,22 @@ fn format_of(path: &Path) -> Format {
 }
 
 impl Args {
-    fn prepare(&self, system: &System, sample: &[&[Cdd]]) -> Result<Sweeper> {
+    /// Refuses values that cannot be drawn, before any time is spent. Of a stream, which can be read
+    /// only once, just the `first` rows are known.
+    fn check_plot(&self, system: &System, first: &[&Row]) -> Result<()> {
+        let mut plot = RealCounts::new(&system.parameters);
+        if files::is_standard(&self.values) || !self.values.is_file() || self.values.starts_with("/dev") {
+            first.iter().for_each(|row| plot.add(&narrow_all(&row.values), 0, true));
+            return plot.check();
+        }
+        let rows = Rows::new(files::open(&self.values)?, &files::name_of(&self.values), &system.parameters)?;
+        rows.flatten().try_for_each(|row| {
+            plot.add(&row.values.iter().map(Constant::to_c64).collect::<Vec<_>>(), 0, true);
+            plot.check()
+        })
+    }
+
+    fn prepare(&self, system: &System, sample: &[&Row]) -> Result<Sweeper> {
         let options = self.checkpoint.attach(self.run.options(), "sweep", system)?;
         if let Some(path) = &self.generic {
             let generic: GenericSolution = files::saved(path)?;
@@ -160,15 +182,15 @@ impl Args {
 
 fn read_batch(rows: &mut Rows<Box<dyn Read>>, count: usize) -> Result<Vec<Input>> {
     let input = |row: Result<crate::formats::values::Row>| match row {
-        Ok(row) => Ok((row.line, Ok(row.values.iter().map(Constant::to_cdd).collect()))),
+        Ok(row) => Ok((row.line, Ok(Row::rounding(row.values)))),
         Err(error @ Error::Input { line, .. }) => Ok((line, Err(error.to_string()))),
         Err(error) => Err(error),
     };
     rows.take(count).map(input).collect()
 }
 
-fn good_rows(batch: &[Input]) -> Vec<&[Cdd]> {
-    batch.iter().filter_map(|(_, values)| values.as_deref().ok()).collect()
+fn good_rows(batch: &[Input]) -> Vec<&Row> {
+    batch.iter().filter_map(|(_, values)| values.as_ref().ok()).collect()
 }
 
 struct Job {
@@ -191,7 +213,7 @@ impl Job {
             self.warned += 1;
         }
         let entry = |(row, (line, values)): (usize, Input)| {
-            let outcome = values.map(|values| (values, results.next().expect("each good row has a result")));
+            let outcome = values.map(|own| (own.values, results.next().expect("each good row has a result")));
             Entry { row, line, outcome }
         };
         let entries: Vec<_> = (first..).zip(self.batch.drain(..)).map(entry).collect();
@@ -206,7 +228,7 @@ impl Job {
     }
 }
 
-/// Standard output, whose reader may leave without stopping the results on their way to a file.
+/// Standard output, whose reader may leave without stopping the results on their way to a file or a plot.
 struct UntilClosed<W>(W);
 
 fn unless_closed<T>(result: io::Result<T>, otherwise: T) -> io::Result<T> {

@@ -3,13 +3,12 @@
 use std::path::PathBuf;
 
 use super::checkpoint::CheckpointArgs;
-use super::extended_output::ExtendedOutputArgs;
+use super::output::ListingArgs;
 use super::run_args::RunArgs;
 use super::summary::counted;
 use super::system_args::SystemArgs;
 use super::{Outcome, files};
-use crate::error::{Error, Result};
-
+use crate::error::Result;
 use crate::solve::family::PathEnd;
 
 const EXAMPLES: &str = "\
@@ -31,7 +30,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "POINTS")]
     start: PathBuf,
     #[command(flatten)]
-    output: ExtendedOutputArgs,
+    output: ListingArgs,
     #[command(flatten)]
     run: RunArgs,
     #[command(flatten)]
@@ -40,13 +39,9 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let inputs = [&*args.system.file, &args.start];
-
     args.output.destination.check(&inputs)?;
     let homotopy = args.system.read()?;
     let starts = files::points(&args.start, &homotopy.variables)?;
-    if starts.is_empty() {
-        return Err(Error::Invalid(format!("{} holds no points", files::name_of(&args.start))));
-    }
     let tracked =
         crate::track(&homotopy, starts, &args.checkpoint.attach(args.run.options(), "track", &homotopy)?)?;
     let finite = tracked.ends.iter().filter(|end| matches!(end, PathEnd::Finite { .. })).count();

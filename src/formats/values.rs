@@ -19,6 +19,7 @@ pub(crate) struct Row {
 pub(crate) struct Rows<R> {
     table: Table<R>,
     columns: Columns,
+    notices: Vec<String>,
 }
 
 impl<R: Read> Rows<R> {
@@ -39,14 +40,12 @@ impl<R: Read> Rows<R> {
                 return Err(table.error(1, 1, cause));
             }
         };
-        Ok(Rows { table, columns })
+        Ok(Rows { notices: columns.notices(name, "parameter", &[]), table, columns })
     }
 
     /// What the user should know about how the file is read.
-    pub fn notice(&self) -> Option<String> {
-        let ignored: Vec<_> = self.columns.ignored.iter().map(|heading| quoted(heading)).collect();
-        (!ignored.is_empty())
-            .then(|| format!("columns that name no parameter are ignored: {}", ignored.join(", ")))
+    pub fn notices(&self) -> &[String] {
+        &self.notices
     }
 
     fn row(&mut self, record: &Record) -> Result<Row> {
@@ -150,6 +149,8 @@ mod tests {
         for (text, cause) in [
             ("title\na,c\n1,2\n", "2:1: the header has no column for `b`"),
             ("a,b,a\n1,2,3\n", "1:5: two columns"),
+            ("1,2\na,b\n3,4\n", "1:1: this row is above the header"),
+            ("a,b,b_im\n1,2,3\n", "1:5: `b_im` heads one part of `b`"),
             ("1,2\n3,4\n", "need a header"),
             ("x,y\n1,2\n", "no header names"),
             ("\n", "empty"),
@@ -158,8 +159,18 @@ mod tests {
             let error = open(text.as_bytes()).err().unwrap().to_string();
             assert!(error.contains(cause), "{text}: {error}");
         }
-        let notice = open(&b"a,id,b\n"[..]).unwrap().notice().unwrap();
-        assert!(notice.ends_with("`id`"), "{notice}");
+    }
+
+    #[test]
+    fn what_is_not_read_gets_a_notice() {
+        assert_eq!(
+            open(&b"# note\nTrials\n,,\na,id,b\n"[..]).unwrap().notices(),
+            [
+                "v.csv: line 2, above the header, is ignored",
+                "v.csv: columns that name no parameter are ignored: `id`"
+            ]
+        );
+        assert!(open(&b"sep=,\n\na,b\n"[..]).unwrap().notices().is_empty());
     }
 
     #[test]

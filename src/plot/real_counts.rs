@@ -115,7 +115,8 @@ impl RealCounts {
         self.merged = true;
     }
 
-    pub fn svg(mut self) -> Result<String> {
+    /// Refuses the rows so far, if they cannot be drawn.
+    pub fn check(&self) -> Result<()> {
         if self.varying.len() > 2 {
             let names: Vec<_> = self.varying.iter().map(|&quantity| self.name(quantity)).collect();
             let names = names.join(", ");
@@ -123,6 +124,11 @@ impl RealCounts {
                 "a plot shows one or two parameters, but these all vary: {names}"
             )));
         }
+        Ok(())
+    }
+
+    pub fn svg(mut self) -> Result<String> {
+        self.check()?;
         if !self.varying.is_sorted() {
             self.varying.reverse();
             self.rows.iter_mut().for_each(|row| row.at.reverse());

@@ -132,11 +132,30 @@ impl Builder {
         variable: impl Fn(usize) -> Node,
         parameter: impl Fn(usize) -> Node,
     ) -> Checked<Vec<Expr>> {
+        self.import_with(source, equations, variable, |builder, index| Ok(builder.leaf(parameter(index))))
+    }
+
+    /// Copies a system's equations, with an expression in place of each parameter.
+    pub fn substitute(
+        &mut self,
+        system: &System,
+        parameter: impl Fn(&mut Builder, usize) -> Checked<Expr>,
+    ) -> Checked<Vec<Expr>> {
+        self.import_with(&system.expressions, &system.equations, Node::Variable, parameter)
+    }
+
+    fn import_with(
+        &mut self,
+        source: &Expressions,
+        equations: &[Expr],
+        variable: impl Fn(usize) -> Node,
+        parameter: impl Fn(&mut Builder, usize) -> Checked<Expr>,
+    ) -> Checked<Vec<Expr>> {
         let mut copies = Copies::of(source);
         for expr in source.needed_by(equations) {
             let copy = match source.node(expr) {
                 Node::Variable(index) => self.leaf(variable(*index)),
-                Node::Parameter(index) => self.leaf(parameter(*index)),
+                Node::Parameter(index) => parameter(self, *index)?,
                 node => self.rebuild(node, |operand| copies.get(operand))?,
             };
             copies.set(expr, copy);

@@ -160,7 +160,7 @@ impl System {
     }
 
     /// Other equations in the same unknowns.
-    pub(super) fn with_equations(&self, builder: &Builder, equations: &[Expr]) -> System {
+    pub(crate) fn with_equations(&self, builder: &Builder, equations: &[Expr]) -> System {
         System {
             variables: self.variables.clone(),
             groups: self.groups.clone(),

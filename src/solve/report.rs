@@ -98,8 +98,31 @@ impl<'a> Describer<'a> {
 }
 
 fn relative_size(values: &[Bounded]) -> f64 {
-    let relative = |found: &Bounded| if found.terms > 0.0 { size(found.value) / found.terms } else { 0.0 };
+    let relative = |found: &Bounded| match size(found.value) / found.terms {
+        _ if found.terms == 0.0 => 0.0,
+        ratio if ratio.is_finite() && found.value.is_finite() => ratio,
+        // `max` would pass over a NaN. A residual of one says that nothing cancels.
+        _ => 1.0,
+    };
     values.iter().map(relative).fold(0.0, f64::max)
+}
+
+impl Solution {
+    /// What is wrong with a path's end that must not be listed, as in "a path ends ...".
+    pub(crate) fn flaw(&self) -> Option<&'static str> {
+        if !self.x.iter().all(|c| c.is_finite()) {
+            return Some("ends beyond 1e308");
+        }
+        (self.residual >= NO_SOLUTION).then_some("ends at a point that does not solve the system")
+    }
+}
+
+/// Removes the solutions that have a flaw, and returns the reasons.
+pub(crate) fn remove_flawed(solutions: &mut Vec<Solution>) -> Vec<String> {
+    let mut counts = std::collections::BTreeMap::<_, usize>::new();
+    solutions.retain(|solution| solution.flaw().map(|flaw| *counts.entry(flaw).or_default() += 1).is_none());
+    let reason = |(flaw, count)| format!("a path that {flaw} is left out ({count} in all)");
+    counts.into_iter().map(reason).collect()
 }
 
 impl Run {
@@ -136,22 +159,7 @@ impl Run {
         if problem.may_hide_roots && self.tracker.counts().at_infinity > 0 {
             self.doubt("even after scaling, coefficients span more than 1e37, so a path that seemed to diverge may lead to a root".into());
         }
-        let count = solutions.len();
-        solutions.retain(|solution| solution.x.iter().all(|c| c.is_finite()));
-        if solutions.len() < count {
-            self.doubt(format!(
-                "{} solutions have coordinates beyond 1e308, and are left out",
-                count - solutions.len()
-            ));
-        }
-        solutions.retain(|solution| {
-            solution.residual < NO_SOLUTION || {
-                self.doubt(
-                    "a path ended at a point that does not solve the system, which is left out".into(),
-                );
-                false
-            }
-        });
+        remove_flawed(&mut solutions).into_iter().for_each(|reason| self.doubt(reason));
         solutions.sort_by_cached_key(|solution| !solution.real);
         Solutions {
             format: RESULT_FORMAT,
@@ -169,6 +177,22 @@ impl Run {
             omitted: self.omitted.clone(),
             system: system.to_string(),
             charts: problem.charts.iter().map(|chart| chart.1.clone()).collect(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_that_overflowed_is_no_small_residual() {
+        let residual = |re, im, terms| relative_size(&[Bounded { value: C64::new(re, im), terms }]);
+        assert_eq!([residual(0.0, 0.0, 0.0), residual(1.0, 0.0, 4.0)], [0.0, 0.25]);
+        let (nan, infinity) = (f64::NAN, f64::INFINITY);
+        for (re, im, terms) in [(nan, 0.0, 1.0), (0.0, nan, 1.0), (infinity, 0.0, infinity), (1.0, 0.0, nan)]
+        {
+            assert_eq!(residual(re, im, terms), 1.0);
         }
     }
 }

@@ -33,7 +33,7 @@ pub struct Solutions {
     pub seconds: f64,
     /// What was not looked for or not kept, in words. Whatever builds on the result then has doubts.
     #[serde(default)]
-    pub(crate) omitted: Vec<String>,
+    pub omitted: Vec<String>,
     /// The system in the plain format, so that a saved result stands alone.
     pub(crate) system: String,
     /// For each projective group, the form `c` with `c·x = 1` at the witness points.

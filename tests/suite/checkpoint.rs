@@ -245,8 +245,9 @@ fn a_build_without_mpi_says_so_under_a_launcher() {
         let launcher = [("OMPI_COMM_WORLD_RANK", rank), ("OMPI_COMM_WORLD_SIZE", size)];
         bench.command(UGEN, RESUMABLE).envs(launcher).output().unwrap()
     };
-    let (first, second) = (as_rank("0", "2"), as_rank("1", "2"));
-    assert!(first.status.code() == Some(1) && errors(&first).contains("built without MPI"));
-    assert!(second.stdout.is_empty() && second.stderr.is_empty() && !bench.path("saved").exists());
+    for rank in [as_rank("0", "2"), as_rank("1", "2")] {
+        assert!(rank.status.code() == Some(1) && errors(&rank).contains("built without MPI"));
+        assert!(rank.stdout.is_empty() && !bench.path("saved").exists());
+    }
     assert_same(&result(&as_rank("0", "1")), &bench.unbroken());
 }

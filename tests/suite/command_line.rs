@@ -48,6 +48,12 @@ fn bad_input_and_arguments_exit_with_2() {
         ("solve good.txt --output good.txt", "also an input"),
         ("solve good.txt --output nowhere/result.json", "does not exist"),
         ("solve good.txt --max-paths 3", "limit"),
+        ("solve good.txt --plot p.png", "must end in .svg"),
+        ("monodromy good.txt --method regeneration", "--method"),
+        ("monodromy good.txt --keep-order", "--keep-order"),
+        ("decompose good.txt --merge-groups", "--merge-groups"),
+        ("intersect a.json good.txt --method total-degree", "total-degree"),
+        ("bench --method regeneration", "--method"),
     ];
     cases.into_iter().for_each(|(arguments, cause)| folder.ugen(arguments, "").assert_refused(2, cause));
     folder.ugen("solve -", "parameter a; x^2 - a").assert_refused(2, "--set a=");
@@ -165,4 +171,35 @@ fn outputs_that_collide_are_refused_and_a_dash_is_standard_output() {
     assert_eq!(folder.ugen("mle counts.csv --rank 1 --output -", "").json()["critical"], 1);
     assert_eq!(std::fs::read_dir(folder.0.path()).unwrap().count(), 2);
     folder.ugen("solve f.txt --adapter no-such-adapter", "").assert_refused(1, "adapter");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_output_whose_reader_has_left_is_not_saved() {
+    // More than a pipe holds, so that the reader leaves while the writer waits.
+    let folder = Folder::with(&[("f.txt", "(x - 1)*(x - 1e200); y^10 = 1; z^10 = 1; w^10 = 1")]);
+    for (arguments, status) in [("solve f.txt --output /dev/stdout", 1), ("solve f.txt --output -", 3)] {
+        let mut child =
+            folder.command(arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        std::io::Read::read_exact(&mut child.stdout.take().unwrap(), &mut [0]).unwrap();
+        assert_eq!(child.wait().unwrap().code(), Some(status), "{arguments}");
+    }
+}
+
+#[test]
+fn member_tells_of_points_that_it_does_not_read() {
+    let folder = Folder::new();
+    folder.ugen("solve - --json -o result.json", CIRCLE).json();
+    folder.ugen("member result.json -", "x,y\n").assert_refused(2, "holds no points");
+    let errors = folder.ugen("member result.json -", "Points\nx,y,z,real\n4,3,1,true\n").err;
+    assert!(errors.contains("line 1, above the header") && errors.ends_with("ignored: `z`\n"), "{errors}");
+}
+
+#[test]
+#[cfg(not(feature = "mpi"))]
+fn without_mpi_no_rank_ends_in_silence() {
+    let folder = Folder::new();
+    for rank in ["0", "1"] {
+        run(folder.command("solve -").env("PMIX_RANK", rank), CIRCLE).assert_refused(1, "without MPI");
+    }
 }

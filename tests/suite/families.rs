@@ -5,7 +5,8 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use serde_json::{Value, json};
 use ugen::{
-    Backend, GenericSolution, Options, PathEnd, RowSolutions, RowStatus, Search, Solution, Stop, System,
+    Backend, GenericSolution, Options, PathEnd, RowSolutions, RowStatus, Search, Solution, Solutions, Stop,
+    System,
 };
 
 use crate::support::{Folder, gpu, scattered};
@@ -319,4 +320,93 @@ fn systems_that_are_no_family_are_refused() {
         let swept = ugen::sweep(&family, [row], &Options::default()).next().unwrap().unwrap_err();
         assert!([searched, swept].iter().all(|error| error.to_string().contains(cause)), "{text}");
     }
+}
+
+/// The exit status and the rows of a sweep of `parameter a, b` over these lines.
+fn swept(equations: &str, lines: &str) -> (i32, Vec<Value>) {
+    let (family, values) = (format!("parameter a, b; {equations}"), format!("a,b\n{lines}"));
+    let (status, out, _) = Folder::with(&[("f", &family), ("v", &values)]).outcome("sweep f v --json");
+    (status, json_lines(&out))
+}
+
+#[track_caller]
+fn assert_real_parts(result: &Value, wanted: &[f64]) {
+    let solutions = result["solutions"].as_array().unwrap();
+    let is_found = |root: &f64| {
+        solutions.iter().any(|own| (own["x"][0][0].as_f64().unwrap() - root).abs() <= 1e-9 * root.abs())
+    };
+    assert!(solutions.len() == wanted.len() && wanted.iter().all(is_found), "{result}");
+}
+
+#[test]
+fn rounding_a_row_neither_makes_nor_hides_a_root() {
+    for (equations, line, wanted) in [
+        ("(a*a - b)*x^2 + x + 1", "0.1,0.01", &[-1.0][..]),
+        ("(a/10 - b)*x^2 + x + 1", "3,0.3", &[-1.0]),
+        ("x^2 + a*a - b", "0.1,0.01", &[0.0]),
+        ("(a - b)*x^2 + x + 1", "1/3+1e-50,1/3", &[-1.0, -1e50]),
+        ("x^2 = a - b", "1/3+1e-50,1/3", &[1e-25, -1e-25]),
+        ("(a - 1/3)*x = b - 1/3", "1/3+1e-50,1/3+2e-50", &[2.0]),
+    ] {
+        let (status, rows) = swept(equations, line);
+        assert_eq!(status, 0, "{equations}: {rows:?}");
+        assert_real_parts(&rows[0], wanted);
+    }
+}
+
+#[test]
+fn a_root_beyond_reach_is_found_or_doubted() {
+    for lines in ["1e-200,1", "1e-200,1\n1,1\n2,1"] {
+        let (status, rows) = swept("a*x^2 + x + b", lines);
+        assert_eq!((status, &rows[0]["complete"]), (3, &json!(false)), "{rows:?}");
+    }
+    for (homotopy, starts, complete, count) in [
+        ("(t + 1e-50*(1 - t))*x^2 + x - 2", [1.0, -2.0], false, 1),
+        ("(t + 1e-20*(1 - t))*x^2 + x - 2", [1.0, -2.0], true, 2),
+        ("t*x^2 + x - 2 + 1e-50*(1 - t)", [1.0, -2.0], true, 1),
+    ] {
+        let homotopy = system(&format!("pathvariable t; {homotopy}"));
+        let result = ugen::track(&homotopy, starts.map(|x| [x]), &Options::default()).unwrap().result;
+        assert_eq!((result.complete, result.solutions.len()), (complete, count), "{result:?}");
+    }
+}
+
+#[test]
+fn monodromy_finds_the_other_components_of_a_family_or_says_that_it_left_them_out() {
+    // Neither Newton's method nor a loop comes near the far component.
+    let (reducible, options) = (system("parameter a; (x - a)*(x - 1e9)*(x + a)"), Options::default());
+    let start = Search::default().start(vec![1.0.into()], vec![vec![1e9.into()]]);
+    for (search, count) in [(start, 1), (Search::default(), 3)] {
+        let generic = ugen::monodromy(&reducible, &search, &options).unwrap();
+        let Solutions { solutions, omitted, warnings, .. } = &generic.result;
+        assert_eq!(
+            (solutions.len(), omitted.is_empty(), warnings.is_empty()),
+            (count, count == 3, count == 3)
+        );
+        let row = ugen::sweep(&reducible, [[3.0]], &options).starting_from(&generic).next();
+        assert_eq!(row.unwrap().unwrap().complete, count == 3);
+    }
+}
+
+#[test]
+fn a_generic_solution_can_be_certified() {
+    let folder = Folder::with(&[("f.txt", QUADRATIC)]);
+    folder.json("monodromy f.txt --output generic.json");
+    let certificate = folder.json("certify generic.json");
+    assert_eq!((&certificate["distinct"], &certificate["complete"]), (&json!(2), &json!(true)));
+}
+
+#[test]
+fn a_plot_of_three_parameters_is_refused_before_any_row_is_solved() {
+    let values = format!("a,b,c\n{}2,3,4\n", "1,1,1\n".repeat(300));
+    let folder = Folder::with(&[("f.txt", QUADRATIC), ("v.csv", &values)]);
+    folder.ugen("sweep f.txt v.csv --plot p.svg", "").assert_refused(2, "these all vary");
+    folder.ugen("sweep f.txt - --plot p.svg", "a,b,c\n1,1,1\n2,3,4").assert_refused(2, "these all vary");
+}
+
+#[test]
+fn the_trace_test_does_not_excuse_paths_that_failed() {
+    // The cubic's roots, 1 and 1 ± 1e-9, are on components of their own.
+    let row = &sweep("parameter a; (x - a)*(x^3 - 3*x^2 + (3 - 1e-18)*x - 1 + 1e-18)", &[[2.0]])[0];
+    assert_eq!(row.complete, row.solutions.len() == 4, "{row:?}");
 }

@@ -10,7 +10,8 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use serde_json::json;
 
-use super::cascade_args::CascadeArgs;
+use super::cascade_args::StartArgs;
+use super::run_args::RunArgs;
 use super::{Outcome, files, tell};
 use crate::backend::cpu;
 use crate::error::Result;
@@ -61,15 +62,17 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
     /// Draw the tables
-    #[arg(long, value_name = "FILE.svg")]
+    #[arg(long, value_name = "FILE.svg", value_parser = files::svg_path())]
     plot: Option<PathBuf>,
     #[command(flatten)]
-    run: CascadeArgs,
+    start: StartArgs,
+    #[command(flatten)]
+    run: RunArgs,
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
     files::check(&[], &[args.plot.as_deref()])?;
-    let options: Options = args.run.options();
+    let options: Options = args.start.apply(args.run.options());
     let sections = if args.only.is_empty() { Section::value_variants() } else { &args.only };
     let rivals = Rivals::new(
         &options,

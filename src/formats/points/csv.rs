@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::PointRecord;
+use super::{Listed, PointRecord};
 use crate::error::Result;
 use crate::formats::table::{Columns, Record, Table};
-use crate::numeric::C64;
+
+const FACTS: [&str; 5] = ["real", "singular", "multiplicity", "residual", "condition"];
 
 /// Writes the columns `x_re` and `x_im` for each variable `x`, and then what is known of the point.
 pub(crate) struct CsvWriter<W: Write> {
@@ -17,7 +18,7 @@ impl<W: Write> CsvWriter<W> {
     /// Writes the header. `leading` heads columns of the caller's own, such as a sweep's row.
     pub fn new(out: W, leading: &[&str], variables: &[String]) -> io::Result<Self> {
         let parts = variables.iter().flat_map(|name| [format!("{name}_re"), format!("{name}_im")]);
-        let facts = ["real", "singular", "multiplicity", "residual", "condition"].map(String::from);
+        let facts = FACTS.map(String::from);
         let headings = leading.iter().map(|&heading| heading.to_owned()).chain(parts).chain(facts);
         let mut writer =
             CsvWriter { writer: csv::Writer::from_writer(out), columns: headings.clone().count() };
@@ -69,7 +70,7 @@ pub(crate) fn write_csv<'a>(
     writer.flush()
 }
 
-pub(super) fn read(text: &str, name: &str, variables: &[String]) -> Result<Vec<Vec<C64>>> {
+pub(super) fn read(text: &str, name: &str, variables: &[String]) -> Result<Listed> {
     let mut table = Table::open(text.as_bytes(), name)?;
     let mut columns = Columns::find(&mut table, variables)?;
     let mut points = Vec::new();
@@ -84,7 +85,7 @@ pub(super) fn read(text: &str, name: &str, variables: &[String]) -> Result<Vec<V
         }
         points.push(point);
     }
-    Ok(points)
+    Ok((points, columns.map_or_else(Vec::new, |columns| columns.notices(name, "variable", &FACTS))))
 }
 
 /// Without a header, the first row shows whether a coordinate takes one column or two.

@@ -25,9 +25,12 @@ pub(crate) struct PointRecord<'a> {
     pub condition: f64,
 }
 
+/// Points, and what the user should know about how their file was read.
+type Listed = (Vec<Vec<C64>>, Vec<String>);
+
 /// Reads points in whichever format the content shows. Their coordinates are finite, and in the order
 /// of `variables`: matched by name where the file has names, and otherwise by position.
-pub(crate) fn read_points(bytes: &[u8], name: &str, variables: &[String]) -> Result<Vec<Vec<C64>>> {
+pub(crate) fn read_points(bytes: &[u8], name: &str, variables: &[String]) -> Result<Listed> {
     let text = text::decode(bytes);
     let points = if text.trim_start().starts_with('{') {
         json::read(&text, variables)
@@ -38,7 +41,7 @@ pub(crate) fn read_points(bytes: &[u8], name: &str, variables: &[String]) -> Res
     } else {
         return csv::read(&text, name, variables);
     };
-    points.map_err(|fault| fault.locate(&text, name))
+    points.map(|points| (points, Vec::new())).map_err(|fault| fault.locate(&text, name))
 }
 
 /// Each line without surrounding space, and the offset at which that starts.

@@ -38,7 +38,7 @@ fn every_format_reads_back_exactly() {
             written(|out| write_bertini(out, records(&points))),
             written(|out| write_phcpack(out, &system, records(&points))),
         ] {
-            assert_eq!(read_points(text.as_bytes(), "p", variables).unwrap(), points, "{text}");
+            assert_eq!(read_points(text.as_bytes(), "p", variables).unwrap().0, points, "{text}");
         }
     }
 }
@@ -55,7 +55,7 @@ fn coordinates_are_matched_by_name_or_position() {
         "1\n\n0.15e1 -2.0; % x\n3 0;\n",
         "1 2\n=====\nsolution 1 :\nt : 1.0 0.0\nm : 1\nthe solution for t :\n y : 3.0E+00 0.0\n x : 1.5 -2.0\n== err : 0 ==\n",
     ] {
-        assert_eq!(read_points(text.as_bytes(), "p", &names(&["x", "y"])).unwrap(), expected, "{text}");
+        assert_eq!(read_points(text.as_bytes(), "p", &names(&["x", "y"])).unwrap().0, expected, "{text}");
     }
 }
 
@@ -72,6 +72,8 @@ fn bad_lists_are_refused_at_their_place() {
         ("x,y\n1,2\n1,oops\n", "p:3:3:"),
         ("x,y\n1,1e999\n", "too large"),
         ("1,2,3\n", "3 cells"),
+        ("x,x_im,y\n1,2,3\n", "p:1:3: `x_im` heads one part of `x`"),
+        ("1,2\nx,y\n3,4\n", "p:1:1: this row is above the header"),
         ("the solution for t :\n x : 1 0\n z : 1 0\n", "p:3:2: `z` is not a variable"),
         ("the solution for t :\n x : 1 0\n==\n", "no coordinate `y`"),
         ("2 2\n=====\nthe solution for t :\n x : 1 0\n y : 1 0\n==\n", "counts 2 solutions, but 1"),
@@ -119,7 +121,7 @@ fn phcpack_confirms_a_list() {
     let report = std::fs::read_to_string(report).unwrap();
     let regular = report.lines().find(|line| line.starts_with("Number of regular solutions"));
     assert!(regular.is_some_and(|line| line.ends_with(": 2.")), "{report}");
-    let refined = read_points(report.as_bytes(), "report", system.variables()).unwrap();
+    let refined = read_points(report.as_bytes(), "report", system.variables()).unwrap().0;
     assert_eq!(refined.len(), points.len());
     for (a, b) in refined.iter().flatten().zip(points.iter().flatten()) {
         assert!((a - b).norm() < 1e-13, "{report}");

@@ -26,14 +26,21 @@ pub(in crate::formats) struct Columns {
     sources: Vec<Source>,
     width: usize,
     /// The headings of the other columns.
-    pub ignored: Vec<String>,
+    ignored: Vec<String>,
+    /// The lines of text above the header.
+    titles: Vec<usize>,
 }
 
 impl Columns {
     /// One column for each value in order, or with `pairs` two.
     pub fn positional(count: usize, pairs: bool) -> Columns {
         let sources = (0..count).map(|k| if pairs { (2 * k, Some(2 * k + 1)) } else { (k, None) }).collect();
-        Columns { sources, width: if pairs { 2 * count } else { count }, ignored: Vec::new() }
+        Columns {
+            sources,
+            width: if pairs { 2 * count } else { count },
+            ignored: Vec::new(),
+            titles: Vec::new(),
+        }
     }
 
     /// Moves past the first line that has a heading for every name. `None` if the table has no header
@@ -67,11 +74,18 @@ impl Columns {
                     let cause = format!("two columns are headed {}", quoted(&record.cells[index].text));
                     return Err(table.error_at(&record, index, cause));
                 }
+                if let Some((index, name)) = headings.lone_part(names, &columns) {
+                    let (heading, name) = (quoted(&record.cells[index].text), quoted(name));
+                    let cause =
+                        format!("{heading} heads one part of {name}, but the other part has no column");
+                    return Err(table.error_at(&record, index, cause));
+                }
                 header = Some((line, delimiter, columns));
                 break 'lines;
             }
         }
-        if let Some((line, delimiter, columns)) = header {
+        if let Some((line, delimiter, mut columns)) = header {
+            columns.titles = columns.titles_above(table, line, delimiter)?;
             table.start(line, delimiter);
             return Ok(Some(columns));
         }
@@ -88,6 +102,52 @@ impl Columns {
             return Ok(None);
         }
         Err(table.error(line, 1, format!("no header names the columns {}", listed(names.iter()))))
+    }
+
+    /// What the user should know of what is not read. The columns headed as in `expected` need no mention.
+    pub fn notices(&self, file: &str, kind: &str, expected: &[&str]) -> Vec<String> {
+        let mut notices = Vec::new();
+        match self.titles[..] {
+            [] => {}
+            [line] => notices.push(format!("{file}: line {line}, above the header, is ignored")),
+            [first, .., last] => {
+                notices.push(format!("{file}: lines {first} to {last}, above the header, are ignored"));
+            }
+        }
+        let ignored: Vec<_> =
+            self.ignored.iter().filter(|heading| !expected.contains(&heading.as_str())).collect();
+        if !ignored.is_empty() {
+            notices.push(format!(
+                "{file}: columns that name no {kind} are ignored: {}",
+                listed(ignored.into_iter())
+            ));
+        }
+        notices
+    }
+
+    /// The lines of text above the header. One that could be a row of values is refused.
+    fn titles_above<R: Read>(
+        &self,
+        table: &Table<R>,
+        header: usize,
+        delimiter: Delimiter,
+    ) -> Result<Vec<usize>> {
+        let mut titles = Vec::new();
+        for (line, text) in table.leading_lines().take_while(|&(line, _)| line < header) {
+            let cells = delimiter.split(text);
+            let is_blank = cells.as_ref().is_some_and(|cells| cells.iter().all(|cell| cell.text.is_empty()));
+            if is_blank || text == "#" || text.starts_with("# ") || text.starts_with("sep=") {
+                continue;
+            }
+            let cells = cells.unwrap_or_default();
+            if self.used().all(|index| cells.get(index).is_some_and(|cell| looks_numeric(&cell.text))) {
+                let cause =
+                    format!("this row is above the header in line {header}: move it, or start it with `# `");
+                return Err(table.error(line, 1, cause));
+            }
+            titles.push(line);
+        }
+        Ok(titles)
     }
 
     /// A row's values, in the order of the names.
@@ -124,7 +184,7 @@ impl Columns {
     }
 
     fn new(header: &Record, sources: Vec<Source>) -> Columns {
-        let mut columns = Columns { sources, width: header.width(), ignored: Vec::new() };
+        let mut columns = Columns { sources, width: header.width(), ignored: Vec::new(), titles: Vec::new() };
         let used: FxHashSet<_> = columns.used().collect();
         let others =
             header.cells.iter().enumerate().filter(|(k, cell)| !used.contains(k) && !cell.text.is_empty());
@@ -161,13 +221,24 @@ impl Headings {
         headings
     }
 
+    fn column(&self, heading: &str) -> Option<usize> {
+        self.exact.get(heading).or_else(|| self.folded.get(&heading.to_lowercase())).copied()
+    }
+
+    /// An unused column that is headed as a part of a value which is read from a single column.
+    fn lone_part<'a>(&self, names: &'a [String], columns: &Columns) -> Option<(usize, &'a String)> {
+        let used: FxHashSet<_> = columns.used().collect();
+        let mut whole = names.iter().zip(&columns.sources).filter(|(_, source)| source.1.is_none());
+        whole.find_map(|(name, _)| {
+            let part = |(before, after): &(&str, &str)| self.column(&format!("{before}{name}{after}"));
+            Some((PARTS.iter().flatten().filter_map(part).find(|index| !used.contains(index))?, name))
+        })
+    }
+
     fn source(&self, name: &str) -> Option<Source> {
-        let column = |heading: &str| {
-            self.exact.get(heading).or_else(|| self.folded.get(&heading.to_lowercase())).copied()
-        };
-        let part = |(before, after): (&str, &str)| column(&format!("{before}{name}{after}"));
+        let part = |(before, after): (&str, &str)| self.column(&format!("{before}{name}{after}"));
         let pair = PARTS.iter().find_map(|&[re, im]| Some((part(re)?, Some(part(im)?))));
-        pair.or_else(|| Some((column(name)?, None)))
+        pair.or_else(|| Some((self.column(name)?, None)))
     }
 }
 

@@ -5,7 +5,7 @@ use super::monodromy::go_round;
 use super::scaled::{Family, Fibre, Units};
 use super::{GenericSolution, Search, Stop};
 use crate::error::{Error, Result};
-use crate::poly::{Constant, System};
+use crate::poly::System;
 use crate::solve::Solution;
 use crate::solve::run::Run;
 
@@ -20,14 +20,15 @@ pub(super) struct Base {
 }
 
 impl Base {
-    /// Solves the system outright for random complex values. Where that leaves a doubt, monodromy takes over.
+    /// Solves the system outright for random complex values. Where that leaves a doubt, monodromy looks for more.
     pub fn solve(run: &mut Run, system: &System, units: Units) -> Result<(Base, GenericSolution)> {
         let family = Family::new(run, system, units)?;
         let values = family.generic_values(run);
-        let exact: Vec<_> = values.iter().copied().filter_map(Constant::from_cdd).enumerate().collect();
-        let instance = family.system.with_parameters(&exact)?;
+        let instance = family.instance(&values)?;
         let (problem, variety) = run.solve(&instance, !run.options.merge_groups)?;
         let result = run.report(&instance, &problem, variety);
+        // That concerns only sets of positive dimension, which no generic solution holds.
+        run.omitted.clear();
         if let Some(dimension) = result.components.first().map(|component| component.dimension) {
             run.tracker.warn(format!(
                 "for generic parameters there is also a solution set of dimension {dimension}; \
@@ -40,6 +41,8 @@ impl Base {
             solutions.iter().map(|solution| family.problem.point_at(&solution.x)).collect()
         };
         let mut stopped = Stop::Solved;
+        // The doubts stay even if the trace test is passed: a failed path may have led to the only
+        // solution on its component of the family, which no loop reaches.
         if !result.complete {
             let mut first = family.settle(run, &values, &points(&regular))?;
             first.extend(family.first_solutions(run, &values)?);
@@ -49,19 +52,12 @@ impl Base {
                 regular = family.describe(run, loops.found(), &values);
             }
         }
-        if stopped == Stop::TraceTest {
-            run.doubts.clear();
-            run.tracker.warn(
-                "paths failed in solving for generic parameters, so monodromy and the trace test were used"
-                    .into(),
-            );
-        }
         if !singular.is_empty() {
             let count = singular.len();
             run.doubt(format!("{count} solutions are singular for all parameters, and cannot be followed"));
         }
-        let points = points(&regular);
         let generic = GenericSolution::new(run, system, &family, &values, regular, stopped);
+        let points = points(&generic.result.solutions);
         Ok((Base { family, fibre: Fibre { values, points }, doubts: run.doubts.clone() }, generic))
     }
 
@@ -80,6 +76,7 @@ impl Base {
         if doubts.is_empty() && !generic.result.complete {
             doubts.push("it is marked as incomplete".into());
         }
+        doubts.extend(generic.result.omitted.iter().map(|what| format!("the search left out {what}")));
         Ok(Base { family, fibre, doubts })
     }
 

@@ -25,7 +25,7 @@ pub enum Stop {
     TraceTest,
     /// Many loops in a row found nothing new. This proves nothing.
     Stall,
-    /// The system was solved outright, without monodromy.
+    /// The system was solved outright.
     Solved,
 }
 

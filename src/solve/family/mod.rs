@@ -8,6 +8,7 @@ mod base;
 mod generic;
 mod loops;
 mod monodromy;
+mod outright;
 mod reach;
 mod scaled;
 mod start_pair;
@@ -18,7 +19,7 @@ mod workload;
 
 pub use generic::{GenericSolution, Stop};
 pub use monodromy::{Search, monodromy};
+pub(crate) use sweep::{Row, SAMPLE_ROWS, Sweeper};
 pub use sweep::{RowSolutions, RowStatus, Sweep, sweep};
-pub(crate) use sweep::{SAMPLE_ROWS, Sweeper};
 pub use user_homotopy::{PathEnd, Tracked, track};
 pub(crate) use workload::stewart_gough_sweep;

@@ -1,6 +1,7 @@
 //! Finds a family's generic solutions by monodromy, and decides when to stop.
 
 use super::loops::Loops;
+use super::outright::solve_outright;
 use super::scaled::{Family, Units};
 use super::sweep::checked_values;
 use super::trace_test::trace_test;
@@ -65,7 +66,9 @@ pub(super) fn require_parameters(system: &System) -> Result<()> {
 /// Finds a system's regular solutions for generic parameters, by taking known ones round loops.
 ///
 /// Loops reach only the irreducible components of the family that hold a start solution. Most
-/// families have just one. After a [`Stop::Stall`] the result is not marked complete.
+/// families have just one. A small system is also solved outright, in case it has more; otherwise
+/// [`Solutions::omitted`](crate::Solutions::omitted) says that it may. After a [`Stop::Stall`] the
+/// result is not marked complete.
 ///
 /// ```
 /// use ugen::{Options, Search, Stop, System};
@@ -109,7 +112,10 @@ pub fn monodromy(system: &System, search: &Search, options: &Options) -> Result<
         )));
     }
     let mut loops = Loops::new(run, &family, values.clone(), first);
-    let stopped = go_round(run, &family, &mut loops, search)?;
+    let mut stopped = go_round(run, &family, &mut loops, search)?;
+    if stopped == Stop::TraceTest && !search.is_met(&loops) {
+        stopped = look_beyond_loops(run, &family, &mut loops, search)?;
+    }
 
     let count = loops.found().len();
     match search.target {
@@ -130,6 +136,35 @@ pub fn monodromy(system: &System, search: &Search, options: &Options) -> Result<
     }
     let solutions = family.describe(run, loops.found(), &values);
     Ok(GenericSolution::new(run, system, &family, &values, solutions, stopped))
+}
+
+/// The trace test speaks only for the components of the family that hold a start solution.
+fn look_beyond_loops(run: &mut Run, family: &Family, loops: &mut Loops, search: &Search) -> Result<Stop> {
+    const OTHERS: &str = "any solutions on components of the family that hold no start solution";
+    let (count, mut stopped) = (loops.found().len(), Stop::TraceTest);
+    let outright = solve_outright(run, family.instance(loops.values()), count)?.ok();
+    if let Some(outright) = &outright
+        && search.start.is_none()
+    {
+        let regular = outright.solutions.iter().filter(|solution| !solution.singular);
+        let points: Vec<_> = regular.map(|solution| family.problem.point_at(&solution.x)).collect();
+        loops.add(family.settle(run, loops.values(), &points)?);
+        if loops.found().len() > count {
+            stopped = Stop::Solved;
+            outright.reasons.iter().for_each(|reason| run.doubt(reason.clone()));
+        }
+    }
+    let found = loops.found().len();
+    let warning = match outright.map(|outright| (outright.solutions.len(), outright.complete)) {
+        Some((all, true)) if all == found => return Ok(stopped),
+        Some((all, _)) if all > found => {
+            format!("solving outright gives {all} isolated solutions, of which loops reach only {found}")
+        }
+        _ => format!("loops cannot reach {OTHERS}; if there are none, --target {found} says so"),
+    };
+    run.tracker.warn(warning);
+    run.omitted.push(OTHERS.into());
+    Ok(stopped)
 }
 
 pub(super) fn go_round(run: &mut Run, family: &Family, loops: &mut Loops, search: &Search) -> Result<Stop> {

@@ -4,9 +4,9 @@ use super::start_pair::plain_rows;
 use crate::error::{Error, Result};
 use crate::homotopy::{ParameterMove, Point, Route, Space, Values};
 use crate::numeric::{C64, Cdd, Dd, narrow, narrow_all, size, widen};
-use crate::poly::{Builder, Checked, Constant, Expr, Node, System};
+use crate::poly::{Builder, Checked, Constant, Expr, System};
 use crate::solve::problem::{Problem, Setup};
-use crate::solve::report::Describer;
+use crate::solve::report::{Describer, remove_flawed};
 use crate::solve::run::Run;
 use crate::solve::vanishing::{ROUGH_ERROR, RoughTest};
 use crate::solve::witness::{Found, Variety};
@@ -88,11 +88,10 @@ impl Family {
             let factors = [exact(builder, 2f64.powi(units.0[index]).into())?, builder.parameter(index)];
             builder.product(&factors)
         };
-        let equations = substitute(&mut builder, system, scaled)
+        let equations = builder
+            .substitute(system, scaled)
             .map_err(|cause| Error::Invalid(format!("with parameters of this size, {cause}")))?;
-        let system =
-            System { parameters: system.parameters.clone(), ..rebuilt(&builder, &equations, system) };
-        Family::of_scaled(run, system, units, None)
+        Family::of_scaled(run, system.with_equations(&builder, &equations), units, None)
     }
 
     pub fn of_scaled(
@@ -255,7 +254,8 @@ impl Family {
     }
 
     /// The run's books around these solutions of `system`, the user's.
-    pub fn report(&self, run: &mut Run, system: &System, solutions: Vec<Solution>) -> Solutions {
+    pub fn report(&self, run: &mut Run, system: &System, mut solutions: Vec<Solution>) -> Solutions {
+        remove_flawed(&mut solutions).into_iter().for_each(|reason| run.doubt(reason));
         let books = run.report(system, &self.problem, Variety::default());
         Solutions { solutions, ..books }
     }
@@ -267,29 +267,6 @@ pub(super) fn one_leg(points: &[Point]) -> Vec<(usize, &Point)> {
 
 pub(super) fn exact(builder: &mut Builder, value: C64) -> Checked<Expr> {
     Ok(builder.constant(Constant::from_cdd(widen(value)).ok_or("a number is out of range")?))
-}
-
-/// The system's equations, with an expression in place of each parameter.
-pub(super) fn substitute(
-    builder: &mut Builder,
-    system: &System,
-    parameter: impl Fn(&mut Builder, usize) -> Checked<Expr>,
-) -> Checked<Vec<Expr>> {
-    let mut copies = rustc_hash::FxHashMap::default();
-    for expr in system.expressions.needed_by(&system.equations) {
-        let copy = match system.expressions.node(expr) {
-            Node::Parameter(index) => parameter(builder, *index)?,
-            node => builder.rebuild(node, |operand| copies[&operand])?,
-        };
-        copies.insert(expr, copy);
-    }
-    Ok(system.equations.iter().map(|equation| copies[equation]).collect())
-}
-
-/// Other equations in the variables of `like`, with no parameters named yet.
-pub(super) fn rebuilt(builder: &Builder, equations: &[Expr], like: &System) -> System {
-    let (variables, groups) = (like.variables.clone(), like.groups.clone());
-    System { variables, groups, ..builder.system(equations, |variable| variable) }
 }
 
 #[cfg(test)]

@@ -6,12 +6,13 @@ use serde::Serialize;
 
 use super::GenericSolution;
 use super::base::{Base, NEAR_BITS};
+use super::outright::{GenericSizes, instance, solve_outright};
 use super::reach::Arrival;
 use super::scaled::Units;
 use crate::error::{Error, Result};
 use crate::numeric::{C64, Cdd, narrow_all, widen};
-use crate::poly::System;
-use crate::solve::report::Describer;
+use crate::poly::{Constant, System};
+use crate::solve::report::{Describer, remove_flawed};
 use crate::solve::run::Run;
 use crate::solve::{Backend, Options, PathCounts, Solution};
 
@@ -48,6 +49,37 @@ pub struct RowSolutions {
     pub solutions: Vec<Solution>,
     /// What became of the generic solutions. `retracked` counts the paths of further routes.
     pub paths: PathCounts,
+    /// Some solution may be the work of rounding.
+    #[serde(skip)]
+    is_delicate: bool,
+}
+
+/// A finite value for each parameter, in the user's units.
+pub(crate) struct Row {
+    pub values: Vec<Cdd>,
+    /// What `values` were rounded from, if they were.
+    exact: Option<Vec<Constant>>,
+}
+
+impl Row {
+    pub fn of(values: Vec<Cdd>) -> Row {
+        Row { values, exact: None }
+    }
+
+    pub fn rounding(exact: Vec<Constant>) -> Row {
+        Row { values: exact.iter().map(Constant::to_cdd).collect(), exact: Some(exact) }
+    }
+
+    fn instance(&self, system: &System) -> Result<System> {
+        match &self.exact {
+            Some(exact) => instance(system, exact.iter().cloned()),
+            None => instance(system, self.values.iter().copied().filter_map(Constant::from_cdd)),
+        }
+    }
+}
+
+fn values_of<'a>(rows: &[&'a Row]) -> Vec<&'a [Cdd]> {
+    rows.iter().map(|row| &row.values[..]).collect()
 }
 
 /// A sweep whose caller makes up the batches.
@@ -59,8 +91,8 @@ pub(crate) struct Sweeper {
 
 impl Sweeper {
     /// Solves the system for generic parameters as large as those in `sample`.
-    pub fn solving(system: &System, sample: &[&[Cdd]], options: &Options) -> Result<(Self, GenericSolution)> {
-        let (units, mut run) = (units_of(system, sample)?, Run::new(options)?);
+    pub fn solving(system: &System, sample: &[&Row], options: &Options) -> Result<(Self, GenericSolution)> {
+        let (units, mut run) = (units_of(system, &values_of(sample))?, Run::new(options)?);
         let (base, generic) = Base::solve(&mut run, system, units)?;
         Ok((Sweeper::new(run, system, base)?, generic))
     }
@@ -69,10 +101,10 @@ impl Sweeper {
     pub fn starting_from(
         generic: &GenericSolution,
         system: &System,
-        sample: &[&[Cdd]],
+        sample: &[&Row],
         options: &Options,
     ) -> Result<Self> {
-        let (units, mut run) = (units_of(system, sample)?, Run::new(options)?);
+        let (units, mut run) = (units_of(system, &values_of(sample))?, Run::new(options)?);
         let base = Base::load(&mut run, system, generic)?;
         run.tracker.begin("scaling the generic solution".into());
         let base = base.rescaled(&mut run, system, &units)?.unwrap_or(base);
@@ -112,18 +144,66 @@ impl Sweeper {
         (paths / self.paths_per_row().max(self.system.parameters.len() / 8)).max(1)
     }
 
-    /// Each row has a finite value for each parameter, in the user's units.
-    pub fn solve(&mut self, rows: &[&[Cdd]]) -> Result<Vec<RowSolutions>> {
+    pub fn solve(&mut self, rows: &[&Row]) -> Result<Vec<RowSolutions>> {
         let mut results = Vec::with_capacity(rows.len());
         for batch in rows.chunks(self.rows_per_batch()) {
-            results.extend(self.base.solve_rows(&mut self.run, batch)?);
+            results.extend(self.base.solve_rows(&mut self.run, &values_of(batch))?);
         }
-        for (result, &row) in results.iter_mut().zip(rows) {
+        let mut special = Vec::new();
+        for (position, (result, row)) in results.iter_mut().zip(rows).enumerate() {
             if result.status != RowStatus::Regular {
-                self.retry_at_own_scale(row, result)?;
+                self.retry_at_own_scale(&row.values, result)?;
+            }
+            if result.status != RowStatus::Regular || result.is_delicate {
+                special.push(position);
             }
         }
+        if special.is_empty() {
+            return Ok(results);
+        }
+        let (system, sizes) = (&self.system, GenericSizes::of(&self.base.family));
+        let may_hide_roots = self.base.family.problem.may_hide_roots;
+        let is_suspect = self.run.tracker.map(&special, |&position| {
+            results[position].is_delicate
+                || may_hide_roots
+                || rows[position].instance(system).ok().is_none_or(|own| sizes.are_far_from(&own))
+        });
+        for (position, _) in special.into_iter().zip(is_suspect).filter(|(_, is_suspect)| *is_suspect) {
+            self.check_outright(rows[position], &mut results[position])?;
+        }
         Ok(results)
+    }
+
+    /// Takes the solutions for a row's exact values, if all can be found, and otherwise doubts the row.
+    fn check_outright(&mut self, row: &Row, result: &mut RowSolutions) -> Result<()> {
+        let doubt = |cause: &str| {
+            format!("the row needs more than 32 digits or other units, and solved alone, {cause}")
+        };
+        let (count, before) = (self.paths_per_row(), self.run.tracker.counts().tracked);
+        let outright = solve_outright(&mut self.run, row.instance(&self.system), count)?;
+        result.paths.retracked += self.run.tracker.counts().tracked - before;
+        let outright = match outright {
+            Ok(outright) => outright,
+            Err(cause) => {
+                result.doubt(doubt(&cause));
+                return Ok(());
+            }
+        };
+        if outright.complete || outright.solutions.len() > result.solutions.len() {
+            let finite: u64 = outright.solutions.iter().map(|found| u64::from(found.multiplicity)).sum();
+            let has_all = outright.complete && outright.components.is_empty();
+            let at_infinity = if has_all { (count as u64).saturating_sub(finite) } else { 0 };
+            *result =
+                self.base.judge(outright.solutions, PathCounts { at_infinity, failed: 0, ..result.paths });
+        }
+        outright.reasons.iter().for_each(|reason| result.doubt(doubt(reason)));
+        if let Some(component) = outright.components.first() {
+            let dimension = component.dimension;
+            result.doubt(format!(
+                "there is a solution set of dimension {dimension}, which a sweep does not list"
+            ));
+        }
+        Ok(())
     }
 
     /// Far from the others' scale, a large root looks infinite and small ones look equal.
@@ -177,14 +257,15 @@ impl Base {
         let describer = Describer::new(&self.family.system, &self.family.problem);
         Ok(run.tracker.map(&ends, |((found, paths), values)| {
             let values = narrow_all(values);
-            self.judge(describer.solutions(found, &values), *paths)
+            let is_delicate = found.iter().any(|found| self.family.is_delicate(found));
+            RowSolutions { is_delicate, ..self.judge(describer.solutions(found, &values), *paths) }
         }))
     }
 
     fn judge(&self, mut solutions: Vec<Solution>, paths: PathCounts) -> RowSolutions {
-        let (expected, found) = (self.fibre.points.len(), solutions.len());
+        let expected = self.fibre.points.len();
         let regular = solutions.iter().filter(|solution| !solution.singular).count();
-        solutions.retain(|solution| solution.x.iter().all(|c| c.is_finite()));
+        let flaws = remove_flawed(&mut solutions);
         solutions.sort_by_key(|solution| !solution.real);
         let mut row = RowSolutions {
             status: if regular == expected { RowStatus::Regular } else { RowStatus::Degenerate },
@@ -192,6 +273,7 @@ impl Base {
             reasons: self.doubts.iter().map(|doubt| format!("in the generic solution, {doubt}")).collect(),
             solutions,
             paths,
+            is_delicate: false,
         };
         if paths.failed > 0 {
             row.doubt(format!("{} of {expected} paths failed on every route", paths.failed));
@@ -199,12 +281,7 @@ impl Base {
         if regular > expected {
             row.doubt(format!("there are {regular} solutions, so the generic solution lacks some"));
         }
-        if row.solutions.len() < found {
-            row.doubt(format!(
-                "{} solutions are beyond 1e308, and are left out",
-                found - row.solutions.len()
-            ));
-        }
+        flaws.into_iter().for_each(|reason| row.doubt(reason));
         row
     }
 }
@@ -218,7 +295,7 @@ pub struct Sweep<'a> {
     system: &'a System,
     options: Options,
     generic: Option<&'a GenericSolution>,
-    rows: Box<dyn Iterator<Item = Result<Vec<Cdd>>> + 'a>,
+    rows: Box<dyn Iterator<Item = Result<Row>> + 'a>,
     sweeper: Option<Sweeper>,
     ready: VecDeque<Result<RowSolutions>>,
 }
@@ -238,17 +315,19 @@ pub struct Sweep<'a> {
 /// assert_eq!(real, [2, 1, 0]);
 /// # Ok::<(), ugen::Error>(())
 /// ```
-pub fn sweep<'a, Row>(
+pub fn sweep<'a, Values>(
     system: &'a System,
-    rows: impl IntoIterator<Item = Row, IntoIter: 'a>,
+    rows: impl IntoIterator<Item = Values, IntoIter: 'a>,
     options: &Options,
 ) -> Sweep<'a>
 where
-    Row: IntoIterator<Item: Into<C64>>,
+    Values: IntoIterator<Item: Into<C64>>,
 {
-    let checked = |(index, row): (usize, Row)| {
+    let checked = |(index, row): (usize, Values)| {
         let values: Vec<C64> = row.into_iter().map(Into::into).collect();
-        checked_values(system, &values).map_err(|cause| Error::Invalid(format!("row {} {cause}", index + 1)))
+        checked_values(system, &values)
+            .map(Row::of)
+            .map_err(|cause| Error::Invalid(format!("row {} {cause}", index + 1)))
     };
     let rows = Box::new(rows.into_iter().enumerate().map(checked).fuse());
     Sweep { system, options: options.clone(), generic: None, rows, sweeper: None, ready: VecDeque::new() }
@@ -279,7 +358,7 @@ impl<'a> Sweep<'a> {
     fn next_batch(&mut self) -> Result<()> {
         let wanted = self.sweeper.as_ref().map_or(SAMPLE_ROWS, Sweeper::rows_per_batch);
         let batch: Vec<_> = self.rows.by_ref().take(wanted).collect();
-        let rows: Vec<_> = batch.iter().flatten().map(Vec::as_slice).collect();
+        let rows: Vec<_> = batch.iter().flatten().collect();
         if self.sweeper.is_none() && !rows.is_empty() {
             self.sweeper = Some(match self.generic {
                 Some(generic) => Sweeper::starting_from(generic, self.system, &rows, &self.options)?,

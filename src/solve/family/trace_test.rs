@@ -6,7 +6,7 @@
 //! moves along a line exactly if the set is all of them on some components of the curve.
 
 use super::loops::Loops;
-use super::scaled::{Family, Units, exact, one_leg, rebuilt, substitute};
+use super::scaled::{Family, Units, exact, one_leg};
 use crate::error::{Error, Result};
 use crate::homotopy::{Point, Route, Values};
 use crate::numeric::{C64, Cdd, Dd, Random, narrow, reciprocal, size, widen, widen_all};
@@ -72,7 +72,7 @@ fn cut_curve(family: &Family, values: &[Cdd], random: &mut Random) -> Checked<Sy
         let change = builder.product(&[slope, tau])?;
         builder.sum(&[change, origin])
     };
-    let mut equations = substitute(&mut builder, system, on_line)?;
+    let mut equations = builder.substitute(system, on_line)?;
     let mut terms = vec![builder.parameter(count)];
     for (index, unit) in
         family.problem.to_user(&vec![C64::ONE; family.space().coordinates()]).iter().enumerate()
@@ -85,7 +85,7 @@ fn cut_curve(family: &Family, values: &[Cdd], random: &mut Random) -> Checked<Sy
     let offset = builder.difference(tau, m)?;
     let product = builder.product(&[form, offset])?;
     equations.push(builder.difference(product, c)?);
-    let mut curve = rebuilt(&builder, &equations, system);
+    let mut curve = System { path_variable: None, ..system.with_equations(&builder, &equations) };
     curve.add_group(GroupKind::Affine, ["τ".into()]);
     curve.parameters = (0..count + 3).map(|index| format!("c{index}")).collect();
     Ok(curve)

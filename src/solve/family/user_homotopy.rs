@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::outright::{GenericSizes, solve_outright};
 use super::scaled::{Family, Units, one_leg};
 use crate::error::{Error, Result};
 use crate::homotopy::{Route, Values};
@@ -9,8 +10,8 @@ use crate::numeric::{C64, Cdd, widen};
 use crate::poly::{Constant, System};
 use crate::solve::run::Run;
 use crate::solve::witness::{Found, accumulate};
-use crate::solve::{Backend, Options, Solutions};
-use crate::track::{Care, Failure, Fate, Policy, clusters};
+use crate::solve::{Backend, Options, Solution, Solutions};
+use crate::track::{Care, Depth, Failure, Fate, Policy, clusters};
 
 /// Where one path ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -73,7 +74,10 @@ where
     let goal = [Cdd::default()];
     let route = Route::straight(Values::Shared(&start.values), Values::Shared(&goal));
     run.tracker.begin("tracking".into());
-    let policy = Policy { care: care_for(run, homotopy), depth: family.problem.depth };
+    let at_end = homotopy.with_parameters(&[(0, Constant::integer(0))])?;
+    let ends_far = GenericSizes::of(&family).are_far_from(&at_end);
+    let depth = if ends_far { Depth::Deep } else { family.problem.depth };
+    let policy = Policy { care: care_for(run, homotopy), depth };
     let arrivals = family.travel(run, route, &one_leg(&start.points), policy)?;
 
     let (mut ends, mut finite) = (vec![PathEnd::Failed; arrivals.len()], Vec::new());
@@ -96,19 +100,40 @@ where
         }
     }
     let (found, paths): (Vec<_>, Vec<_>) = distinct.into_values().unzip();
-    let mut described: Vec<_> = family.describe(run, &found, &goal).into_iter().zip(paths).collect();
-    described.sort_by_key(|(solution, _)| !solution.real);
+    let may_hide_roots = ends_far && ends.contains(&PathEnd::AtInfinity);
+    let delicate: Vec<_> = found.iter().map(|found| family.is_delicate(found)).collect();
+    let mut outright = None;
+    if may_hide_roots || delicate.contains(&true) {
+        outright = solve_outright(run, Ok(at_end.clone()), ends.len())?.ok();
+    }
+    let is_among = |own: &Solution, all: &[Solution]| all.iter().any(|other| family.are_alike(own, other));
+    let mut described: Vec<_> =
+        family.describe(run, &found, &goal).into_iter().zip(paths).zip(delicate).collect();
+    described.sort_by_key(|((solution, _), _)| !solution.real);
     let mut solutions = Vec::new();
-    for (solution, paths) in described {
-        if solution.x.iter().all(|c| c.is_finite()) {
+    for ((solution, paths), is_delicate) in described {
+        let mut flaw = solution.flaw();
+        if is_delicate && !outright.as_ref().is_some_and(|all| is_among(&solution, &all.solutions)) {
+            match outright.as_ref().is_some_and(|all| all.complete) {
+                true => flaw = flaw.or(Some("ends at a point that only rounding makes a regular solution")),
+                false => run
+                    .doubt("an end is so large or so nearly singular that rounding may have made it".into()),
+            }
+        }
+        if let Some(flaw) = flaw {
+            paths.into_iter().for_each(|path| give_up(run, path, flaw));
+        } else {
             paths.into_iter().for_each(|path| ends[path] = PathEnd::Finite { solution: solutions.len() });
             solutions.push(solution);
-        } else {
-            paths.into_iter().for_each(|path| give_up(run, path, "ends beyond 1e308"));
         }
     }
+    let is_hidden = |root: &Solution| family.is_remote(root) && !is_among(root, &solutions);
+    if may_hide_roots && outright.is_none_or(|all| !all.complete || all.solutions.iter().any(is_hidden)) {
+        run.doubt(format!(
+            "a path that seemed to diverge may lead to a huge root; `ugen solve --set {time}=0` looks for it"
+        ));
+    }
     run.omitted.push("the solutions that its start points do not lead to".into());
-    let at_end = homotopy.with_parameters(&[(0, Constant::integer(0))])?;
     Ok(Tracked { result: family.report(run, &at_end, solutions), ends })
 }
 

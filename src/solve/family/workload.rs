@@ -2,9 +2,9 @@
 
 use std::time::Instant;
 
-use super::sweep::{SAMPLE_ROWS, Sweeper};
+use super::sweep::{Row, SAMPLE_ROWS, Sweeper};
 use crate::error::Result;
-use crate::numeric::{Cdd, Random, widen};
+use crate::numeric::{Random, widen};
 use crate::poly::System;
 use crate::solve::Options;
 
@@ -23,16 +23,16 @@ pub(crate) struct SweepFigures {
 pub(crate) fn stewart_gough_sweep(platforms: usize, options: &Options) -> Result<SweepFigures> {
     let system = System::parse(include_str!("../../../systems/stewart-gough.txt"))?;
     let (mut random, count) = (Random::new(options.seed).fork(), system.parameters.len());
-    let mut draw = |rows: usize| -> Vec<Vec<Cdd>> {
+    let mut draw = |rows: usize| -> Vec<Row> {
         let mut value =
             |index| widen((2.0 * random.uniform() + if index < count - LEGS { -1.0 } else { 1.0 }).into());
-        (0..rows).map(|_| (0..count).map(&mut value).collect()).collect()
+        (0..rows).map(|_| Row::of((0..count).map(&mut value).collect())).collect()
     };
-    let (mut sweeper, _) = Sweeper::solving(&system, &slices(&draw(SAMPLE_ROWS)), options)?;
+    let (mut sweeper, _) = Sweeper::solving(&system, &borrowed(&draw(SAMPLE_ROWS)), options)?;
     let (before, started, mut roots) = (sweeper.run.tracker.counts(), Instant::now(), 0);
     let batch = sweeper.rows_per_batch();
     for first in (0..platforms).step_by(batch) {
-        let results = sweeper.solve(&slices(&draw(batch.min(platforms - first))))?;
+        let results = sweeper.solve(&borrowed(&draw(batch.min(platforms - first))))?;
         roots += results.iter().map(|row| row.solutions.len()).sum::<usize>();
     }
     let after = sweeper.run.tracker.counts();
@@ -44,8 +44,8 @@ pub(crate) fn stewart_gough_sweep(platforms: usize, options: &Options) -> Result
     })
 }
 
-fn slices(rows: &[Vec<Cdd>]) -> Vec<&[Cdd]> {
-    rows.iter().map(Vec::as_slice).collect()
+fn borrowed(rows: &[Row]) -> Vec<&Row> {
+    rows.iter().collect()
 }
 
 #[cfg(test)]
