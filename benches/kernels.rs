@@ -18,10 +18,15 @@ fn seconds_a_call(run: &mut dyn FnMut()) -> f64 {
 }
 
 fn main() -> Result<(), ugen::Error> {
-    println!("{:<44} {:>10} {:>9}", "kernel", "ns a path", "GFLOP/s");
+    println!("{:<44} {:>10} {:>9} {:>9}", "kernel", "ns a path", "GFLOP/s", "% of peak");
+    let mut peak = f64::NAN;
     for mut kernel in kernels()? {
         let nanoseconds = 1e9 * seconds_a_call(&mut kernel.run) / kernel.paths as f64;
-        println!("{:<44} {nanoseconds:>10.1} {:>9.1}", kernel.name, kernel.operations / nanoseconds);
+        let rate = kernel.operations / nanoseconds;
+        if kernel.is_peak {
+            peak = rate;
+        }
+        println!("{:<44} {nanoseconds:>10.1} {rate:>9.1} {:>9.0}", kernel.name, 100.0 * rate / peak);
     }
     Ok(())
 }

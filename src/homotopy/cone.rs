@@ -14,6 +14,8 @@ use super::{Equations, Form, Homotopy, Linear, Lowered, Point, Polynomial, Space
 use crate::numeric::C64;
 use crate::slp::{Coefficient, Value};
 
+const W_PER_SLICE: f64 = -1.0 / SLICE_TRAVEL;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Cone<'a> {
     pub equations: &'a Equations,
@@ -34,6 +36,15 @@ pub(crate) struct Cone<'a> {
 impl Cone<'_> {
     pub(super) fn forms(&self, frame: &mut Frame, group: usize) -> [Value; 2] {
         [&self.cutting[group], &self.fresh[group]].map(|form| frame.linear(form))
+    }
+
+    /// What `w` is where this cone's slice is held.
+    pub(super) fn held_w(&self, frame: &mut Frame) -> Value {
+        frame.linear(&self.cutting[self.group]).scaled(Coefficient::real(W_PER_SLICE))
+    }
+
+    pub(super) fn held_w_at(&self, point: &[C64]) -> C64 {
+        self.cutting[self.group].at(point) * W_PER_SLICE
     }
 
     /// The position of a path's witness point, and the `d`-th root of unity that the path has over it.
@@ -64,7 +75,7 @@ impl Cone<'_> {
             (w, fresh)
         } else {
             // The cones of all groups are one homotopy only if they agree on each slice's scale.
-            (cutting.scaled(Coefficient::real(-SLICE_TRAVEL.recip())), graph.product(elapsed, fresh))
+            (cutting.scaled(Coefficient::real(W_PER_SLICE)), graph.product(elapsed, fresh))
         };
         let a = graph.product(remaining, a);
         let (a, b) = (graph.power(a, degree), graph.power(b, degree));

@@ -7,7 +7,7 @@
 //! ```
 
 use super::elimination::Pivot;
-use super::frame::{Frame, SLICE_TRAVEL};
+use super::frame::Frame;
 use super::{Cone, Form, Homotopy, Lowered, Point, Polynomial, Space};
 use crate::numeric::{C64, Cdd, size, widen};
 use crate::slp::{Bounded, Coefficient, Value};
@@ -30,7 +30,7 @@ impl Pencil<'_> {
     /// A start `w` over a witness point at which the row has this value, unless it would be a poor one.
     pub fn root(cones: &[Cone], own: &Cone, point: &[C64], row: Bounded) -> Option<C64> {
         let others = cones.iter().filter(|cone| cone.group != own.group);
-        let others: C64 = others.map(|cone| held_w(cone, point).powu(cone.degree as u32)).product();
+        let others: C64 = others.map(|cone| cone.held_w_at(point).powu(cone.degree as u32)).product();
         let power = -row.value / (own.gamma * others);
         let root = if own.degree == 1 { power } else { power.powf((own.degree as f64).recip()) };
         let is_sound = (own.degree == 1 || size(root) > LEAST_ROOT)
@@ -49,7 +49,7 @@ impl Pencil<'_> {
                 return frame.enter_cone(slice, pivot, cone.group, may_be_held);
             }
             frame.carried += usize::from(may_be_held);
-            frame.linear(slice).scaled(Coefficient::real(-SLICE_TRAVEL.recip()))
+            cone.held_w(frame)
         };
         self.cones.iter().map(base).collect()
     }
@@ -74,10 +74,6 @@ impl Pencil<'_> {
     }
 }
 
-fn held_w(cone: &Cone, point: &[C64]) -> C64 {
-    cone.cutting[cone.group].at(point) / -SLICE_TRAVEL
-}
-
 impl Homotopy for Pencil<'_> {
     fn space(&self) -> &Space {
         self.cones[0].space()
@@ -91,7 +87,7 @@ impl Homotopy for Pencil<'_> {
         let (own, path) = Cone::locate(self.cones, path);
         let (index, root_of_unity) = own.sheet(path);
         let (point, root) = (&own.points[index], root_of_unity * self.roots[own.group][index]);
-        let w = |cone: &Cone| if cone.group == own.group { root } else { held_w(cone, point) };
+        let w = |cone: &Cone| if cone.group == own.group { root } else { cone.held_w_at(point) };
         point.iter().copied().chain(self.cones.iter().map(w)).collect()
     }
 

@@ -1,7 +1,7 @@
 //! The CPU kernels on the last stage of some benchmark systems.
 
 use crate::backend::Precision;
-use crate::backend::cpu::parts::{Part, runner};
+use crate::backend::cpu::parts::{PEAK_OPERATIONS, Part, runner};
 use crate::error::Result;
 use crate::homotopy::{Cone, Form, Homotopy, Pencil};
 use crate::numeric::Random;
@@ -16,6 +16,8 @@ pub struct Kernel {
     /// The real additions and multiplications for one path.
     pub operations: f64,
     pub run: Box<dyn FnMut()>,
+    /// Whether this is the peak rate of the precision of the kernels that follow.
+    pub is_peak: bool,
 }
 
 pub fn kernels() -> Result<Vec<Kernel>> {
@@ -44,13 +46,14 @@ pub fn kernels() -> Result<Vec<Kernel>> {
         let pencil = Pencil { cones: &[cone], roots: Vec::new() };
         let slp = pencil.lower(Form::Compact).slp;
         for precision in [Precision::Single, Precision::Double, Precision::DoubleDouble] {
-            for part in [Part::Evaluation, Part::LinearSolve, Part::Step] {
+            for part in [Part::Peak, Part::Evaluation, Part::LinearSolve, Part::Step] {
                 let (run, paths) = runner(&slp, precision, part);
                 kernels.push(Kernel {
                     name: format!("{name} {precision:?} {part:?}"),
                     paths,
                     operations: operations(&slp.program, part),
                     run,
+                    is_peak: matches!(part, Part::Peak),
                 });
             }
         }
@@ -62,6 +65,7 @@ fn operations(program: &Program, part: Part) -> f64 {
     let n = program.unknowns() as f64;
     let (evaluation, solve) = (program.operations() as f64, 8.0 * (n.powi(3) / 3.0 + 2.0 * n * n));
     match part {
+        Part::Peak => PEAK_OPERATIONS as f64,
         Part::Evaluation => evaluation,
         Part::LinearSolve => solve,
         Part::Step => 2.0 * (evaluation + solve),

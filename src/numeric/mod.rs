@@ -31,6 +31,18 @@ pub(crate) fn size(z: C64) -> f64 {
     z.re.abs().max(z.im.abs())
 }
 
+/// One instruction, unlike `f64::min`. With a NaN it is `b`.
+#[inline]
+pub(crate) fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// One instruction, unlike `f64::max`. With a NaN it is `b`.
+#[inline]
+pub(crate) fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
 pub(crate) fn largest_size(point: &[C64]) -> f64 {
     point.iter().copied().map(size).fold(0.0, f64::max)
 }

@@ -1,12 +1,13 @@
 //! The main phase: from the start towards `s = 0`, landing there if the end is regular.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::corrector::{Corrector, Judgement};
 use super::drive::{Next, Pilot, Time, Waypoint};
 use super::pace::{Pace, euler, hermite, step_for};
 use crate::backend::{Action, Order, Precision, Report, Stored};
-use crate::numeric::{C64, Cdd, narrow, size};
+use crate::numeric::{C64, Cdd, greater, lesser, narrow, size};
 
 /// A path that has not landed by this time goes to the endgame.
 pub(super) const BOUNDARY: f64 = 1e-4;
@@ -70,7 +71,7 @@ impl Advance<'_> {
             (remaining, Time::at(0.0))
         } else {
             // Ending just short of a singular end would leave the path badly placed.
-            let step = wanted.min(0.9 * remaining);
+            let step = lesser(wanted, 0.9 * remaining);
             if remaining - step <= BOUNDARY {
                 (remaining - BOUNDARY, Time::at(BOUNDARY))
             } else {
@@ -99,7 +100,7 @@ impl Advance<'_> {
         let (budget, earlier) = (span / root, std::mem::replace(&mut flight.curvature, root / span));
         // Trouble builds up over several steps, so its growth is carried forward.
         let trend = if earlier > 0.0 { (budget * earlier).clamp(0.5, 1.0 / 0.6) } else { 1.0 };
-        step_for(budget * trend, step).min(2.5 * step)
+        lesser(step_for(budget * trend, step), 2.5 * step)
     }
 }
 
@@ -131,7 +132,7 @@ impl Pilot for Advance<'_> {
     fn react(&self, flight: &mut Flight, report: &Report, order: &mut Order) -> Next {
         let (most_rejections, most_steps) = self.patience();
         flight.steps += 1;
-        let scale = flight.step.max(0.01 * flight.time.remaining.min(flight.time.elapsed));
+        let scale = greater(flight.step, 0.01 * lesser(flight.time.remaining, flight.time.elapsed));
         let (accepted, strain) = match flight.corrector.judge(&self.pace, report, flight.step, scale, order) {
             Judgement::Accepted { strain } => (true, strain),
             Judgement::Rejected { strain } => (false, strain),
@@ -165,9 +166,9 @@ impl Pilot for Advance<'_> {
             return Next::Read(Stored::Trial);
         }
         let (now, then) = (flight.time, flight.milestone);
-        if now.remaining * then.elapsed < 0.8 * then.remaining * now.elapsed {
-            (flight.steps, flight.milestone) = (0, now);
-        }
+        let has_headway = now.remaining * then.elapsed < 0.8 * then.remaining * now.elapsed;
+        flight.steps *= u32::from(!has_headway);
+        flight.milestone = *select_unpredictable(has_headway, &now, &then);
         if flight.steps >= most_steps && flight.corrector.fall_back() {
             flight.steps = 0;
         }

@@ -11,6 +11,7 @@
 
 use super::pace::Pace;
 use crate::backend::{Action, Order, Report};
+use crate::numeric::{greater, lesser};
 
 const RELATIVE: f64 = 1e-200;
 /// Corrections below this share of the step cannot have reached a path that differs much.
@@ -92,16 +93,15 @@ impl Corrector {
             return self.judge_warily(pace, report, order);
         }
         let resting = if step == 0.0 && !self.is_relative { NOISE_AT_THE_FLOOR } else { 0.0 };
-        let strain =
-            pace.strain(report, pace.rounding.max(resting).max(1e-5 * (report.speed * scale).min(1.0)));
-        let harmless = HARMLESS * (report.speed * step).min(1.0);
-        let refinements = std::mem::take(&mut self.refinements);
-        let largest = report.first.max(report.second);
-        self.stumble = if refinements == 0 { largest } else { self.stumble.max(largest) };
-        let is_harmless = step == 0.0 || self.stumble < harmless;
+        let noise = greater(greater(pace.rounding, resting), 1e-5 * lesser(report.speed * scale, 1.0));
+        let (strain, refinements) = (pace.strain(report, noise), std::mem::take(&mut self.refinements));
         if pace.accepts(strain) && refinements == 0 {
             return Judgement::Accepted { strain };
         }
+        let harmless = HARMLESS * (report.speed * step).min(1.0);
+        let largest = report.first.max(report.second);
+        self.stumble = if refinements == 0 { largest } else { self.stumble.max(largest) };
+        let is_harmless = step == 0.0 || self.stumble < harmless;
         if pace.accepts(strain) && is_harmless {
             return Judgement::Accepted {
                 strain: if step == 0.0 { strain } else { 4.0 * self.stumble / harmless },

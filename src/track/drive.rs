@@ -1,6 +1,7 @@
 //! The lockstep loop. It fills a stepper's slots from a shared queue, steps them all, lets a pilot
 //! steer each path, and retires the paths that are done.
 
+use std::hint::select_unpredictable;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use crate::backend::{Action, Order, Report, Stepper, Stored};
@@ -26,11 +27,8 @@ impl Time {
     #[inline]
     pub fn after(self, step: f64) -> Time {
         let elapsed = self.elapsed + step;
-        if elapsed < 0.5 {
-            Time { remaining: 1.0 - elapsed, elapsed }
-        } else {
-            Time::at(self.remaining - step)
-        }
+        let (early, late) = (Time { remaining: 1.0 - elapsed, elapsed }, Time::at(self.remaining - step));
+        *select_unpredictable(elapsed < 0.5, &early, &late)
     }
 
     /// An order to correct the current point at this time, with no prediction.
@@ -97,13 +95,11 @@ pub(super) fn drive<P: Pilot>(
     let (mut wanted, mut points) = (Vec::with_capacity(slots), Vec::new());
     let (mut used, mut steps, mut drained) = (0, 0, false);
     let mut round = || {
-        while let Some(slot) = vacant.pop_if(|_| !drained) {
-            let position = queue.next.fetch_add(1, Relaxed);
-            let Some(waypoint) = queue.waypoints.get(position) else {
-                drained = true;
-                vacant.push(slot);
-                break;
-            };
+        let claimed = if drained { 0 } else { vacant.len() };
+        let first = if claimed > 0 { queue.next.fetch_add(claimed, Relaxed) } else { 0 };
+        drained |= first + claimed > queue.waypoints.len();
+        for (position, waypoint) in queue.waypoints.iter().enumerate().skip(first).take(claimed) {
+            let slot = vacant.pop().expect("no more are claimed than are vacant");
             stepper.load(slot, &waypoint.point, &queue.homotopy.parameters(waypoint.path));
             flights[slot] = Some((position, pilot.begin(waypoint, &mut orders[slot])));
             used = used.max(slot + 1);

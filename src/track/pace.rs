@@ -6,7 +6,7 @@
 
 use super::Care;
 use crate::backend::{Precision, Report};
-use crate::numeric::C64;
+use crate::numeric::{C64, greater};
 
 #[derive(Clone, Copy)]
 pub(super) struct Pace {
@@ -49,7 +49,7 @@ impl Pace {
         }
         let contraction =
             (report.second - noise).max(0.0) / (self.contraction * report.first + f64::MIN_POSITIVE);
-        contraction.max(report.first / self.correction).max(1e-6)
+        greater(contraction, greater(report.first / self.correction, 1e-6))
     }
 
     /// The length of a step along the tangent, when nothing is known of the curvature.

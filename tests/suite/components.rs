@@ -216,3 +216,55 @@ fn far_points_are_members_only_if_they_are_close_for_their_size() {
     let points = &folder.json("member f.json points.csv")["points"];
     assert!(points[0]["member"] == false && points[1]["member"] == true, "{points}");
 }
+
+#[test]
+fn components_that_run_close_together_are_kept_apart() {
+    let pairs = [
+        ("(x - 100)^2 + y^2 - 1", "3", 2),
+        ("x*y - 1", "0.001", 2),
+        ("x^2 + y^2 - 1", "0.02", 2),
+        ("x^2 + y^2 - 1", "1e-5", 2),
+        ("x^2 + y^2 - 1", "1e-8", 2),
+        ("y^2 - x^3 - x", "0.01", 3),
+    ];
+    for (curve, gap, degree) in pairs {
+        for seed in 0..8 {
+            let result = decompose(&format!("({curve})*({curve} - {gap})"), &cpu(seed));
+            assert_eq!(shapes(&result), [(1, degree); 2], "{curve}, {gap}, seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn samples_and_membership_keep_to_one_of_two_close_circles() {
+    let folder = Folder::with(&[("circles.txt", "(x^2 + y^2 - 1)*(x^2 + y^2 - 1.001)")]);
+    assert_eq!(folder.outcome("decompose circles.txt --output circles.json").0, 0);
+    assert_eq!(folder.outcome("sample circles.json --component 1 --count 300 --output points.json").0, 0);
+    let samples: Value = serde_json::from_str(&folder.read("points.json")).unwrap();
+    let square = |sample: &Value| {
+        let x: [ugen::Complex64; 2] = serde_json::from_value(sample["x"].clone()).unwrap();
+        x[0] * x[0] + x[1] * x[1]
+    };
+    let squares: Vec<_> = samples["solutions"].as_array().unwrap().iter().map(square).collect();
+    assert!(squares.len() == 300 && squares.iter().all(|square| (square - squares[0]).norm() < 1e-6));
+    let located = folder.json("member circles.json points.json");
+    let on_the_first = |point: &&Value| point["components"] == serde_json::json!([1]);
+    assert_eq!(located["points"].as_array().unwrap().iter().filter(on_the_first).count(), 300);
+}
+
+#[test]
+fn more_equations_than_the_codimension_do_not_make_a_set_multiple() {
+    for seed in 0..4 {
+        let axes = decompose("x*y; x*z; y*z", &cpu(seed));
+        assert!(shapes(&axes) == [(1, 1); 3] && axes.components.iter().all(|axis| axis.multiplicity == 1));
+        let corners = [([1.0, 0.0, 0.0], 1), ([0.0, 1.0, 0.0], 1), ([0.0, 0.0, 1.0], 1)];
+        assert_roots(&decompose("x*y; x*z; y*z; x + y + z - 1", &cpu(seed)), &corners);
+    }
+}
+
+#[test]
+fn a_high_power_of_a_factor_needs_no_deflation() {
+    let result = decompose("x^16*y", &cpu(0));
+    assert_eq!(result.components.iter().map(|line| line.multiplicity).collect::<Vec<_>>(), [16, 1]);
+    assert_roots(&decompose("x^12*(x - 1); x^12*(y - 1)", &cpu(0)), &[([1.0, 1.0], 1)]);
+}

@@ -197,3 +197,16 @@ fn terms_that_cancel_beyond_double_double_do_not_make_a_zero_polynomial() {
 fn one_polynomial_can_have_the_highest_degree_allowed() {
     assert_eq!(solve("x^1000 + 3*x^7 - 2").solutions.len(), 1000);
 }
+
+#[test]
+fn sums_that_cancel_everywhere_are_multiplied_out() {
+    check("(x + 1e13)*(x - 1e13) + 1e26 - 4; y = 1", &[([2.0, 1.0], 1), ([-2.0, 1.0], 1)]);
+    let corners = [[2.0, 1.0], [2.0, -1.0], [-2.0, 1.0], [-2.0, -1.0]].map(|corner| (corner, 1));
+    check("(x + 1e15)*(x - 1e15) + 1e30 - 4; y^2 = 1", &corners);
+    check("y*(x + 1e20) - 1e20*y; x + y = 1", &[([0.0, 1.0], 1), ([1.0, 0.0], 1)]);
+}
+
+#[test]
+fn a_huge_root_is_found_among_many_diverging_paths() {
+    check("(x - 2)*(x - 100); y - x^20", &[([2.0, 2f64.powi(20)], 1), ([100.0, 1e40], 1)]);
+}

@@ -1,5 +1,7 @@
 //! The parts of a step, one at a time, for benchmarks.
 
+use std::hint::black_box;
+
 use pulp::{Arch, NullaryFnOnce, Simd, WithSimd};
 
 use super::complex::Vector;
@@ -16,7 +18,14 @@ pub(crate) enum Part {
     /// With a copy of the matrix, which the solve destroys.
     LinearSolve,
     Step,
+    /// Nothing but multiply-adds in registers.
+    Peak,
 }
+
+/// More sums than any processor needs to hide the latency, and few enough to stay in registers.
+const PEAK_SUMS: usize = 12;
+const PEAK_ROUNDS: usize = 1000;
+pub(crate) const PEAK_OPERATIONS: usize = 2 * PEAK_SUMS * PEAK_ROUNDS;
 
 /// A closure that runs one part on random points, and the number of lanes that it serves.
 pub(crate) fn runner(slp: &Slp, precision: Precision, part: Part) -> (Box<dyn FnMut()>, usize) {
@@ -60,8 +69,27 @@ fn prepare<L: Lanes>(lanes: L, slp: &Slp, part: Part) -> (Box<dyn FnMut()>, usiz
         Part::Evaluation => lanes.vectorize(Evaluate(&mut stepper)),
         Part::LinearSolve => lanes.vectorize(Solve(&mut stepper, &matrix, n, &mut swaps)),
         Part::Step => drop(stepper.step(&orders, &mut reports)),
+        Part::Peak => lanes.vectorize(Peak(lanes)),
     };
     (Box::new(run), L::COUNT)
+}
+
+struct Peak<L>(L);
+
+impl<L: Lanes> NullaryFnOnce for Peak<L> {
+    type Output = ();
+
+    #[inline(always)]
+    fn call(self) {
+        let (lanes, half) = (self.0, black_box(self.0.constant(0.5)));
+        let mut sums = black_box([half; PEAK_SUMS]);
+        for _ in 0..PEAK_ROUNDS {
+            for sum in &mut sums {
+                *sum = lanes.add_product(*sum, half, half);
+            }
+        }
+        black_box(sums);
+    }
 }
 
 struct Evaluate<'a, L: Lanes>(&'a mut LaneStepper<L>);

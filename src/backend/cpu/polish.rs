@@ -5,7 +5,9 @@
 //! the direction that the Jacobian holds least firmly.
 
 use std::ops::Range;
+use std::slice::from_mut;
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Arch, NullaryFnOnce, Simd, WithSimd};
 
 use super::complex::Vector;
@@ -82,15 +84,29 @@ struct LanePolisher<S: Simd> {
     condition: S::f32s,
 }
 
-/// Copies `count` lanes from one precision to the other.
+/// The entry at `place` of all parts, in `f32`.
 #[inline(always)]
-fn copy_lanes<A: Lanes, B: Lanes>(from: (&Vector<A>, usize), to: (&mut Vector<B>, usize), count: usize) {
-    for lane in 0..count {
-        B::set(&mut to.0.re, to.1 + lane, A::get(&from.0.re, from.1 + lane));
+fn narrowed<S: Simd>(parts: &[Vec<Vector<Double<S>>>], place: usize) -> Vector<Single<S>> {
+    let mut entry = Vector::<Single<S>>::zero();
+    for part in 0..S::F32_LANES / S::F64_LANES {
+        let wide = parts[part][place];
+        for (to, from) in [(&mut entry.re, wide.re), (&mut entry.im, wide.im)] {
+            let to = &mut cast_slice_mut::<_, f32>(from_mut(to))[part * S::F64_LANES..];
+            to.iter_mut().zip(cast_slice::<_, f64>(&[from])).for_each(|(to, &from)| *to = from as f32);
+        }
     }
-    for lane in 0..count {
-        B::set(&mut to.0.im, to.1 + lane, A::get(&from.0.im, from.1 + lane));
+    entry
+}
+
+/// One part's lanes of an entry, in `f64`.
+#[inline(always)]
+fn widened<S: Simd>(entry: Vector<Single<S>>, part: usize) -> Vector<Double<S>> {
+    let mut wide = Vector::<Double<S>>::zero();
+    for (to, from) in [(&mut wide.re, [entry.re]), (&mut wide.im, [entry.im])] {
+        let from = &cast_slice::<_, f32>(&from)[part * S::F64_LANES..];
+        cast_slice_mut::<_, f64>(from_mut(to)).iter_mut().zip(from).for_each(|(to, &from)| *to = from.into());
     }
+    wide
 }
 
 impl<S: Simd> LanePolisher<S> {
@@ -115,11 +131,9 @@ impl<S: Simd> LanePolisher<S> {
     #[inline(always)]
     fn factor(&mut self) {
         let (rough, n) = (&mut self.rough, self.column.len());
-        for part in 0..S::F32_LANES / S::F64_LANES {
-            let inputs = &self.parts[part][self.tape.places.matrix_length..][..self.inputs];
-            for (from, to) in inputs.iter().zip(&mut rough.memory[rough.tape.places.matrix_length..]) {
-                copy_lanes((from, 0), (to, part * S::F64_LANES), S::F64_LANES);
-            }
+        for input in 0..self.inputs {
+            rough.memory[rough.tape.places.matrix_length + input] =
+                narrowed(&self.parts, self.tape.places.matrix_length + input);
         }
         rough.tape.evaluate(rough.lanes, &mut rough.memory);
         rough.complete_matrix(rough.lanes.constant(1.0));
@@ -139,11 +153,11 @@ impl<S: Simd> LanePolisher<S> {
     #[inline(always)]
     fn find_correction(&mut self) {
         let (lanes, equations) = (Double(self.rough.lanes.0), self.tape.places.matrix_length);
-        for part in 0..S::F32_LANES / S::F64_LANES {
-            self.tape.evaluate(lanes, &mut self.parts[part]);
-            for (from, to) in self.parts[part][..equations].iter().zip(&mut self.column) {
-                copy_lanes((from, 0), (to, part * S::F64_LANES), S::F64_LANES);
-            }
+        for memory in &mut self.parts {
+            self.tape.evaluate(lanes, memory);
+        }
+        for (row, entry) in self.column[..equations].iter_mut().enumerate() {
+            *entry = narrowed(&self.parts, row);
         }
         self.column[equations..].fill(Vector::zero());
         solve_again(self.rough.lanes, &self.rough.memory, &self.rough.swaps, &mut self.column);
@@ -167,10 +181,8 @@ impl<S: Simd> LanePolisher<S> {
         for (index, entry) in self.column.iter().enumerate() {
             let change = entry.scaled(rough, factor);
             for part in 0..S::F32_LANES / S::F64_LANES {
-                let mut wide = Vector::zero();
-                copy_lanes((&change, part * S::F64_LANES), (&mut wide, 0), S::F64_LANES);
                 let x = &mut self.parts[part][self.tape.places.matrix_length + index];
-                *x = x.minus(lanes, wide);
+                *x = x.minus(lanes, widened(change, part));
             }
         }
     }
@@ -261,5 +273,71 @@ impl<S: Simd> Polisher for LanePolisher<S> {
         let point = &self.parts[slot / S::F64_LANES][self.tape.places.matrix_length..];
         root.iter_mut().zip(point).for_each(|(c, x)| *c = x.get(slot % S::F64_LANES));
         Some(Single::<S>::get(&self.condition, slot).hi).filter(|&condition| condition > 0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::{Random, narrow, widen_all};
+    use crate::slp::{Coefficient, Graph, Row, Rows, Value};
+
+    /// What each instruction set makes of points near `(1 : 0.5 : 0.25)`, given rows in `x - 0.5` and `y - 0.25`.
+    fn polished(distance: f64, rows: impl Fn(&mut Graph, [Value; 3]) -> [Value; 2]) -> Vec<Option<[C64; 2]>> {
+        let mut graph = Graph::new();
+        let [h, x, y] = [0, 1, 2].map(|symbol| graph.symbol(symbol));
+        let [x, y] =
+            [(x, 0.5), (y, 0.25)].map(|(c, at)| graph.difference(c, h.scaled(Coefficient::real(at))));
+        let rows = rows(&mut graph, [h, x, y]).map(|value| Row { value, degrees: None }).into();
+        let bindings = (0..3).map(|index| graph.input(Input::Unknown(index))).collect();
+        let rows = Rows { graph, rows, bindings, groups: std::iter::once(0..3).collect(), parameters: 0 };
+        let (values, slp) = (&rows.compile_values(), &rows.compile());
+        let build = || Build { slp, values };
+        let mut polishers = vec![Arch::new().dispatch(build()), build().with_simd(pulp::Scalar)];
+        #[cfg(target_arch = "x86_64")]
+        polishers.extend(pulp::x86::V3::try_new().map(|avx2| build().with_simd(avx2)));
+        let (mut random, mut roots) = (Random::new(1), Vec::new());
+        for mut polisher in polishers {
+            for slot in 0..polisher.slots() {
+                let point = [1.0, 0.5, 0.25].map(|c| 3.0 * (c + distance * random.complex()));
+                polisher.load(slot, &widen_all(&point), &[]);
+            }
+            polisher.polish();
+            for slot in 0..polisher.slots() {
+                let mut root = [Cdd::default(); 3];
+                let condition = polisher.read(slot, &mut root);
+                roots.push(condition.map(|_| [1, 2].map(|index| narrow(root[index] / root[0]))));
+            }
+        }
+        roots
+    }
+
+    #[test]
+    fn a_regular_root_gets_all_its_digits() {
+        for distance in [0.0, 1e-7, 1e-3] {
+            // The first row has almost no slope in the first unknown, so the factors swap columns.
+            let roots = polished(distance, |graph, [h, x, y]| {
+                let (steep, flat) =
+                    (graph.difference(x, y.scaled(Coefficient::real(2.0))), graph.sum(vec![h, x]));
+                [graph.product(steep, flat), graph.product(y, h)]
+            });
+            for [x, y] in roots.into_iter().map(Option::unwrap) {
+                assert!((x - 0.5).norm() < 1e-15 && (y - 0.25).norm() < 1e-15, "{x} {y}");
+            }
+        }
+    }
+
+    #[test]
+    fn double_roots_and_points_of_curves_are_not_regular() {
+        for distance in [1e-9, 1e-6, 1e-4, 1e-3] {
+            let double = polished(distance, |graph, [_, x, y]| [graph.product(x, x), y]);
+            let curve = polished(distance, |graph, [h, x, y]| {
+                [[h, x], [h, y]].map(|terms| {
+                    let factor = graph.sum(terms.into());
+                    graph.product(factor, y)
+                })
+            });
+            assert!(double.iter().chain(&curve).all(Option::is_none), "{distance}");
+        }
     }
 }

@@ -3,6 +3,7 @@
 //! Points stay on the device. A step sends five words for each slot that is not idle and gets four
 //! back, in one submission that also carries the loads since the last.
 
+use std::hint::select_unpredictable;
 use std::iter::once;
 use std::time::Instant;
 
@@ -28,6 +29,8 @@ pub(super) struct GpuStepper<'a, R> {
     loads: Vec<[R; 2]>,
     load_of_slot: Vec<Option<u32>>,
     orders: Vec<DeviceOrder<R>>,
+    /// The slot of each order.
+    active: Vec<u32>,
     stamp: u32,
 }
 
@@ -65,6 +68,7 @@ impl<'a, R: Real> GpuStepper<'a, R> {
             loads: Vec::new(),
             load_of_slot: vec![None; slots],
             orders: Vec::new(),
+            active: Vec::new(),
             stamp: 0,
         })
     }
@@ -100,7 +104,7 @@ impl<'a, R: Real> GpuStepper<'a, R> {
         count
     }
 
-    fn run_orders(&mut self, orders: &[Order], reports: &mut [Report]) -> Result<()> {
+    fn run_orders(&mut self, reports: &mut [Report]) -> Result<()> {
         let (loads, paths) = (self.send_loads(), self.orders.len());
         self.send_batch(paths, loads);
         let Self { device, kernels, buffers, .. } = &*self;
@@ -117,12 +121,13 @@ impl<'a, R: Real> GpuStepper<'a, R> {
             |bytes| {
                 device.meter.record_wait(started);
                 let (stepped, loaded) = bytemuck::cast_slice::<u8, DeviceReport>(bytes).split_at(paths);
-                if loaded.iter().any(|receipt| receipt.status != self.stamp) {
+                if loaded.iter().any(|receipt| receipt.status != self.stamp)
+                    || !stepped.iter().all(|found| found.is_complete(stamp))
+                {
                     return Err(incomplete());
                 }
-                let active = reports.iter_mut().zip(orders).filter(|(_, order)| order.action != Action::Idle);
-                for ((report, _), found) in active.zip(stepped) {
-                    *report = found.unpack(stamp).ok_or_else(incomplete)?;
+                for (&slot, found) in self.active.iter().zip(stepped) {
+                    reports[slot as usize] = found.unpack();
                 }
                 device.meter.record(|statistics| statistics.path_steps += paths as u64);
                 Ok(())
@@ -183,19 +188,20 @@ impl<R: Real> Stepper for GpuStepper<'_, R> {
 
     fn step(&mut self, orders: &[Order], reports: &mut [Report]) -> Result<()> {
         self.orders.clear();
+        self.active.clear();
         for (slot, (order, banks)) in orders.iter().zip(&mut self.banks[..orders.len()]).enumerate() {
-            match order.action {
-                Action::Idle => continue,
-                Action::Try => {}
-                Action::Refine => unreachable!("only host steppers are asked to refine"),
-                Action::AcceptAndTry => *banks = banks.accepted(),
+            if order.action == Action::Idle {
+                continue;
             }
+            assert!(order.action != Action::Refine, "only host steppers are asked to refine");
+            *banks = select_unpredictable(order.action == Action::AcceptAndTry, banks.accepted(), *banks);
+            self.active.push(slot as u32);
             self.orders.push(pack_order(order, slot, *banks));
         }
         if self.orders.is_empty() {
             return Ok(());
         }
-        self.device.checked(|| self.run_orders(orders, reports))
+        self.device.checked(|| self.run_orders(reports))
     }
 
     fn read(&mut self, wanted: &[(usize, Stored)], points: &mut Vec<Cdd>) -> Result<()> {

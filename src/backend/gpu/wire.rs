@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::backend::{Order, Precision, Report};
+use crate::numeric::lesser;
 
 /// Set in a report's status after a division by zero was refused.
 pub(super) const BROKEN: u32 = 1 << 31;
@@ -66,6 +67,7 @@ impl Banks {
     /// A load fills only the first bank.
     pub const LOADED: Banks = Banks { previous: 0, current: 0, trial: 1 };
 
+    #[inline]
     pub fn accepted(self) -> Banks {
         Banks { previous: self.current, current: self.trial, trial: 3 - self.current - self.trial }
     }
@@ -75,11 +77,8 @@ impl Banks {
 pub(super) type DeviceOrder<R> = [R; 5];
 
 pub(super) fn pack_order<R: Real>(order: &Order, slot: usize, banks: Banks) -> DeviceOrder<R> {
-    let (time, flag) = if order.elapsed.re < order.remaining.re {
-        (order.elapsed.re, TIME_IS_ELAPSED)
-    } else {
-        (order.remaining.re, 0)
-    };
+    let (elapsed, remaining) = (order.elapsed.re, order.remaining.re);
+    let (time, flag) = (lesser(elapsed, remaining), TIME_IS_ELAPSED * u32::from(elapsed < remaining));
     let banks = u32::from(banks.previous | banks.current << 2 | banks.trial << 4);
     let [chord, current, previous] = order.weights.map(|weight| R::round(weight.re));
     [R::round(time), chord, current, previous, R::holding(banks | flag | (slot as u32) << SLOT_SHIFT)]
@@ -95,10 +94,15 @@ pub(super) struct DeviceReport {
 }
 
 impl DeviceReport {
-    /// `None` unless every kernel of this step left its mark, bringing the status to `stamp`.
-    pub fn unpack(self, stamp: u32) -> Option<Report> {
+    /// Whether every kernel of this step left its mark, bringing the status to `stamp`.
+    #[inline]
+    pub fn is_complete(self, stamp: u32) -> bool {
+        self.status & !BROKEN == stamp
+    }
+
+    #[inline]
+    pub fn unpack(self) -> Report {
         let first = if self.status & BROKEN == 0 { self.first.into() } else { f64::INFINITY };
-        let report = Report { first, second: self.second.into(), speed: self.speed.into() };
-        (self.status & !BROKEN == stamp).then_some(report)
+        Report { first, second: self.second.into(), speed: self.speed.into() }
     }
 }
