@@ -9,7 +9,7 @@
 use super::elimination::Pivot;
 use super::frame::Frame;
 use super::{Cone, Form, Homotopy, Lowered, Point, Polynomial, Space};
-use crate::numeric::{C64, Cdd, size, widen};
+use crate::numeric::{C64, Cdd, prefetch_ahead, size, widen};
 use crate::slp::{Bounded, Coefficient, Value};
 
 /// Below this the starts over one witness point are too close together.
@@ -86,6 +86,7 @@ impl Homotopy for Pencil<'_> {
     fn start(&self, path: usize) -> Point {
         let (own, path) = Cone::locate(self.cones, path);
         let (index, root_of_unity) = own.sheet(path);
+        prefetch_ahead(own.points, index, |point| &point[..]);
         let (point, root) = (&own.points[index], root_of_unity * self.roots[own.group][index]);
         let w = |cone: &Cone| if cone.group == own.group { root } else { cone.held_w_at(point) };
         point.iter().copied().chain(self.cones.iter().map(w)).collect()

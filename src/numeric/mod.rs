@@ -2,9 +2,11 @@
 
 mod double_double;
 pub(crate) mod lanes;
+mod prefetch;
 mod random;
 
 pub(crate) use double_double::Dd;
+pub(crate) use prefetch::prefetch_ahead;
 pub(crate) use random::Random;
 
 pub(crate) type C64 = num_complex::Complex<f64>;

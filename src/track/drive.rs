@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use crate::backend::{Action, Order, Report, Stepper, Stored};
 use crate::error::{Error, Result};
 use crate::homotopy::Homotopy;
-use crate::numeric::{C64, Cdd};
+use crate::numeric::{C64, Cdd, prefetch_ahead};
 
 /// `s` and `1 - s`, each as accurate as it can be.
 #[derive(Clone, Copy, Debug)]
@@ -100,6 +100,7 @@ pub(super) fn drive<P: Pilot>(
         drained |= first + claimed > queue.waypoints.len();
         for (position, waypoint) in queue.waypoints.iter().enumerate().skip(first).take(claimed) {
             let slot = vacant.pop().expect("no more are claimed than are vacant");
+            prefetch_ahead(queue.waypoints, position, |waypoint| &waypoint.point[..]);
             stepper.load(slot, &waypoint.point, &queue.homotopy.parameters(waypoint.path));
             flights[slot] = Some((position, pilot.begin(waypoint, &mut orders[slot])));
             used = used.max(slot + 1);
@@ -117,8 +118,10 @@ pub(super) fn drive<P: Pilot>(
         stepper.step(&orders[..used], &mut reports[..used])?;
         steps += live as u64;
         wanted.clear();
-        for (slot, flight) in flights[..used].iter_mut().enumerate() {
-            let Some((_, state)) = flight else { continue };
+        for slot in 0..used {
+            prefetch_ahead(&flights, slot, |flight| flight);
+            prefetch_ahead(&orders, slot, |order| order);
+            let Some((_, state)) = &mut flights[slot] else { continue };
             let next = match pilot.react(state, &reports[slot], &mut orders[slot]) {
                 Next::Step if drained && live <= stragglers => pilot.evict(state, &orders[slot]),
                 next => next,

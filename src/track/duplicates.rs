@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::homotopy::Space;
-use crate::numeric::{C64, Random, dot, largest_position, rough_reciprocal, size};
+use crate::numeric::{C64, Random, dot, largest_position, prefetch_ahead, rough_reciprocal, size};
 
 const WORTH_THREADS: usize = 4096;
 
@@ -30,7 +30,10 @@ pub(crate) fn clusters(space: &Space, points: &[(&[C64], f64)]) -> Vec<usize> {
     };
     // Each point reaches as far as its own error, so one vague point does not slow all the others.
     let reach = |error: f64| 8.0 * space.coordinates() as f64 * (error + 1e-14);
-    let interval = |(index, &(point, error)): (usize, &(&[C64], f64))| (key(point) - reach(error), index);
+    let interval = |(index, &(point, error)): (usize, &(&[C64], f64))| {
+        prefetch_ahead(points, index, |point| point.0);
+        (key(point) - reach(error), index)
+    };
     let order = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
     let mut sorted: Vec<_>;
     // Outside the tracker's pool, rayon would start threads that the user did not allow.

@@ -12,6 +12,7 @@ use super::{Care, End, Failure, Fate, Policy, Tracker};
 use crate::backend::{Precision, cpu};
 use crate::error::Result;
 use crate::homotopy::{Form, Homotopy, Lowered};
+use crate::numeric::prefetch_ahead;
 
 /// Smaller shares of a batch would leave too many lanes empty in the later phases.
 const LEAST_SHARE: usize = 1024;
@@ -47,7 +48,9 @@ pub(super) type Ends = Vec<(usize, End)>;
 impl Batch<'_> {
     /// Puts waypoints in the unknowns of another program of the same homotopy.
     pub fn convert(&self, waypoints: &mut [Waypoint], to: &Lowered) {
-        for Waypoint { path, time, point } in waypoints {
+        for index in 0..waypoints.len() {
+            prefetch_ahead(waypoints, index, |waypoint| &waypoint.point[..]);
+            let Waypoint { path, time, point } = &mut waypoints[index];
             let lifted = self.lowered.point(point, time.elapsed, &self.homotopy.parameters(*path));
             point.clear();
             point.extend(to.each_unknown(&lifted));

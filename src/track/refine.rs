@@ -8,7 +8,7 @@ use super::{Depth, End, Fate, Tracker};
 use crate::backend::{Action, Order, Precision, Report, Stored, cpu};
 use crate::error::Result;
 use crate::homotopy::{Form, Homotopy};
-use crate::numeric::{Cdd, Dd, Random, narrow, narrow_all, size, widen};
+use crate::numeric::{Cdd, Dd, Random, narrow, narrow_all, prefetch_ahead, size, widen};
 
 /// So many points share one polisher.
 const POLISHED_TOGETHER: usize = 1024;
@@ -136,6 +136,7 @@ impl Batch<'_> {
             let (mut ends, mut root) = (Vec::with_capacity(part.len()), part[0].point.clone());
             for group in part.chunks(polisher.slots()) {
                 for (slot, waypoint) in group.iter().enumerate() {
+                    prefetch_ahead(part, ends.len() + slot, |waypoint| &waypoint.point[..]);
                     polisher.load(slot, &waypoint.point, &self.homotopy.parameters(waypoint.path));
                 }
                 polisher.polish();

@@ -14,7 +14,7 @@ use super::wgsl::MOST_PARTS;
 use super::wire::{Banks, Batch, DeviceOrder, DeviceReport, Real, pack_order};
 use crate::backend::{Action, Order, Report, Stepper, Stored};
 use crate::error::{Error, Result};
-use crate::numeric::{C64, Cdd, widen};
+use crate::numeric::{C64, Cdd, prefetch_ahead, widen};
 
 /// More than the kernels of one step, each of which adds one to the stamp.
 const STAMP_STRIDE: u32 = 2 * (MOST_PARTS as u32 + 2);
@@ -190,6 +190,7 @@ impl<R: Real> Stepper for GpuStepper<'_, R> {
         self.orders.clear();
         self.active.clear();
         for (slot, (order, banks)) in orders.iter().zip(&mut self.banks[..orders.len()]).enumerate() {
+            prefetch_ahead(orders, slot, |order| order);
             if order.action == Action::Idle {
                 continue;
             }
