@@ -23,6 +23,15 @@ pub enum Error {
         /// What is wrong.
         cause: String,
     },
+    /// A stage is heading for more paths than [`Options::max_paths`](crate::Options::max_paths) allows.
+    #[error("this system is heading for {expected:.2e} paths in one stage, and the limit is {limit}")]
+    #[non_exhaustive]
+    TooManyPaths {
+        /// An estimate of the number.
+        expected: f64,
+        /// The limit in force.
+        limit: usize,
+    },
     /// What the run needs is missing or has failed: an adapter, threads, or the ranks of a cluster.
     #[error("{0}")]
     Device(String),

@@ -13,6 +13,9 @@
 //! follows a homotopy of your own. [`Options`] chooses the backend, reports progress and cancels.
 //!
 //! A run that may have missed solutions is not an [`Error`]: check [`Solutions::complete`].
+//!
+//! The interface uses the types of `num-complex` 0.4 and the traits of `serde` 1, and stays with those
+//! versions. The other commands of the `ugen` program, and its checkpoints, have no functions here.
 
 #![warn(missing_docs)]
 

@@ -5,14 +5,15 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use crate::error::Result;
-use crate::formats::{Saved, read_saved, read_system};
+use crate::formats::{Saved, Version, read_saved, read_system};
 use crate::numeric::C64;
 use crate::poly::System;
 
 #[derive(Deserialize)]
 #[serde(expecting = "a result saved by ugen")]
 struct Claimed {
-    format: u32,
+    #[serde(rename = "format")]
+    _format: Version,
     system: String,
     /// The values that a generic solution is for.
     #[serde(default)]
@@ -28,10 +29,6 @@ struct Listed {
 
 impl Saved for Claimed {
     const KIND: &str = "a ugen result with solutions";
-
-    fn format(&self) -> u32 {
-        self.format
-    }
 }
 
 /// `name` is the file's name in messages.

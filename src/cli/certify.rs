@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use super::output::json_path;
 use super::summary::counted;
 use super::{Outcome, files, tell};
 use crate::certify::{Certificate, certify, read_claims};
 use crate::error::{Error, Result};
-
 use crate::numeric::C64;
 use crate::poly::System;
 
@@ -21,7 +21,7 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
     /// Save the certificate as JSON
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", value_parser = json_path())]
     output: Option<PathBuf>,
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]

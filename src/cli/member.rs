@@ -6,7 +6,6 @@ use std::path::PathBuf;
 use super::run_args::RunArgs;
 use super::{Outcome, files, tell_doubts};
 use crate::error::{Error, Result};
-
 use crate::solve::{Memberships, Solutions, member};
 
 const EXAMPLES: &str = "\

@@ -8,6 +8,7 @@ use clap::ValueEnum;
 
 use super::cascade_args::CascadeArgs;
 use super::checkpoint::CheckpointArgs;
+use super::output::json_path;
 use super::summary::counted;
 use super::{Outcome, files, tell, tell_doubts};
 use crate::error::Result;
@@ -63,7 +64,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     generic: Option<PathBuf>,
     /// Save the generic solution, for use with --generic
-    #[arg(long, value_name = "FILE", conflicts_with = "generic")]
+    #[arg(long, value_name = "FILE", conflicts_with = "generic", value_parser = json_path())]
     save_generic: Option<PathBuf>,
     /// Follow every path to its end, even those that are far from every probability matrix
     #[arg(long)]
@@ -72,7 +73,7 @@ pub(super) struct Args {
     #[arg(long, help_heading = "Output")]
     json: bool,
     /// Save the result as JSON
-    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    #[arg(short, long, value_name = "FILE", help_heading = "Output", value_parser = json_path())]
     output: Option<PathBuf>,
     #[command(flatten)]
     run: CascadeArgs,

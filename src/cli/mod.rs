@@ -144,6 +144,10 @@ fn exit_code(outcome: Result<Outcome>) -> ExitCode {
     match outcome {
         Ok(Outcome::Complete) => ExitCode::SUCCESS,
         Ok(Outcome::Incomplete) => ExitCode::from(3),
+        Err(error @ Error::TooManyPaths { .. }) => {
+            tell("error", &format!("{error}; --max-paths raises it"));
+            ExitCode::from(2)
+        }
         Err(error) => {
             tell("error", &error.to_string());
             ExitCode::from(if matches!(error, Error::Invalid(_) | Error::Input { .. }) { 2 } else { 1 })

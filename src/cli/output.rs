@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use serde::Serialize;
 
 use super::{Outcome, certify, files, summary, tell, tell_doubts};
@@ -29,7 +30,7 @@ pub(super) enum Format {
 }
 
 impl Format {
-    fn of(path: &Path) -> Format {
+    pub fn of(path: &Path) -> Format {
         match path
             .extension()
             .and_then(|extension| extension.to_str())
@@ -58,6 +59,14 @@ impl Format {
             Format::Phcpack => write_phcpack(out, system, points),
         }
     }
+}
+
+/// For a file that is always JSON: refuses an ending that stands for another format.
+pub(super) fn json_path() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| match Format::of(&path) {
+        Format::Json => Ok(path),
+        _ => Err("this file is always JSON, but its ending stands for another format"),
+    })
 }
 
 #[derive(clap::Args)]

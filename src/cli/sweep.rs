@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::cascade_args::CascadeArgs;
 use super::checkpoint::CheckpointArgs;
-use super::output::BOTH_TO_STANDARD_OUTPUT;
+use super::output::{self, BOTH_TO_STANDARD_OUTPUT, json_path};
 use super::summary::counted;
 use super::sweep_output::{Entry, Format, RowWriter, Tally};
 use super::system_args::SystemArgs;
@@ -20,7 +20,7 @@ use crate::solve::family::{GenericSolution, Row, SAMPLE_ROWS, Sweeper};
 
 const EXAMPLES: &str = "\
 Examples:
-  ugen sweep systems/stewart-gough.txt platforms.csv
+  ugen sweep systems/stewart-gough.txt systems/platforms.csv
   ugen sweep family.txt values.csv --json > results.jsonl
   ugen sweep family.txt values.csv --output results.csv --save-generic generic.json
   ugen sweep family.txt more.csv --generic generic.json --format csv --plot real.svg
@@ -47,7 +47,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     generic: Option<PathBuf>,
     /// Save the generic solution, for use with --generic
-    #[arg(long, value_name = "FILE", conflicts_with = "generic")]
+    #[arg(long, value_name = "FILE", conflicts_with = "generic", value_parser = json_path())]
     save_generic: Option<PathBuf>,
     /// Write a line of JSON for each row, and nothing else
     #[arg(long, help_heading = "Output")]
@@ -79,6 +79,10 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     let file = files::output_file(&args.output);
     files::check(&inputs, &[file, args.save_generic.as_deref(), args.plot.as_deref()])?;
     let chosen = args.format.map(|name| if name == FormatName::Csv { Format::Csv } else { Format::Json });
+    let saved = match (file, chosen) {
+        (Some(path), None) => format_of(path)?,
+        _ => chosen.unwrap_or(Format::Json),
+    };
     if args.json && file.is_none() && args.format == Some(FormatName::Csv) {
         return Err(Error::Invalid(BOTH_TO_STANDARD_OUTPUT.into()));
     }
@@ -123,7 +127,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         None => files::print(|out| stream(vec![(out, shown.unwrap_or(Format::Table))])),
         Some(path) => write_whole(path, |file| {
             let mut out = UntilClosed(io::BufWriter::new(io::stdout().lock()));
-            let mut outs = vec![(file as &mut dyn Write, chosen.unwrap_or_else(|| format_of(path)))];
+            let mut outs = vec![(file as &mut dyn Write, saved)];
             outs.extend(shown.map(|format| (&mut out as &mut dyn Write, format)));
             stream(outs)
         }),
@@ -147,9 +151,15 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     Ok(Outcome::complete_if(job.tally.is_complete()))
 }
 
-fn format_of(path: &Path) -> Format {
-    let is_csv = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
-    if is_csv { Format::Csv } else { Format::Json }
+fn format_of(path: &Path) -> Result<Format> {
+    match output::Format::of(path) {
+        output::Format::Csv => Ok(Format::Csv),
+        output::Format::Json => Ok(Format::Json),
+        _ => Err(Error::Invalid(format!(
+            "cannot write {}: a sweep writes only CSV and lines of JSON",
+            path.display()
+        ))),
+    }
 }
 
 impl Args {

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::output::record;
 use super::summary::counted;
 use super::tell;
-use crate::formats::{CsvWriter, RESULT_FORMAT};
+use crate::formats::{CsvWriter, Version};
 use crate::numeric::{C64, Cdd, narrow};
 use crate::poly::System;
 use crate::solve::family::{RowSolutions, RowStatus};
@@ -53,7 +53,7 @@ impl Entry {
 
 #[derive(Serialize)]
 struct JsonRow<'a> {
-    format: u32,
+    format: Version,
     row: usize,
     line: usize,
     status: &'a str,
@@ -120,7 +120,7 @@ impl<'a> RowWriter<'a> {
 fn json_row<'a>(entry: &'a Entry, system: &'a System) -> JsonRow<'a> {
     let values = entry.outcome.iter().flat_map(|(values, _)| values).copied().map(narrow);
     JsonRow {
-        format: RESULT_FORMAT,
+        format: Version::CURRENT,
         row: entry.row,
         line: entry.line,
         status: entry.status(),

@@ -1,20 +1,37 @@
 //! Reads the JSON files that ugen saves, each of which gives its version as `format`.
 
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use super::decode;
 use crate::error::{Error, Result};
 
-/// The version of saved results, of which generic solutions and tracked paths are kinds.
-pub(crate) const RESULT_FORMAT: u32 = 1;
+/// A version of saved results that this release can read. Generic solutions and tracked paths are
+/// kinds of result.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(try_from = "u32")]
+pub(crate) struct Version(u32);
 
-/// What is read from a saved result.
+impl Version {
+    pub const CURRENT: Version = Version(1);
+}
+
+impl TryFrom<u32> for Version {
+    type Error = String;
+
+    fn try_from(format: u32) -> std::result::Result<Version, String> {
+        match format {
+            0 => Err("format 0, which no ugen writes".into()),
+            _ if format > Version::CURRENT.0 => Err(format!("format {format}, which needs a newer ugen")),
+            _ => Ok(Version(format)),
+        }
+    }
+}
+
+/// What is read from a saved result. It has a [`Version`] as its field `format`.
 pub(crate) trait Saved: DeserializeOwned {
     /// What the file should be, for messages.
     const KIND: &str;
-
-    fn format(&self) -> u32;
 }
 
 /// `name` is the file's name in messages.
@@ -26,13 +43,11 @@ pub(crate) fn read_saved<T: Saved>(bytes: &[u8], name: &str) -> Result<T> {
     // Results can be large, and as ugen writes them they need no decoding.
     let decoded = (!bytes.starts_with(b"{\"")).then(|| decode(bytes));
     let bytes = decoded.as_ref().map_or(bytes, String::as_bytes);
-    let parsed = serde_json::from_slice::<T>(bytes);
-    let head = |_| serde_json::from_slice(bytes).map(|head: Head| head.format);
-    if let Ok(format @ (0 | TOO_NEW..)) = parsed.as_ref().map(T::format).or_else(head) {
-        let cause = if format == 0 { "no ugen writes" } else { "needs a newer ugen" };
-        return Err(Error::Invalid(format!("{name} has format {format}, which {cause}")));
-    }
-    parsed.map_err(|error| {
+    serde_json::from_slice(bytes).map_err(|error| {
+        if let Ok(Err(cause)) = serde_json::from_slice(bytes).map(|head: Head| Version::try_from(head.format))
+        {
+            return Error::Invalid(format!("{name} has {cause}"));
+        }
         let cause = match error.is_eof() {
             true => "the file is cut off".into(),
             false => format!("this is not {}: {}", T::KIND, cause_of(&error)),
@@ -40,8 +55,6 @@ pub(crate) fn read_saved<T: Saved>(bytes: &[u8], name: &str) -> Result<T> {
         Error::Input { file: name.into(), line: error.line().max(1), column: error.column().max(1), cause }
     })
 }
-
-const TOO_NEW: u32 = RESULT_FORMAT + 1;
 
 /// The message without its place.
 pub(super) fn cause_of(error: &serde_json::Error) -> String {

@@ -10,7 +10,7 @@ use std::f64::consts::PI;
 
 use super::elimination::Pivot;
 use super::frame::{Frame, SLICE_TRAVEL};
-use super::{Equations, Form, Homotopy, Linear, Lowered, Point, Polynomial, Space};
+use super::{Equations, Form, Graded, Homotopy, Linear, Lowered, Point, Space};
 use crate::numeric::C64;
 use crate::slp::{Coefficient, Value};
 
@@ -101,7 +101,7 @@ impl Homotopy for Cone<'_> {
     fn lower(&self, form: Form) -> Lowered {
         let mut frame = Frame::new(self.equations, self.row, self.slices);
         let w = frame.enter_cone(&self.cutting[self.group], Pivot::Largest, 0, false);
-        let Polynomial { value, degrees } = self.equations.row(&mut frame.graph, self.row);
+        let Graded { value, degrees } = self.equations.row(&mut frame.graph, self.row);
         let [remaining, elapsed] = frame.times();
         let mut start = remaining.scaled(Coefficient::rounded_data(self.gamma));
         for (group, &degree) in degrees.iter().enumerate().filter(|(_, degree)| **degree > 0) {
@@ -111,7 +111,7 @@ impl Homotopy for Cone<'_> {
         let weight = frame.graph.power(elapsed, degrees.iter().sum::<u32>() - degrees[self.group] + 1);
         let target = frame.graph.product(weight, value);
         let value = frame.graph.sum(vec![start, target]);
-        frame.push(Polynomial { value, degrees });
+        frame.push(Graded { value, degrees });
         frame.finish(form)
     }
 }

@@ -9,7 +9,7 @@
 //! Its paths meet at `t = 0`, so they start at `t = ε`, from points that are off by about `ε`.
 
 use super::frame::Frame;
-use super::{Cone, Form, Homotopy, Lowered, Point, Polynomial, Space};
+use super::{Cone, Form, Graded, Homotopy, Lowered, Point, Space};
 use crate::slp::{Coefficient, Row, Value};
 
 /// The paper's choice.
@@ -77,7 +77,7 @@ impl Homotopy for EpsilonStart<'_> {
         }
         let target = equations.row(&mut frame.graph, row);
         let value = blend(&mut frame, start, target.value);
-        frame.push(Polynomial { value, ..target });
+        frame.push(Graded { value, ..target });
         frame.finish(form)
     }
 }

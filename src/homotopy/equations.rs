@@ -8,8 +8,9 @@ use super::{Linear, Space};
 use crate::numeric::{C64, Cdd, Random, widen_all};
 use crate::slp::{Coefficient, Graph, Value};
 
+/// A polynomial in a graph, with its degree in each group.
 #[derive(Clone)]
-pub(crate) struct Polynomial {
+pub(crate) struct Graded {
     pub value: Value,
     pub degrees: Vec<u32>,
 }
@@ -23,7 +24,7 @@ pub(crate) struct Equations {
     /// Independent linear equations. They are eliminated, and never tracked.
     pub linear: Vec<Linear>,
     /// The other equations, in the order of the cascade.
-    pub polynomials: Vec<Polynomial>,
+    pub polynomials: Vec<Graded>,
     /// Row `i` of the cascade is polynomial `i` plus `mixing[i][j]` times each later polynomial `j`.
     /// A list that is absent or empty stands for zeros.
     pub mixing: Vec<Vec<C64>>,
@@ -72,12 +73,12 @@ impl Equations {
     }
 
     /// Builds a row in `graph`, which is a copy of this system's.
-    pub fn row(&self, graph: &mut Graph, row: usize) -> Polynomial {
+    pub fn row(&self, graph: &mut Graph, row: usize) -> Graded {
         self.combine(graph, row, &self.weights(row))
     }
 
     /// The first `count` rows, reduced by each other so that they are cheaper to evaluate.
-    pub fn leading_rows(&self, graph: &mut Graph, count: usize) -> Vec<Polynomial> {
+    pub fn leading_rows(&self, graph: &mut Graph, count: usize) -> Vec<Graded> {
         let mut weights: Vec<_> = (0..count).map(|row| self.weights(row)).collect();
         for pivot in (0..count).rev() {
             let (above, rest) = weights.split_at_mut(pivot);
@@ -94,7 +95,7 @@ impl Equations {
         self.mixing.get(row).map_or(Vec::new(), |weights| widen_all(weights))
     }
 
-    fn combine(&self, graph: &mut Graph, row: usize, weights: &[Cdd]) -> Polynomial {
+    fn combine(&self, graph: &mut Graph, row: usize, weights: &[Cdd]) -> Graded {
         let own = &self.polynomials[row];
         let others = self.polynomials.iter().zip(weights).filter(|(_, weight)| !weight.is_zero());
         let mut terms = vec![(own.value, &own.degrees[..])];
@@ -104,6 +105,6 @@ impl Equations {
         );
         let homogenisers: Vec<_> = self.space.groups.iter().map(|group| graph.symbol(group.start)).collect();
         let (value, degrees) = graph.homogeneous_sum(&terms, &homogenisers);
-        Polynomial { value, degrees }
+        Graded { value, degrees }
     }
 }

@@ -4,7 +4,7 @@ use num_traits::Zero;
 
 use super::elimination::{Echelon, Pivot};
 use super::lowered::{Dependent, Lowered};
-use super::{Equations, Linear, Point, Polynomial};
+use super::{Equations, Graded, Linear, Point};
 use crate::numeric::{C64, Cdd, narrow};
 use crate::slp::{Coefficient, Graph, Input, Row, Rows, Value};
 
@@ -67,7 +67,7 @@ impl<'a> Frame<'a> {
         frame
     }
 
-    pub fn push(&mut self, row: Polynomial) {
+    pub fn push(&mut self, row: Graded) {
         self.rows.push(Row { value: row.value, degrees: Some(row.degrees) });
     }
 

@@ -17,7 +17,7 @@ mod uniform;
 pub(crate) use cone::Cone;
 pub(crate) use elimination::independent_forms;
 pub(crate) use epsilon::EpsilonStart;
-pub(crate) use equations::{Equations, Polynomial};
+pub(crate) use equations::{Equations, Graded};
 pub(crate) use frame::Form;
 pub(crate) use lowered::Lowered;
 pub(crate) use parameter::{ParameterMove, Route, Values};

@@ -8,7 +8,7 @@
 
 use super::elimination::Pivot;
 use super::frame::Frame;
-use super::{Cone, Form, Homotopy, Lowered, Point, Polynomial, Space};
+use super::{Cone, Form, Graded, Homotopy, Lowered, Point, Space};
 use crate::numeric::{C64, Cdd, prefetch_ahead, size, widen};
 use crate::slp::{Bounded, Coefficient, Value};
 
@@ -59,7 +59,7 @@ impl Pencil<'_> {
         let Cone { equations, row, slices, gamma, .. } = self.cones[0];
         let mut frame = Frame::new(equations, row, slices);
         let bases = self.bases(&mut frame, Pivot::Largest, moved);
-        let Polynomial { value, degrees } = equations.row(&mut frame.graph, row);
+        let Graded { value, degrees } = equations.row(&mut frame.graph, row);
         let ([remaining, elapsed], graph) = (frame.times(), &mut frame.graph);
         let mut start = remaining.scaled(Coefficient::rounded_data(gamma));
         for (base, &degree) in bases.into_iter().zip(&degrees) {
@@ -69,7 +69,7 @@ impl Pencil<'_> {
         let weight = graph.power(elapsed, power);
         let terms = vec![start, graph.product(weight, value)];
         let value = graph.sum(terms);
-        frame.push(Polynomial { value, degrees });
+        frame.push(Graded { value, degrees });
         frame.finish(form)
     }
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::frame::Frame;
-use super::{Equations, Form, Homotopy, Linear, Lowered, Point, Polynomial, Space};
+use super::{Equations, Form, Graded, Homotopy, Linear, Lowered, Point, Space};
 use crate::numeric::C64;
 use crate::slp::{Coefficient, Value};
 
@@ -40,7 +40,7 @@ impl Homotopy for LinearProduct<'_> {
             start = frame.graph.product(start, factor);
         }
         let value = frame.blend(start, target.value);
-        frame.push(Polynomial { value, ..target });
+        frame.push(Graded { value, ..target });
         frame.finish(form)
     }
 }
@@ -96,7 +96,7 @@ impl Homotopy for TotalDegree<'_> {
             });
             let start = frame.graph.difference(x, h).scaled(Coefficient::rounded_data(self.gammas[row]));
             let value = frame.blend(start, target.value);
-            frame.push(Polynomial { value, ..target });
+            frame.push(Graded { value, ..target });
         }
         frame.finish(form)
     }

@@ -1,6 +1,6 @@
 //! Polynomials that programs build with arithmetic operators.
 
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use num_complex::Complex64;
 use rustc_hash::FxHashMap;
@@ -15,8 +15,8 @@ use crate::numeric::widen;
 /// use ugen::{Polynomial, System};
 ///
 /// let [x, y] = ["x", "y"].map(Polynomial::named);
-/// let circle = x.pow(2) + y.pow(2) - 25.0;
-/// let system = System::new(&["x", "y"], &[], [circle, x - y - 1.0])?;
+/// let circle = x.pow(2) + y.pow(2) - 25;
+/// let system = System::new(&["x", "y"], &[], [circle, 2 * (x - y) - 0.5])?;
 /// assert_eq!(ugen::solve(&system, &Default::default())?.solutions.len(), 2);
 /// # Ok::<(), ugen::Error>(())
 /// ```
@@ -69,6 +69,12 @@ impl From<f64> for Polynomial {
     }
 }
 
+impl From<i32> for Polynomial {
+    fn from(value: i32) -> Self {
+        f64::from(value).into()
+    }
+}
+
 impl From<&Polynomial> for Polynomial {
     fn from(polynomial: &Polynomial) -> Self {
         polynomial.clone()
@@ -95,8 +101,20 @@ impl std::iter::Sum for Polynomial {
     }
 }
 
+impl std::iter::Product for Polynomial {
+    fn product<I: Iterator<Item = Polynomial>>(factors: I) -> Polynomial {
+        factors.reduce(Mul::mul).unwrap_or_else(|| 1.0.into())
+    }
+}
+
 macro_rules! operator {
-    ($Trait:ident, $method:ident, $steps:expr) => {
+    ($Trait:ident, $method:ident, $Assign:ident, $assign:ident, $steps:expr) => {
+        impl<T: Into<Polynomial>> $Assign<T> for Polynomial {
+            fn $assign(&mut self, other: T) {
+                self.0.extend(other.into().0.into_iter().chain($steps));
+            }
+        }
+
         impl<T: Into<Polynomial>> $Trait<T> for Polynomial {
             type Output = Polynomial;
             fn $method(self, other: T) -> Polynomial {
@@ -111,25 +129,31 @@ macro_rules! operator {
             }
         }
 
-        impl $Trait<Polynomial> for f64 {
+        number_first!($Trait, $method, i32, f64, Complex64);
+    };
+}
+
+macro_rules! number_first {
+    ($Trait:ident, $method:ident, $($Number:ty),+) => {$(
+        impl $Trait<Polynomial> for $Number {
             type Output = Polynomial;
             fn $method(self, other: Polynomial) -> Polynomial {
                 Polynomial::from(self).$method(other)
             }
         }
 
-        impl $Trait<&Polynomial> for f64 {
+        impl $Trait<&Polynomial> for $Number {
             type Output = Polynomial;
             fn $method(self, other: &Polynomial) -> Polynomial {
                 Polynomial::from(self).$method(other)
             }
         }
-    };
+    )+};
 }
 
-operator!(Add, add, [Step::Add]);
-operator!(Sub, sub, [Step::Negate, Step::Add]);
-operator!(Mul, mul, [Step::Multiply]);
+operator!(Add, add, AddAssign, add_assign, [Step::Add]);
+operator!(Sub, sub, SubAssign, sub_assign, [Step::Negate, Step::Add]);
+operator!(Mul, mul, MulAssign, mul_assign, [Step::Multiply]);
 
 impl System {
     /// The system of these equations, with its variables in one affine group.

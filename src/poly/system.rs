@@ -49,6 +49,11 @@ impl System {
         &self.parameters
     }
 
+    /// What the user should know about how the text was read. Results repeat these.
+    pub fn warnings(&self) -> &[String] {
+        &self.notices
+    }
+
     pub(crate) fn has_real_coefficients(&self) -> bool {
         self.expressions
             .nodes()

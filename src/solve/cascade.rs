@@ -252,9 +252,7 @@ pub(super) fn too_many_paths(expected: f64, limit: usize) -> Result<()> {
     if expected <= limit as f64 {
         return Ok(());
     }
-    Err(Error::Invalid(format!(
-        "this system is heading for {expected:.2e} paths in one stage, and the limit is {limit}; --max-paths raises it"
-    )))
+    Err(Error::TooManyPaths { expected, limit })
 }
 
 /// The types with one slice fewer, in a group where the row has a degree.

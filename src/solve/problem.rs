@@ -6,7 +6,7 @@
 use super::order::cheapest_order;
 use super::scaling::Scaling;
 use crate::error::{Error, Result};
-use crate::homotopy::{Equations, Linear, Point, Polynomial, Space, independent_forms};
+use crate::homotopy::{Equations, Graded, Linear, Point, Space, independent_forms};
 use crate::numeric::{C64, Cdd, Random, dot, largest_position, rough_reciprocal, widen, widen_all};
 use crate::poly::{GroupKind, System};
 use crate::slp::{Bounded, Coefficient, Evaluator, Graph, Import, Value};
@@ -130,7 +130,7 @@ impl Problem {
                 self.is_inconsistent |= !value.is_zero();
             } else {
                 equations.graph.remember_gradient(value);
-                tracked.push((index, Polynomial { value, degrees }));
+                tracked.push((index, Graded { value, degrees }));
                 shapes.push((total, partials.into_iter().map(|partial| partial.0).collect()));
                 continue;
             }

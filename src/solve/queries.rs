@@ -4,10 +4,10 @@ use serde::Serialize;
 
 use super::components::{Home, Tolerance};
 use super::report::Describer;
-
 use super::run::Run;
 use super::{Options, Solution, Solutions};
 use crate::error::{Error, Result};
+use crate::formats::Version;
 use crate::numeric::C64;
 
 const MEMBERSHIP_FORMAT: u32 = 1;
@@ -81,7 +81,7 @@ pub(crate) fn member(
 
 #[derive(Serialize)]
 pub(crate) struct Samples {
-    format: u32,
+    format: Version,
     pub variables: Vec<String>,
     pub complete: bool,
     pub reasons: Vec<String>,
@@ -132,7 +132,7 @@ pub(crate) fn sample(
     }
     let (variables, warnings) = (result.variables.clone(), run.tracker.warnings());
     Ok(Samples {
-        format: crate::formats::RESULT_FORMAT,
+        format: Version::CURRENT,
         variables,
         complete: run.doubts.is_empty(),
         reasons: run.doubts,

@@ -1,11 +1,10 @@
 //! Turns the solver's points into the user's solutions.
 
 use super::problem::Problem;
-
 use super::run::Run;
 use super::witness::{Found, Variety};
 use super::{Component, Solution, Solutions, WitnessPoint};
-use crate::formats::RESULT_FORMAT;
+use crate::formats::Version;
 use crate::numeric::{C64, size};
 use crate::poly::System;
 use crate::slp::{Bounded, Evaluator};
@@ -162,7 +161,7 @@ impl Run {
         remove_flawed(&mut solutions).into_iter().for_each(|reason| self.doubt(reason));
         solutions.sort_by_cached_key(|solution| !solution.real);
         Solutions {
-            format: RESULT_FORMAT,
+            format: Version::CURRENT,
             variables: system.variables.clone(),
             complete: self.doubts.is_empty(),
             reasons: self.doubts.clone(),

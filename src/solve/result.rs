@@ -2,13 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::formats::Version;
 use crate::numeric::C64;
 
 /// The solutions of a system.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Solutions {
-    pub(crate) format: u32,
+    pub(crate) format: Version,
     /// The names of the coordinates.
     pub variables: Vec<String>,
     /// Whether every path is accounted for. If not, solutions may be missing.
@@ -101,7 +102,7 @@ pub struct PathCounts {
 }
 
 /// One step of the cascade.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Stage {
     /// The equation that came in, counted from 1.

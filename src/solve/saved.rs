@@ -4,7 +4,6 @@ use std::io::{self, Write};
 
 use super::problem::{Problem, Setup};
 use super::report::Describer;
-
 use super::run::Run;
 use super::witness::{Found, Variety, WitnessSet};
 use super::{Component, Solutions};
@@ -20,10 +19,6 @@ const FOREIGN_RESIDUAL: f64 = 1e-8;
 
 impl Saved for Solutions {
     const KIND: &str = "a ugen result with solutions";
-
-    fn format(&self) -> u32 {
-        self.format
-    }
 }
 
 impl Solutions {

@@ -87,8 +87,7 @@ impl Run {
         self.options.max_paths = limit;
         match outcome {
             Ok(found) => Ok(found.map(|variety| (problem, variety))),
-            // An invalid request here is one for too many paths.
-            Err(Error::Invalid(_)) => Ok(None),
+            Err(Error::TooManyPaths { .. }) => Ok(None),
             Err(error) => Err(error),
         }
     }

@@ -9,7 +9,6 @@ use super::corrector::Corrector;
 use super::drive::{Waypoint, drive};
 use super::ladder::{Arrivals, Batch};
 use super::pace::Pace;
-
 use super::{Care, Tracker};
 use crate::backend::Precision;
 use crate::backend::gpu::{Gpu, GpuSettings};

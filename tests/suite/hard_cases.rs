@@ -123,7 +123,7 @@ fn the_default_order_saves_paths_and_the_given_one_can_be_kept() {
 fn a_hopeless_system_is_refused_early() {
     let text: String = (0..40).map(|i| format!("x{i}^2 - x{} - 3;", (i + 1) % 40)).collect();
     let error = ugen::solve(&System::parse(&text).unwrap(), &cpu(0)).unwrap_err();
-    assert!(matches!(&error, Error::Invalid(message) if message.contains("limit")), "{error}");
+    assert!(matches!(error, Error::TooManyPaths { limit: 20_000_000, .. }), "{error}");
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod families;
 mod groups;
 mod hard_cases;
 mod known_roots;
+mod library;
 mod likelihood;
 #[cfg(unix)]
 mod long_runs;

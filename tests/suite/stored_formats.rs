@@ -44,6 +44,7 @@ fn every_command_keeps_its_fields() {
         ("counts.csv", "9,4,2\n4,7,1\n2,1,5\n"),
     ]);
     folder.json("solve set.txt --output set.json");
+    folder.json("solve family.txt --set a=2 --output roots.json");
     for (name, arguments) in [
         ("result", "decompose projective.txt"),
         ("member", "member set.json points.csv"),
@@ -53,6 +54,7 @@ fn every_command_keeps_its_fields() {
         ("track", "track homotopy.txt --start start.csv"),
         ("mle", "mle counts.csv --rank 2"),
         ("bench", "bench --size small --backend cpu"),
+        ("certificate", "certify roots.json"),
     ] {
         check(&folder, name, arguments);
     }
@@ -62,4 +64,5 @@ fn every_command_keeps_its_fields() {
 fn adapters_are_listed_and_pass_their_self_test() {
     let Some(_) = gpu() else { return };
     check(&Folder::new(), "devices", "devices");
+    check(&Folder::new(), "bench-gpu", "bench --size small --only backends,sweep --backend gpu");
 }

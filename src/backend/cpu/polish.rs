@@ -88,8 +88,8 @@ struct LanePolisher<S: Simd> {
 #[inline(always)]
 fn narrowed<S: Simd>(parts: &[Vec<Vector<Double<S>>>], place: usize) -> Vector<Single<S>> {
     let mut entry = Vector::<Single<S>>::zero();
-    for part in 0..S::F32_LANES / S::F64_LANES {
-        let wide = parts[part][place];
+    for (part, memory) in parts[..S::F32_LANES / S::F64_LANES].iter().enumerate() {
+        let wide = memory[place];
         for (to, from) in [(&mut entry.re, wide.re), (&mut entry.im, wide.im)] {
             let to = &mut cast_slice_mut::<_, f32>(from_mut(to))[part * S::F64_LANES..];
             to.iter_mut().zip(cast_slice::<_, f64>(&[from])).for_each(|(to, &from)| *to = from as f32);

@@ -102,7 +102,7 @@ pub(super) fn choose(adapters: &[&wgpu::AdapterInfo], settings: &GpuSettings) ->
             let names: Vec<_> =
                 adapters.iter().enumerate().map(|(index, info)| format!("{index}: {}", info.name)).collect();
             return Err(Error::Device(format!(
-                "no adapter matches `{wanted}`. There are {}",
+                "no adapter matches `{wanted}`. The adapters are {}",
                 names.join("; ")
             )));
         }

@@ -7,7 +7,6 @@ use super::table::Table;
 use crate::error::Result;
 use crate::plot::{Bar, BarChart};
 use crate::poly::families::{Data, banded, cyclic, katsura, mle};
-
 use crate::solve::{LastStep, Method, Options, Run};
 
 /// Each method's time is the median of this many runs, taken in turn, with other random choices each.

@@ -16,15 +16,15 @@ pub(super) fn table(rivals: &Rivals, size: Size, hardware: &str) -> Result<Table
         Size::Large => 10_000,
     };
     let (mut rows, mut bars) = (Vec::new(), Vec::new());
-    let runs = [("CPU", Some(&rivals.cpu)), (rivals.gpu_label(), rivals.gpu.as_ref())];
-    for (group, (name, run)) in runs.into_iter().enumerate() {
+    let runs = [("cpu", "CPU", Some(&rivals.cpu)), ("gpu", rivals.gpu_label(), rivals.gpu.as_ref())];
+    for (group, (backend, name, run)) in runs.into_iter().enumerate() {
         let Some(run) = run else { continue };
         let found = stewart_gough_sweep(platforms, &run.options)?;
         let rate = found.paths as f64 / found.seconds;
         bars.push(Bar { name: name.into(), value: rate, text: format!("{rate:.0}"), group });
         let steps = found.steps as f64 / found.paths as f64;
         rows.push(vec![
-            json!(name),
+            json!(backend),
             json!(platforms),
             json!(found.paths),
             json!(rate),

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use crate::formats::text::{Fault, Parsed, quoted};
-use crate::formats::versioned::{RESULT_FORMAT, cause_of};
+use crate::formats::versioned::{Version, cause_of};
 use crate::numeric::C64;
 
 #[derive(Deserialize)]
@@ -21,8 +21,8 @@ struct Solution {
 pub(super) fn read(text: &str, variables: &[String]) -> Parsed<Vec<Vec<C64>>> {
     let saved: Saved = serde_json::from_str(text).map_err(|error| locate(text, &error))?;
     let at_key = |key: &str, cause: String| Fault::new(text.find(&format!("\"{key}\"")).unwrap_or(0), cause);
-    if let Some(format) = saved.format.filter(|&format| format > RESULT_FORMAT) {
-        return Err(at_key("format", format!("format {format} needs a newer ugen")));
+    if let Some(Err(cause)) = saved.format.map(Version::try_from) {
+        return Err(at_key("format", format!("the points have {cause}")));
     }
     let names = saved.variables.as_deref().unwrap_or(variables);
     let position = |variable: &String| {

@@ -27,7 +27,7 @@ pub(super) fn declares_functions(text: &str, tokens: &[Token]) -> bool {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Progress {
+enum Visit {
     Waiting,
     Started,
     Done,
@@ -36,7 +36,7 @@ enum Progress {
 struct Assignment {
     /// The position of the name among the tokens.
     position: usize,
-    progress: Progress,
+    progress: Visit,
 }
 
 struct Reader<'a> {
@@ -111,7 +111,7 @@ impl Reader<'_> {
                 if self.assigned.insert(canonical(name), self.assignments.len()).is_some() {
                     return refuse(first, format!("{} is assigned twice", quoted(name)));
                 }
-                self.assignments.push(Assignment { position, progress: Progress::Waiting });
+                self.assignments.push(Assignment { position, progress: Visit::Waiting });
                 while !self.at_end_of_expression() {
                     self.parser.advance();
                 }
@@ -191,14 +191,14 @@ impl Reader<'_> {
         // Each entry is an assignment, and how far it has been searched for names.
         let mut pending = vec![(assignment, start(&self.assignments[assignment]))];
         while let Some((current, searched)) = pending.pop() {
-            if self.assignments[current].progress == Progress::Done {
+            if self.assignments[current].progress == Visit::Done {
                 continue;
             }
-            self.assignments[current].progress = Progress::Started;
+            self.assignments[current].progress = Visit::Started;
             self.parser.position = searched;
             if self.at_end_of_expression() {
                 self.assign(self.assignments[current].position)?;
-                self.assignments[current].progress = Progress::Done;
+                self.assignments[current].progress = Visit::Done;
                 continue;
             }
             let token = self.parser.advance();
@@ -206,7 +206,7 @@ impl Reader<'_> {
             if token.kind == Kind::Name
                 && let Some(&used) = self.assigned.get(&canonical(token.text(text)))
             {
-                if self.assignments[used].progress == Progress::Started {
+                if self.assignments[used].progress == Visit::Started {
                     return refuse(
                         token,
                         format!("{} is defined in terms of itself", quoted(token.text(text))),

@@ -11,7 +11,7 @@ use nalgebra::DMatrix;
 
 use super::rank::{Jacobian, null_vector};
 use crate::error::Result;
-use crate::homotopy::{Equations, Linear, Point, Polynomial};
+use crate::homotopy::{Equations, Graded, Linear, Point};
 use crate::numeric::{C64, Cdd, widen};
 use crate::slp::Value;
 use crate::solve::problem::normalised;
@@ -123,7 +123,7 @@ fn without_powers(equations: &Equations) -> Result<Equations> {
         polynomials.iter().map(|polynomial| graph.without_repeated_factors(polynomial.value)).collect();
     for (polynomial, value) in polynomials.iter_mut().zip(normalised(graph, &values, space.coordinates())?) {
         let degrees = space.groups.iter().map(|group| graph.degree(value, group)).collect();
-        *polynomial = Polynomial { value, degrees };
+        *polynomial = Graded { value, degrees };
     }
     Ok(reduced)
 }
@@ -170,7 +170,7 @@ fn deflate(equations: &Equations, directions: &DMatrix<C64>) -> Result<Equations
     }
     for (value, degrees) in normalised(graph, &values, space.coordinates())?.into_iter().zip(all_degrees) {
         if !value.is_zero() {
-            polynomials.push(Polynomial { value, degrees });
+            polynomials.push(Graded { value, degrees });
         }
     }
     Ok(deflated)

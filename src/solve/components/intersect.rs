@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::deflation::Sheet;
 use crate::error::Result;
-use crate::homotopy::{Linear, Polynomial};
+use crate::homotopy::{Graded, Linear};
 use crate::numeric::C64;
 use crate::solve::cascade::Cascade;
 use crate::solve::problem::Problem;
@@ -69,14 +69,14 @@ impl Run {
         sheet: Sheet,
         set: &WitnessSet,
         slices: &[Linear],
-        added: &[(usize, Polynomial)],
+        added: &[(usize, Graded)],
     ) -> Result<BTreeMap<usize, Vec<Found>>> {
         let Sheet { mut equations, rows, members, points } = sheet;
         let groups = equations.space.groups.len();
         let padded = added.iter().map(|(_, polynomial)| {
             let mut degrees = polynomial.degrees.clone();
             degrees.resize(groups, 0);
-            Polynomial { degrees, ..*polynomial }
+            Graded { degrees, ..*polynomial }
         });
         equations.polynomials.splice(rows..rows, padded);
         for weights in &mut equations.mixing {

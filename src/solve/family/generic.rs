@@ -10,7 +10,6 @@ use crate::error::{Error, Result};
 use crate::formats::{Saved, read_saved};
 use crate::numeric::{C64, Cdd, narrow, widen};
 use crate::poly::System;
-
 use crate::solve::run::Run;
 use crate::solve::{Solution, Solutions};
 
@@ -44,10 +43,6 @@ pub struct GenericSolution {
 
 impl Saved for GenericSolution {
     const KIND: &str = "a saved generic solution";
-
-    fn format(&self) -> u32 {
-        self.result.format
-    }
 }
 
 impl GenericSolution {

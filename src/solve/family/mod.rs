@@ -13,13 +13,15 @@ mod reach;
 mod scaled;
 mod start_pair;
 mod sweep;
+mod sweeper;
 mod trace_test;
 mod user_homotopy;
 mod workload;
 
 pub use generic::{GenericSolution, Stop};
 pub use monodromy::{Search, monodromy};
-pub(crate) use sweep::{Row, SAMPLE_ROWS, Sweeper};
-pub use sweep::{RowSolutions, RowStatus, Sweep, sweep};
+pub use sweep::{Sweep, sweep};
+pub(crate) use sweeper::{Row, SAMPLE_ROWS, Sweeper};
+pub use sweeper::{RowSolutions, RowStatus};
 pub use user_homotopy::{PathEnd, Tracked, track};
 pub(crate) use workload::stewart_gough_sweep;

@@ -41,7 +41,8 @@ pub(super) fn solve_outright(
     run.restore_books(books);
     match outcome {
         Ok(result) => Ok(Ok(result)),
-        Err(Error::Invalid(_)) => Ok(Err("it is over the limits of a check".into())),
+        Err(Error::TooManyPaths { .. }) => Ok(Err("it needs more paths than a check may take".into())),
+        Err(Error::Invalid(cause)) => Ok(Err(cause)),
         Err(error) => Err(error),
     }
 }

@@ -14,7 +14,7 @@ use crate::solve::{Backend, Options, Solution, Solutions};
 use crate::track::{Care, Depth, Failure, Fate, Policy, clusters};
 
 /// Where one path ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(tag = "status", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum PathEnd {

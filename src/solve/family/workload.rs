@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::sweep::{Row, SAMPLE_ROWS, Sweeper};
+use super::sweeper::{Row, SAMPLE_ROWS, Sweeper};
 use crate::error::Result;
 use crate::numeric::{Random, widen};
 use crate::poly::System;

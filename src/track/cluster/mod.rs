@@ -15,7 +15,7 @@ pub(crate) use post::{Place, Post};
 pub(crate) use worker::serve;
 
 use super::Tracker;
-use super::pieces::{Appetite, Backlog, Delivery, Request, Stride, Tracked};
+use super::pieces::{Appetite, Backlog, Delivery, Finished, Request, Stride};
 use super::tracker::locked;
 use crate::error::{Error, Result};
 use message::{Instruction, Job, Reply};
@@ -139,7 +139,7 @@ impl Errand<'_> {
         }
     }
 
-    fn receive(&self, worker: &mut Worker, piece: &Range<usize>, stride: &mut Stride) -> Result<Tracked> {
+    fn receive(&self, worker: &mut Worker, piece: &Range<usize>, stride: &mut Stride) -> Result<Finished> {
         let rank = worker.rank;
         loop {
             self.tracker.check_cancelled()?;
@@ -154,7 +154,7 @@ impl Errand<'_> {
                     warnings.into_iter().for_each(|warning| self.tracker.warn(warning));
                     (stride.appetite, worker.has_gpu) = (appetite, has_gpu);
                     stride.learn(piece.len(), time);
-                    return Tracked::decode(ends, piece.len(), self.request.homotopy.space().coordinates())
+                    return Finished::decode(ends, piece.len(), self.request.homotopy.space().coordinates())
                         .ok_or_else(|| failure(rank, message::GARBLED));
                 }
                 Some((Reply::Failed(cause), _)) => return Err(failure(rank, &cause)),

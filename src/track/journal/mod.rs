@@ -22,7 +22,7 @@ use std::time::Duration;
 
 pub(crate) use header::Subject;
 
-use super::pieces::{Request, Tracked};
+use super::pieces::{Finished, Request};
 use super::tracker::locked;
 use crate::error::{Error, Result};
 use fingerprint::Fingerprints;
@@ -123,7 +123,7 @@ pub(super) struct Ledger<'a> {
 
 impl Ledger<'_> {
     /// Hands over every stored piece that answers exactly what is asked now.
-    pub fn replay(&self, mut found: impl FnMut(Range<usize>, Tracked) -> Result<()>) -> Result<()> {
+    pub fn replay(&self, mut found: impl FnMut(Range<usize>, Finished) -> Result<()>) -> Result<()> {
         let Journal { folder, segments, notify, mismatch, .. } = self.journal;
         let coordinates = self.request.homotopy.space().coordinates();
         let mut segments = locked(segments);
@@ -133,7 +133,7 @@ impl Ledger<'_> {
                     .piece()
                     .filter(|piece| piece.end <= self.request.paths.len())
                     .filter(|piece| self.fingerprints.of(piece.clone()) == label.fingerprint)
-                    .and_then(|piece| Some((Tracked::decode(body, piece.len(), coordinates)?, piece)));
+                    .and_then(|piece| Some((Finished::decode(body, piece.len(), coordinates)?, piece)));
                 match answer {
                     Some((tracked, piece)) => found(piece, tracked)?,
                     None => mismatch.call_once(|| {
@@ -152,7 +152,7 @@ impl Ledger<'_> {
     }
 
     /// Queues a piece for writing. The error is that of an earlier piece.
-    pub fn save(&self, piece: Range<usize>, tracked: &Tracked) -> Result<()> {
+    pub fn save(&self, piece: Range<usize>, tracked: &Finished) -> Result<()> {
         let (first, paths) = (piece.start as u64, piece.len() as u64);
         let label = Label { request: self.number, first, paths, fingerprint: self.fingerprints.of(piece) };
         let mut body = Vec::new();

@@ -9,7 +9,7 @@ use super::{Journal, Notify, Subject};
 use crate::error::Error;
 use crate::numeric::C64;
 use crate::track::Fate;
-use crate::track::pieces::Tracked;
+use crate::track::pieces::Finished;
 
 const SAMPLE: &[u8] = include_bytes!("../../../tests/samples/checkpoint-format-1/ugen-journal-000001");
 
@@ -39,7 +39,7 @@ fn the_records_of_format_1_are_read() {
     assert_eq!(labels.map(|label| (label.request, label.piece())), [(0, Some(0..2)), (1, Some(0..4))]);
     assert_eq!(labels[0].fingerprint, 0x664c_bb92_6c21_0b95_30bd_4c75_5114_34ce);
 
-    let last = Tracked::decode(&records[1].1, 4, 3).unwrap();
+    let last = Finished::decode(&records[1].1, 4, 3).unwrap();
     assert_eq!((last.host_steps, last.device_steps), (1045, 0));
     let (finite, diverged): (Vec<_>, Vec<_>) = last.ends.iter().partition(|end| end.fate == Fate::Regular);
     assert!(diverged.iter().all(|end| end.fate == Fate::AtInfinity && end.trail.is_some()));

@@ -5,18 +5,17 @@
 //! not depend on the piece that it was in.
 
 mod backlog;
-mod tracked;
+mod finished;
 
 use std::ops::Range;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Instant;
 
 pub(super) use backlog::{Appetite, Backlog, Stride};
-pub(super) use tracked::{Tracked, put_complex};
+pub(super) use finished::{Finished, put_complex};
 
 use super::journal::Ledger;
 use super::ladder::Batch;
-
 use super::{End, Failure, Fate, Policy, Tracker};
 use crate::error::{Error, Result};
 use crate::homotopy::{Homotopy, Lowered, Space};
@@ -36,17 +35,17 @@ pub(super) struct Request<'a> {
 }
 
 /// A piece, by its positions in the request, or the error that ends the request.
-pub(super) type Delivery = Result<(Range<usize>, Tracked)>;
+pub(super) type Delivery = Result<(Range<usize>, Finished)>;
 
 impl Tracker {
     pub(super) fn gather(&self, request: Request) -> Result<Vec<End>> {
         let ledger = self.monitor.journal.as_deref().map(|journal| journal.ledger(request));
         let mut harvest = Harvest::new(self, request.paths.len());
         if let Some(ledger) = &ledger {
-            ledger.replay(|piece, tracked| {
+            ledger.replay(|piece, finished| {
                 if harvest.is_done[piece.clone()].iter().all(|&is_done| !is_done) {
-                    self.credit(&tracked);
-                    harvest.place(piece, tracked);
+                    self.credit(&finished);
+                    harvest.place(piece, finished);
                 }
                 self.check_cancelled()
             })?;
@@ -84,21 +83,21 @@ impl Tracker {
         let _hand = backlog.join();
         while let Some(piece) = backlog.take(&stride) {
             let started = Instant::now();
-            let tracked = self.track_piece(Request { paths: &request.paths[piece.clone()], ..request });
+            let finished = self.track_piece(Request { paths: &request.paths[piece.clone()], ..request });
             stride.learn(piece.len(), started.elapsed());
-            let failed = tracked.is_err();
-            if deliver.send(tracked.map(|tracked| (piece, tracked))).is_err() || failed {
+            let failed = finished.is_err();
+            if deliver.send(finished.map(|finished| (piece, finished))).is_err() || failed {
                 break;
             }
         }
     }
 
-    pub(super) fn track_piece(&self, request: Request) -> Result<Tracked> {
+    pub(super) fn track_piece(&self, request: Request) -> Result<Finished> {
         let before = self.own_steps();
         let batch = Batch { tracker: self, homotopy: request.homotopy, lowered: request.lowered };
         let ends = batch.track(request.paths, request.policy)?;
         let after = self.own_steps();
-        Ok(Tracked { ends, host_steps: after[0] - before[0], device_steps: after[1] - before[1] })
+        Ok(Finished { ends, host_steps: after[0] - before[0], device_steps: after[1] - before[1] })
     }
 
     /// The sizes of piece that suit this process, in a request for so many paths.
@@ -112,10 +111,10 @@ impl Tracker {
     }
 
     /// Counts steps that were taken in an earlier run, or on another rank.
-    pub(super) fn credit(&self, tracked: &Tracked) {
+    pub(super) fn credit(&self, finished: &Finished) {
         self.count(|counts| {
-            counts.host_steps += tracked.host_steps;
-            counts.device_steps += tracked.device_steps;
+            counts.host_steps += finished.host_steps;
+            counts.device_steps += finished.device_steps;
         });
     }
 }
@@ -135,20 +134,20 @@ impl<'a> Harvest<'a> {
         Harvest { tracker, ends, is_done: vec![false; paths], done: 0 }
     }
 
-    fn place(&mut self, piece: Range<usize>, tracked: Tracked) {
+    fn place(&mut self, piece: Range<usize>, finished: Finished) {
         self.done += piece.len();
         self.is_done[piece.clone()].fill(true);
-        self.ends[piece].iter_mut().zip(tracked.ends).for_each(|(place, end)| *place = end);
+        self.ends[piece].iter_mut().zip(finished.ends).for_each(|(place, end)| *place = end);
         self.tracker.report(self.done, self.ends.len());
     }
 
     fn collect(&mut self, deliveries: Receiver<Delivery>, ledger: Option<&Ledger>) -> Result<()> {
         for delivery in deliveries {
-            let (piece, tracked) = delivery?;
+            let (piece, finished) = delivery?;
             if let Some(ledger) = ledger {
-                ledger.save(piece.clone(), &tracked)?;
+                ledger.save(piece.clone(), &finished)?;
             }
-            self.place(piece, tracked);
+            self.place(piece, finished);
         }
         // Pieces stay undelivered only after a panic, which the scope of the threads passes on.
         if self.done == self.ends.len() { Ok(()) } else { Err(Error::Cancelled) }

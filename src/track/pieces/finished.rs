@@ -8,7 +8,7 @@ use crate::track::{End, Failure, Fate};
 
 const HAS_TRAIL: u8 = 0x80;
 
-pub(in crate::track) struct Tracked {
+pub(in crate::track) struct Finished {
     pub ends: Vec<End>,
     pub host_steps: u64,
     pub device_steps: u64,
@@ -28,7 +28,7 @@ fn put_point(bytes: &mut Vec<u8>, point: &[C64], error: f64) {
     bytes.extend(error.to_le_bytes());
 }
 
-impl Tracked {
+impl Finished {
     pub fn encode(&self, bytes: &mut Vec<u8>) {
         bytes.reserve(self.ends.iter().map(|end| 21 + 16 * end.point.len()).sum::<usize>() + 16);
         bytes.extend([self.host_steps, self.device_steps].into_iter().flat_map(u64::to_le_bytes));
@@ -55,12 +55,12 @@ impl Tracked {
     }
 
     /// Nothing, unless the bytes are exactly so many ends with points of so many coordinates.
-    pub fn decode(bytes: &[u8], paths: usize, coordinates: usize) -> Option<Tracked> {
+    pub fn decode(bytes: &[u8], paths: usize, coordinates: usize) -> Option<Finished> {
         let mut reader = Reader { bytes, coordinates };
         let (host_steps, device_steps) =
             (u64::from_le_bytes(reader.next()?), u64::from_le_bytes(reader.next()?));
         let ends = (0..paths).map(|_| reader.end()).collect::<Option<_>>()?;
-        reader.bytes.is_empty().then_some(Tracked { ends, host_steps, device_steps })
+        reader.bytes.is_empty().then_some(Finished { ends, host_steps, device_steps })
     }
 }
 
@@ -120,12 +120,12 @@ mod tests {
         let failures =
             [Failure::Stalled, Failure::NoLimit, Failure::Jumped, Failure::Entangled].map(Fate::Failed);
         ends.extend(failures.into_iter().chain([Fate::AtInfinity]).map(End::without_point));
-        let (tracked, mut bytes) = (Tracked { ends, host_steps: 7, device_steps: 1 << 40 }, Vec::new());
+        let (tracked, mut bytes) = (Finished { ends, host_steps: 7, device_steps: 1 << 40 }, Vec::new());
         tracked.encode(&mut bytes);
-        let back = Tracked::decode(&bytes, 7, 2).unwrap();
+        let back = Finished::decode(&bytes, 7, 2).unwrap();
         assert_eq!(format!("{:?}", back.ends), format!("{:?}", tracked.ends));
         assert_eq!((back.host_steps, back.device_steps), (7, 1 << 40));
-        assert!((0..bytes.len()).all(|length| Tracked::decode(&bytes[..length], 7, 2).is_none()));
-        assert!(Tracked::decode(&bytes, 6, 2).is_none() && Tracked::decode(&bytes, 7, 3).is_none());
+        assert!((0..bytes.len()).all(|length| Finished::decode(&bytes[..length], 7, 2).is_none()));
+        assert!(Finished::decode(&bytes, 6, 2).is_none() && Finished::decode(&bytes, 7, 3).is_none());
     }
 }
