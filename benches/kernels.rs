@@ -22,7 +22,10 @@ fn main() -> Result<(), ugen::Error> {
     let mut peak = f64::NAN;
     for mut kernel in kernels()? {
         let nanoseconds = 1e9 * seconds_a_call(&mut kernel.run) / kernel.paths as f64;
-        let rate = kernel.operations / nanoseconds;
+        let Some(rate) = kernel.operations.map(|operations| operations / nanoseconds) else {
+            println!("{:<44} {nanoseconds:>10.1}", kernel.name);
+            continue;
+        };
         if kernel.is_peak {
             peak = rate;
         }

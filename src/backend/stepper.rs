@@ -13,6 +13,8 @@
 //!    `J [Δ | v] = [H | ∂H/∂s]`, and set `y ← y - Δ`.
 //! 5. Store `y` as `trial`, with the tangent `-v` from the second solve.
 //!
+//! In `f32`, the CPU may approximate the second solve with the factors of the first.
+//!
 //! The host chooses the weights, so it alone decides on step sizes and on the kind of predictor.
 
 use crate::error::Result;
@@ -48,7 +50,8 @@ pub(crate) struct Order {
     pub weights: [C64; 3],
     /// Coordinates smaller than this count as this large in the norm of a [`Report`].
     pub floor: f64,
-    /// Solve for a fixed generic vector in place of `∂H/∂s`, so that `speed` estimates `|J⁻¹|`.
+    /// Solve for a fixed generic vector in place of `∂H/∂s`, so that `speed` estimates `|J⁻¹|`. An
+    /// equation whose terms are large has a larger entry, so that this also bounds the effect of rounding.
     pub probe: bool,
 }
 

@@ -3,7 +3,7 @@
 use crate::backend::Precision;
 use crate::backend::cpu::parts::{PEAK_OPERATIONS, Part, runner};
 use crate::error::Result;
-use crate::homotopy::{Cone, Form, Homotopy, Pencil};
+use crate::homotopy::{Cone, Form, Homotopy, Lowered, Pencil};
 use crate::numeric::Random;
 use crate::poly::families::{banded, cyclic, katsura};
 use crate::slp::Program;
@@ -13,8 +13,8 @@ pub struct Kernel {
     pub name: String,
     /// The paths that one call serves.
     pub paths: usize,
-    /// The real additions and multiplications for one path.
-    pub operations: f64,
+    /// The real additions and multiplications for one path, if they are counted.
+    pub operations: Option<f64>,
     pub run: Box<dyn FnMut()>,
     /// Whether this is the peak rate of the precision of the kernels that follow.
     pub is_peak: bool,
@@ -44,10 +44,12 @@ pub fn kernels() -> Result<Vec<Kernel>> {
             points: &[],
         };
         let pencil = Pencil { cones: &[cone], roots: Vec::new() };
-        let slp = pencil.lower(Form::Compact).slp;
+        let Lowered { slp, values, .. } = pencil.lower(Form::Compact);
         for precision in [Precision::Single, Precision::Double, Precision::DoubleDouble] {
-            for part in [Part::Peak, Part::Evaluation, Part::LinearSolve, Part::Step] {
-                let (run, paths) = runner(&slp, precision, part);
+            let short = (precision == Precision::Single).then_some(Part::ShortStep);
+            for part in [Part::Peak, Part::Evaluation, Part::LinearSolve, Part::Step].into_iter().chain(short)
+            {
+                let (run, paths) = runner(&slp, values.as_ref(), precision, part);
                 kernels.push(Kernel {
                     name: format!("{name} {precision:?} {part:?}"),
                     paths,
@@ -61,13 +63,14 @@ pub fn kernels() -> Result<Vec<Kernel>> {
     Ok(kernels)
 }
 
-fn operations(program: &Program, part: Part) -> f64 {
+fn operations(program: &Program, part: Part) -> Option<f64> {
     let n = program.unknowns() as f64;
     let (evaluation, solve) = (program.operations() as f64, 8.0 * (n.powi(3) / 3.0 + 2.0 * n * n));
     match part {
-        Part::Peak => PEAK_OPERATIONS as f64,
-        Part::Evaluation => evaluation,
-        Part::LinearSolve => solve,
-        Part::Step => 2.0 * (evaluation + solve),
+        Part::Peak => Some(PEAK_OPERATIONS as f64),
+        Part::Evaluation => Some(evaluation),
+        Part::LinearSolve => Some(solve),
+        Part::Step => Some(2.0 * (evaluation + solve)),
+        Part::ShortStep => None,
     }
 }

@@ -4,6 +4,7 @@ mod abreast;
 mod coefficient;
 mod compile;
 mod differentiate;
+mod directional;
 mod evaluator;
 mod factors;
 mod graph;

@@ -54,6 +54,10 @@ impl RandomHomotopy {
     }
 
     pub fn slp(&self) -> Slp {
+        self.rows().compile()
+    }
+
+    pub fn rows(&self) -> Rows {
         let mut graph = Graph::new();
         let unknowns = self.groups.last().unwrap().end;
         let bindings = (0..unknowns).map(|index| graph.input(Input::Unknown(index as u32))).collect();
@@ -71,7 +75,7 @@ impl RandomHomotopy {
             }
             rows.push(Row { value: graph.sum(values), degrees: Some(degrees.clone()) });
         }
-        Rows { graph, rows, bindings, groups: self.groups.clone(), parameters: self.parameters }.compile()
+        Rows { graph, rows, bindings, groups: self.groups.clone(), parameters: self.parameters }
     }
 
     /// The rows of `[∂H/∂x | H | ∂H/∂s]`, term by term.

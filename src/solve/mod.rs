@@ -27,7 +27,6 @@ mod witness;
 pub use options::{Backend, ConeStart, Method, Options};
 #[cfg(feature = "internals")]
 pub(crate) use problem::{Problem, Setup};
-
 pub use result::{BackendUse, Component, PathCounts, Solution, Solutions, Stage, WitnessPoint};
 
 use crate::error::{Error, Result};
@@ -59,8 +58,8 @@ pub fn decompose(system: &System, options: &Options) -> Result<Solutions> {
     if options.method == Method::TotalDegree {
         return Err(Error::Invalid("total degree gives no witness sets, so it cannot decompose".into()));
     }
-    let (problem, mut variety) = run.solve(system, false)?;
-    run.decompose(&problem, &mut variety)?;
+    let answer = run.solve(system, false)?;
+    let (problem, variety) = run.decomposed(system, answer)?;
     Ok(run.report(system, &problem, variety))
 }
 
@@ -73,9 +72,8 @@ pub(crate) fn intersect(
 ) -> Result<Solutions> {
     let (mut run, solved) = (Run::new(options)?, result.system()?.equations.len());
     let (problem, variety) = run.restore(result, whole, solved)?;
-    let mut variety = run.intersect(&problem, solved, variety)?;
-    if decompose {
-        run.decompose(&problem, &mut variety)?;
-    }
+    let variety = run.intersect(&problem, solved, variety)?;
+    let (problem, variety) =
+        if decompose { run.decomposed(whole, (problem, variety))? } else { (problem, variety) };
     Ok(run.report(whole, &problem, variety))
 }

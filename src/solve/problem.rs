@@ -14,6 +14,7 @@ use crate::track::Depth;
 
 /// Coefficients that span more bits than this can hide very large roots.
 const WIDE_SPREAD: f64 = 30.0;
+const UNBALANCED: f64 = 16.0;
 const BEYOND_REACH: f64 = 125.0;
 
 #[derive(Clone, Default)]
@@ -21,6 +22,7 @@ pub(crate) struct Setup {
     /// Whether each variable group gets a projective space of its own.
     pub separate_groups: bool,
     pub keep_order: bool,
+    pub keep_units: bool,
     /// Charts to use again, in the user's coordinates.
     pub charts: Option<Vec<Vec<C64>>>,
     /// Linear equations from this position on are tracked like the others, and not eliminated.
@@ -41,6 +43,8 @@ pub(crate) struct Problem {
     pub depth: Depth,
     /// The coefficients span so much that a root could lie beyond the endgame's reach.
     pub may_hide_roots: bool,
+    /// The units are a compromise between terms of very different sizes.
+    pub has_doubtful_units: bool,
     /// For each projective group, its variables and its chart in the user's coordinates.
     pub charts: Vec<(Vec<usize>, Vec<C64>)>,
     /// For each variable, its homogeniser's coordinate, its own, and its unit.
@@ -53,7 +57,7 @@ impl Problem {
             return Err(Error::Invalid("the system has no variables".into()));
         }
         let system = &system.simplified()?;
-        let Scaling { units, spread } = Scaling::of(system);
+        let Scaling { units, spread } = Scaling::of(system, setup.keep_units);
         let members: Vec<Vec<usize>> = if setup.separate_groups {
             system.groups.iter().map(|group| group.variables.clone()).collect()
         } else {
@@ -104,6 +108,7 @@ impl Problem {
             all,
             is_inconsistent: false,
             may_hide_roots: spread > BEYOND_REACH,
+            has_doubtful_units: spread > UNBALANCED && units.iter().any(|&unit| unit != 1.0),
             depth: if spread > WIDE_SPREAD { Depth::Deep } else { Depth::Normal },
             places,
         };

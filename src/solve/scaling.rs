@@ -18,7 +18,8 @@ pub(super) struct Scaling {
 }
 
 impl Scaling {
-    pub fn of(system: &System) -> Scaling {
+    /// With `keep_units`, this only measures the spread.
+    pub fn of(system: &System, keep_units: bool) -> Scaling {
         let n = system.variables.len();
         let equations: Vec<_> =
             (0..system.equations.len()).filter_map(|i| system.term_sizes(i, MOST_TERMS)).collect();
@@ -41,7 +42,7 @@ impl Scaling {
             }
         }
         let best = normal.cholesky().map_or(DVector::zeros(n), |factors| factors.solve(&target));
-        let is_needless = best.iter().all(|bits: &f64| bits.abs() < 1.5);
+        let is_needless = keep_units || best.iter().all(|bits: &f64| bits.abs() < 1.5);
         let bits: Vec<f64> = best
             .iter()
             .map(|bits| if is_needless { 0.0 } else { bits.round().clamp(-1000.0, 1000.0) })

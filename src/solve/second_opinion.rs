@@ -24,6 +24,11 @@ fn regular_solutions((_, variety): &Answer) -> usize {
     isolated.flat_map(|set| &set.points).filter(|found| !found.is_singular).count()
 }
 
+/// The dimension of each witness point.
+fn dimensions(variety: &Variety) -> Vec<usize> {
+    variety.sets.iter().flat_map(|set| set.points.iter().map(|_| set.dimension)).collect()
+}
+
 impl Run {
     /// The answer to report, with its books in place.
     pub(super) fn reconsider(&mut self, system: &System, mut answer: Answer) -> Result<Answer> {
@@ -43,6 +48,31 @@ impl Run {
             let apart = self.with_variables_apart(system, &answer)?;
             answer = self.better(answer, books, apart);
         }
+        Ok(answer)
+    }
+
+    /// Decomposes. One tiny term can drag the units down until the bend that joins two branches is too
+    /// far away to be seen, so a split in doubtful units is tried again in the user's own.
+    pub(super) fn decomposed(&mut self, system: &System, mut answer: Answer) -> Result<Answer> {
+        let sets = answer.1.sets.len();
+        self.decompose(&answer.0, &mut answer.1)?;
+        if !answer.0.has_doubtful_units || answer.1.sets.len() == sets && self.doubts.is_empty() {
+            return Ok(answer);
+        }
+        let books = self.books();
+        let second = self.problem_with(system, Setup { keep_units: true, ..Setup::default() });
+        match second.and_then(|problem| self.solve_whole(problem)) {
+            Ok((problem, mut variety)) => {
+                self.decompose(&problem, &mut variety)?;
+                let is_better = variety.sets.len() < answer.1.sets.len() || !books.doubts.is_empty();
+                if is_better && self.doubts.is_empty() && dimensions(&variety) == dimensions(&answer.1) {
+                    return Ok((problem, variety));
+                }
+            }
+            Err(Error::Invalid(_) | Error::TooManyPaths { .. }) => {}
+            Err(error) => return Err(error),
+        }
+        self.restore_books(books);
         Ok(answer)
     }
 

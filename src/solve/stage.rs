@@ -130,7 +130,8 @@ impl Run {
             if cut.regular.len() == curve.expected_points() {
                 return Ok(Cut { paths, regular: cut.regular, ..Cut::default() });
             }
-            if cut.unexplained() == 0 && self.is_whole(sliced, &cut.regular)? {
+            let is_possible = cut.regular.len() < curve.expected_points();
+            if is_possible && cut.unexplained() == 0 && self.is_whole(sliced, &cut.regular)? {
                 return Ok(cut);
             }
             // With every path explained, what the trace test misses was taken for a diverging path.
@@ -144,6 +145,10 @@ impl Run {
         if cut.unexplained() > 0 && cut.regular.len() != curve.expected_points() {
             self.failed_paths += cut.unexplained() as u64;
             self.doubt(format!("{place}: {}", cut.describe_losses()));
+        } else if cut.regular.len() > curve.expected_points() {
+            self.doubt(format!(
+                "{place}: there are more points than paths, so some are not distinct solutions"
+            ));
         } else if !is_whole {
             self.doubt(format!("{place}: the witness set fails the trace test"));
         }

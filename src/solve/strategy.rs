@@ -46,6 +46,11 @@ impl Run {
 
     pub(super) fn in_one_group(&mut self, system: &System) -> Result<(Problem, Variety)> {
         let problem = self.problem(system, false)?;
+        self.solve_whole(problem)
+    }
+
+    /// Finds the solutions of every dimension, for a problem in one group.
+    pub(super) fn solve_whole(&mut self, problem: Problem) -> Result<(Problem, Variety)> {
         if problem.is_inconsistent {
             return Ok((problem, Variety::default()));
         }
@@ -70,9 +75,13 @@ impl Run {
         Ok((problem, variety))
     }
 
-    /// Prepares a system, and starts the books afresh.
     pub fn problem(&mut self, system: &System, separate_groups: bool) -> Result<Problem> {
-        let setup = Setup { separate_groups, keep_order: self.options.keep_order, ..Setup::default() };
+        self.problem_with(system, Setup { separate_groups, ..Setup::default() })
+    }
+
+    /// Prepares a system, and starts the books afresh.
+    pub(super) fn problem_with(&mut self, system: &System, setup: Setup) -> Result<Problem> {
+        let setup = Setup { keep_order: self.options.keep_order, ..setup };
         let problem = Problem::new(system, &setup, &mut self.random)?;
         self.stages = problem
             .untracked

@@ -75,7 +75,8 @@ impl Batch<'_> {
         precision: Precision,
         from: &[Waypoint],
     ) -> Result<Vec<P::Outcome>> {
-        self.tracker.on_host(pilot, self.homotopy, from, || cpu::stepper(&self.lowered.slp, precision))
+        let Lowered { slp, values, .. } = self.lowered;
+        self.tracker.on_host(pilot, self.homotopy, from, || cpu::stepper(slp, values.as_ref(), precision))
     }
 
     /// The ends of `paths`, which are in increasing order.

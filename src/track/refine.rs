@@ -13,22 +13,36 @@ use crate::numeric::{Cdd, Dd, Random, narrow, narrow_all, prefetch_ahead, size, 
 /// So many points share one polisher.
 const POLISHED_TOGETHER: usize = 1024;
 
-/// Repeats steps of two iterations until the last correction is below `enough`.
+/// A root's error over its condition number, in `f64` and in double-double.
+const DOUBLE_ERROR: f64 = 1e-14;
+const PRECISE_ERROR: f64 = 1e-29;
+
+/// Repeats steps of two iterations until the last correction is below `enough`, and has converged.
 struct Newton {
     most_steps: u32,
     enough: f64,
+    /// A root's error over its condition number.
+    rounding: f64,
+}
+
+impl Newton {
+    /// Towards a double root corrections only halve, and in a badly scaled equation they can be tiny.
+    fn has_converged(&self, report: &Report) -> bool {
+        report.second <= (report.first / 16.0).max(self.rounding * report.speed.max(1.0))
+    }
 }
 
 struct Refined {
     at: Waypoint,
     correction: f64,
     condition: f64,
+    has_converged: bool,
 }
 
 impl Refined {
     /// Kantorovich's criterion, with the rounding that a precision of `unit` adds to the correction.
     fn is_regular(&self, unit: f64) -> bool {
-        self.condition * self.correction.max(unit * self.condition) < 1e-4 && self.correction.is_finite()
+        self.condition * self.correction.max(unit * self.condition) < 1e-4 && self.has_converged
     }
 }
 
@@ -43,7 +57,8 @@ impl Pilot for Newton {
 
     fn react(&self, (_, steps, last): &mut Self::State, report: &Report, order: &mut Order) -> Next {
         (*steps, *last, order.action) = (*steps + 1, *report, Action::Refine);
-        let goes_on = *steps < self.most_steps && report.second > self.enough;
+        let goes_on =
+            *steps < self.most_steps && (report.second > self.enough || !self.has_converged(report));
         if goes_on { Next::Step } else { Next::Read(Stored::Trial) }
     }
 
@@ -54,7 +69,12 @@ impl Pilot for Newton {
         _: &mut Order,
     ) -> Option<Refined> {
         let at = Waypoint { path, time: Time::at(0.0), point: point.to_vec() };
-        Some(Refined { at, correction: last.second, condition: last.speed.max(1.0) })
+        Some(Refined {
+            at,
+            correction: last.second,
+            condition: last.speed.max(1.0),
+            has_converged: self.has_converged(&last),
+        })
     }
 }
 
@@ -66,7 +86,8 @@ impl Batch<'_> {
         enough: f64,
         from: &[Waypoint],
     ) -> Result<Vec<Refined>> {
-        self.on_host(&Newton { most_steps, enough }, precision, from)
+        let rounding = if precision == Precision::Double { DOUBLE_ERROR } else { PRECISE_ERROR };
+        self.on_host(&Newton { most_steps, enough, rounding }, precision, from)
     }
 
     fn height(&self, unknowns: &[Cdd]) -> f64 {
@@ -172,7 +193,7 @@ impl Batch<'_> {
         has_all_digits.then_some(End {
             fate: Fate::Regular,
             point,
-            error: 1e-14 * condition,
+            error: DOUBLE_ERROR * condition,
             condition,
             trail: None,
         })
@@ -181,7 +202,7 @@ impl Batch<'_> {
     /// The ends that double-double shows to be regular.
     pub(super) fn verify(&self, from: &[Waypoint]) -> Result<Vec<Option<End>>> {
         let refined = self.newton(Precision::DoubleDouble, 4, 1e-24, from)?;
-        let error = |refined: &Refined| 1e-29 * refined.condition;
+        let error = |refined: &Refined| PRECISE_ERROR * refined.condition;
         let end = |refined: &Refined| {
             let is_finite = error(refined) < 1e-14 * self.height(&refined.at.point);
             (refined.is_regular(1e-30) && is_finite).then(|| {
@@ -196,20 +217,37 @@ impl Batch<'_> {
             .filter(|&i| (ends[i].is_none() || is_faint(&refined[i])) && refined[i].correction < 1e-12)
             .collect();
         let candidates: Vec<_> = open.iter().map(|&i| refined[i].at.clone()).collect();
-        open.into_iter().zip(self.kick(&candidates)?).for_each(|(i, end)| ends[i] = end.or(ends[i].take()));
+        let mut random = Random::fixed();
+        let (mut unproved, mut again) = (Vec::new(), Vec::new());
+        for ((i, at), end) in open.into_iter().zip(&candidates).zip(self.kick(&candidates, &mut random)?) {
+            if ends[i].is_none() && end.is_some() {
+                unproved.push(i);
+                again.push(at.clone());
+            }
+            ends[i] = end.or(ends[i].take());
+        }
+        // Noise can repeat itself once by chance.
+        for (i, end) in unproved.into_iter().zip(self.kick(&again, &mut random)?) {
+            ends[i] = end.and(ends[i].take());
+        }
         Ok(ends)
     }
 
     /// A root whose coordinates differ hugely in size has a huge condition number and can still be
     /// regular. It is, if Newton's method snaps back after each coordinate is moved by a small part
     /// of its own size. At a singular root it creeps back, and along a curve it does not return.
-    fn kick(&self, from: &[Waypoint]) -> Result<Vec<Option<End>>> {
+    ///
+    /// Where a curve crosses a factor of an equation, that factor can still pull the point back. The
+    /// Jacobian is then noise, so the condition number must come back too.
+    fn kick(&self, from: &[Waypoint], random: &mut Random) -> Result<Vec<Option<End>>> {
         let step = |from: &[Waypoint], count| self.newton(Precision::DoubleDouble, count, -1.0, from);
         let waypoints =
             |refined: &[Refined]| refined.iter().map(|refined| refined.at.clone()).collect::<Vec<_>>();
-        let settled = step(from, 2)?;
-        let again = step(&waypoints(&settled), 1)?;
-        let mut random = Random::fixed();
+        let settled = step(from, 5)?;
+        // Noise can be a fixed point of Newton's method, but not at another scale.
+        let (mut turned, turn) = (waypoints(&settled), widen(random.unit()));
+        turned.iter_mut().flat_map(|waypoint| &mut waypoint.point).for_each(|c| *c *= turn);
+        let again = step(&turned, 1)?;
         let generic = random.vector(self.lowered.slp.program.unknowns());
         let (mut kicked, mut kicks, mut steady, mut noises) =
             (waypoints(&again), Vec::new(), Vec::new(), Vec::new());
@@ -245,15 +283,27 @@ impl Batch<'_> {
             if !gaps.iter().zip(&kicks[i]).all(|(gap, kick)| *gap < 1e-3 * kick) {
                 return None;
             }
-            if self.groups().iter().any(|group| steady[i][group.start].is_none()) {
+            if (returned[i].condition / again[i].condition - 1.0).abs() > 1e-3 {
+                return None;
+            }
+            // A coordinate that was still converging has come back to its own digits, unlike noise.
+            let (mut point, mut steady) = (again[i].at.point.clone(), steady[i].clone());
+            let mut noise = noises[i];
+            for ((c, steady), gap) in point.iter_mut().zip(&mut steady).zip(gaps) {
+                let own = size(narrow(*c));
+                if steady.is_none() && gap < 1e-4 * own {
+                    (*steady, noise) = (Some(own), noise.max(gap / own));
+                } else if steady.is_none() {
+                    *c = Cdd::default();
+                }
+            }
+            if self.groups().iter().any(|group| steady[group.start].is_none()) {
                 // With a tame Jacobian, a homogeniser that is only noise is zero.
                 return again[i].is_regular(1e-30).then(|| End::without_point(Fate::AtInfinity));
             }
-            let faintest = steady[i].iter().flatten().copied().fold(1.0, f64::min);
-            let error = if noises[i] > 1e-15 { 100.0 * noises[i] * faintest } else { 0.0 };
-            let cleaned =
-                again[i].at.point.iter().zip(&steady[i]).map(|(&c, size)| size.map_or(Cdd::default(), |_| c));
-            Some(self.precise_end(Fate::Regular, &cleaned.collect::<Vec<_>>(), error, again[i].condition))
+            let faintest = steady.iter().flatten().copied().fold(1.0, f64::min);
+            let error = if noise > 1e-15 { 100.0 * noise * faintest } else { 0.0 };
+            Some(self.precise_end(Fate::Regular, &point, error, again[i].condition))
         };
         Ok((0..from.len()).map(judge).collect())
     }

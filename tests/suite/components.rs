@@ -268,3 +268,20 @@ fn a_high_power_of_a_factor_needs_no_deflation() {
     assert_eq!(result.components.iter().map(|line| line.multiplicity).collect::<Vec<_>>(), [16, 1]);
     assert_roots(&decompose("x^12*(x - 1); x^12*(y - 1)", &cpu(0)), &[([1.0, 1.0], 1)]);
 }
+
+#[test]
+fn a_tiny_constant_term_keeps_a_curve_irreducible() {
+    for (text, degree) in [("(x - y)*(x + y - 1) - 1e-20", 2), ("x*y*(x + y - 1)*(x - y - 2) - 1e-16", 4)] {
+        (0..4).for_each(|seed| assert_eq!(shapes(&decompose(text, &cpu(seed))), [(1, degree)], "{text}"));
+    }
+    assert_eq!(shapes(&decompose("(x - 1e-10)*(y - 1)*(x + y - 1)", &cpu(0))), [(1, 1); 3]);
+}
+
+#[test]
+fn circles_too_close_to_track_apart_are_never_confirmed_as_one() {
+    let circles = System::parse("(x^2 + y^2 - 1)*(x^2 + y^2 - 1 - 1e-9)").unwrap();
+    for seed in 0..6 {
+        let result = ugen::decompose(&circles, &cpu(seed)).unwrap();
+        assert!(!result.complete || shapes(&result) == [(1, 2); 2], "seed {seed}");
+    }
+}

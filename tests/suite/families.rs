@@ -410,3 +410,22 @@ fn the_trace_test_does_not_excuse_paths_that_failed() {
     let row = &sweep("parameter a; (x - a)*(x^3 - 3*x^2 + (3 - 1e-18)*x - 1 + 1e-18)", &[[2.0]])[0];
     assert_eq!(row.complete, row.solutions.len() == 4, "{row:?}");
 }
+
+#[test]
+fn a_double_root_far_from_the_others_scale_is_not_two_simple_ones() {
+    for root in [1e3, 1e4, 1e6] {
+        let rows =
+            sweep("parameter a, b; x^2 + b*x + a", &[[1.0, 3.0], [2.0, 3.0], [root * root, 2.0 * root]]);
+        assert_eq!(rows[2].status, RowStatus::Degenerate);
+        assert_roots(&rows[2], &[-root]);
+    }
+}
+
+#[test]
+fn a_small_family_that_loops_cannot_settle_is_solved_outright() {
+    for (text, count) in [("x^2 - 2e6*x + y^2 - a; x^2 + y^2 - b", 2), ("(x^2 - a)*(x^2 - a - 1e-8*b)", 4)] {
+        let family = system(&format!("parameter a, b; {text}"));
+        let generic = ugen::monodromy(&family, &Search::default().stall(4), &Options::default()).unwrap();
+        assert_eq!((generic.result.solutions.len(), generic.result.complete), (count, true), "{text}");
+    }
+}

@@ -210,3 +210,52 @@ fn sums_that_cancel_everywhere_are_multiplied_out() {
 fn a_huge_root_is_found_among_many_diverging_paths() {
     check("(x - 2)*(x - 100); y - x^20", &[([2.0, 2f64.powi(20)], 1), ([100.0, 1e40], 1)]);
 }
+
+#[test]
+fn large_terms_that_cancel_hide_no_real_root() {
+    for (seed, radius) in (0..12).zip([1e4, 1e6, 1e10].into_iter().cycle()) {
+        let found = solve_with(&format!("(x - {radius})^2 + y^2 - {radius}^2; x^2 + y^2 - 1"), &cpu(seed));
+        assert_eq!(found.solutions.len(), 2);
+        for root in found.solutions {
+            let error = (root.x[0] * 2.0 * radius - 1.0).norm();
+            assert!(root.real && error < 1e-7, "radius {radius}, seed {seed}: {root:?}");
+        }
+    }
+    // From eight unknowns, ends are polished in mixed precision.
+    let others: String = (0..8).map(|i| format!("z{i}^2 - x^2 - {i};")).collect();
+    for shift in [30, 1000] {
+        let result = solve(&format!("{others} (x + {shift})^3 - {shift}^3 - 3*{shift}*x*(x + {shift}) - 8"));
+        assert_eq!(result.solutions.iter().filter(|solution| solution.real).count(), 256);
+    }
+}
+
+#[test]
+fn a_point_where_a_curve_crosses_a_factor_is_not_isolated() {
+    for seed in 0..20 {
+        let text = "(z + 1)*(x*y - 1); (y - x)*(x^2 + y^2 - 1); (y - x^2)*(x^2 + y^2 - 1)";
+        assert_roots(&solve_with(text, &cpu(seed)), &[([0.0, 0.0, -1.0], 1)]);
+    }
+}
+
+#[test]
+fn a_tiny_coordinate_that_converges_slowly_is_not_taken_for_zero() {
+    for seed in 0..20 {
+        let text = "1e-10*y^3 + 0.3*y^2 + 1e-10*x^2 + 2; -0.1*x^3 + 0.199999*y*x^2 + 1e-10";
+        let found = solve_with(text, &cpu(seed)).solutions;
+        let is_tiny = |x: f64| (x.abs() / (1e-10 / (0.199999 * 3e9f64)).sqrt() - 1.0).abs() < 1e-3;
+        assert_eq!(
+            (found.len(), found.iter().filter(|root| is_tiny(root.x[0].re)).count()),
+            (9, 2),
+            "{seed}"
+        );
+    }
+}
+
+#[test]
+fn a_zero_coordinate_beside_huge_ones_does_not_make_a_root_singular() {
+    let text =
+        "(x - 1)*(x - 1e9) + y*(y - 2); y*(y - 2) + (z + 1/3)*(z - 1e9)/3; (z + 1/3)*(z - 1e9) - y*(y - 2)";
+    let corner =
+        |bits: usize| [[1.0, 1e9][bits & 1], [0.0, 2.0][bits >> 1 & 1], [-1.0 / 3.0, 1e9][bits >> 2]];
+    check(text, &(0..8).map(|bits| (corner(bits), 1)).collect::<Vec<_>>());
+}

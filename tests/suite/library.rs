@@ -53,6 +53,6 @@ fn serde_alone_refuses_a_newer_format() {
 
 #[test]
 fn a_doubtful_reading_shows_before_solving() {
-    let system = System::parse("x^2 + 2j + j").unwrap();
+    let system = System::parse("x^2 + 2j").unwrap();
     assert!(system.warnings()[0].contains("the imaginary unit is `I`"));
 }

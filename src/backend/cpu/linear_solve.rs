@@ -70,31 +70,50 @@ pub(super) fn solve<L: Lanes>(lanes: L, matrix: &mut [Vector<L>], n: usize, swap
     }
 }
 
-/// Solves for one more right-hand side, in place.
+/// Solves for more right-hand sides, in place.
 #[inline(always)]
-pub(super) fn solve_again<L: Lanes>(
+pub(super) fn solve_again<L: Lanes, const SIDES: usize>(
     lanes: L,
     factors: &[Vector<L>],
     swaps: &[Swap<L>],
-    column: &mut [Vector<L>],
+    rows: &mut [[Vector<L>; SIDES]],
 ) {
-    let (n, width) = (column.len(), column.len() + 2);
+    let (n, width) = (rows.len(), rows.len() + 2);
+    assert!(factors.len() >= n * width);
     // By columns, so that no product waits for the one before it.
     for k in 0..n {
-        let known = column[k].times(lanes, factors[k * width + k]);
-        column[k] = known;
-        for i in k + 1..n {
-            column[i] = column[i].minus_product(lanes, factors[i * width + k], known);
+        for known in &mut rows[k] {
+            *known = known.times(lanes, factors[k * width + k]);
+        }
+        let known = rows[k];
+        for (i, row) in rows.iter_mut().enumerate().skip(k + 1) {
+            // SAFETY: `i` and `k` are below `n`.
+            subtract_multiple(lanes, row, unsafe { *factors.get_unchecked(i * width + k) }, known);
         }
     }
     for k in (1..n).rev() {
-        let known = column[k];
-        for i in (0..k).rev() {
-            column[i] = column[i].minus_product(lanes, factors[i * width + k], known);
+        let known = rows[k];
+        for (i, row) in rows[..k].iter_mut().enumerate().rev() {
+            // SAFETY: as above.
+            subtract_multiple(lanes, row, unsafe { *factors.get_unchecked(i * width + k) }, known);
         }
     }
     for &(a, b, mask) in swaps.iter().rev() {
-        exchange(lanes, column, a, b, mask);
+        for side in 0..SIDES {
+            exchange(lanes, rows.as_flattened_mut(), a * SIDES + side, b * SIDES + side, mask);
+        }
+    }
+}
+
+#[inline(always)]
+fn subtract_multiple<L: Lanes, const SIDES: usize>(
+    lanes: L,
+    row: &mut [Vector<L>; SIDES],
+    factor: Vector<L>,
+    known: [Vector<L>; SIDES],
+) {
+    for (entry, known) in row.iter_mut().zip(known) {
+        *entry = entry.minus_product(lanes, factor, known);
     }
 }
 

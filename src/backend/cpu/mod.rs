@@ -1,10 +1,13 @@
 //! The CPU stepper: one path in each SIMD lane, on the widest instruction set that the processor has.
 
+mod chord;
 mod complex;
 mod linear_solve;
 #[cfg(feature = "internals")]
 pub(crate) mod parts;
 mod polish;
+mod rounding;
+mod schedule;
 mod step;
 mod tape;
 #[cfg(test)]
@@ -18,8 +21,10 @@ use crate::slp::Slp;
 pub(crate) use polish::polisher;
 use step::LaneStepper;
 
-pub(crate) fn stepper(slp: &Slp, precision: Precision) -> Box<dyn Stepper> {
-    Arch::new().dispatch(Build { slp, precision })
+/// Given a program for the `values` alone, a stepper in `f32` may factor once a step. It then takes
+/// only the orders that a device does.
+pub(crate) fn stepper(slp: &Slp, values: Option<&Slp>, precision: Precision) -> Box<dyn Stepper> {
+    Arch::new().dispatch(Build { slp, values, precision })
 }
 
 /// The name of the instruction set in use.
@@ -37,6 +42,7 @@ pub(crate) fn instruction_set() -> &'static str {
 
 struct Build<'a> {
     slp: &'a Slp,
+    values: Option<&'a Slp>,
     precision: Precision,
 }
 
@@ -45,7 +51,9 @@ impl WithSimd for Build<'_> {
 
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
         match self.precision {
-            Precision::Single => Box::new(LaneStepper::new(Single(simd), self.slp)),
+            Precision::Single => {
+                Box::new(LaneStepper::new(Single(simd), self.slp).factoring_once(self.slp, self.values))
+            }
             Precision::Double => Box::new(LaneStepper::new(Double(simd), self.slp)),
             Precision::DoubleDouble => Box::new(LaneStepper::new(DoubleDouble(simd), self.slp)),
         }

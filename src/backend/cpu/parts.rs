@@ -17,7 +17,10 @@ pub(crate) enum Part {
     Evaluation,
     /// With a copy of the matrix, which the solve destroys.
     LinearSolve,
+    /// With two factorisations.
     Step,
+    /// With one, where that is quicker.
+    ShortStep,
     /// Nothing but multiply-adds in registers.
     Peak,
 }
@@ -28,27 +31,32 @@ const PEAK_ROUNDS: usize = 1000;
 pub(crate) const PEAK_OPERATIONS: usize = 2 * PEAK_SUMS * PEAK_ROUNDS;
 
 /// A closure that runs one part on random points, and the number of lanes that it serves.
-pub(crate) fn runner(slp: &Slp, precision: Precision, part: Part) -> (Box<dyn FnMut()>, usize) {
-    Arch::new().dispatch(Build(slp, precision, part))
+pub(crate) fn runner(
+    slp: &Slp,
+    values: Option<&Slp>,
+    precision: Precision,
+    part: Part,
+) -> (Box<dyn FnMut()>, usize) {
+    Arch::new().dispatch(Build(slp, precision, part, values.filter(|_| matches!(part, Part::ShortStep))))
 }
 
-struct Build<'a>(&'a Slp, Precision, Part);
+struct Build<'a>(&'a Slp, Precision, Part, Option<&'a Slp>);
 
 impl WithSimd for Build<'_> {
     type Output = (Box<dyn FnMut()>, usize);
 
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
         match self.1 {
-            Precision::Single => prepare(Single(simd), self.0, self.2),
-            Precision::Double => prepare(Double(simd), self.0, self.2),
-            Precision::DoubleDouble => prepare(DoubleDouble(simd), self.0, self.2),
+            Precision::Single => prepare(Single(simd), self.0, self.3, self.2),
+            Precision::Double => prepare(Double(simd), self.0, None, self.2),
+            Precision::DoubleDouble => prepare(DoubleDouble(simd), self.0, None, self.2),
         }
     }
 }
 
-fn prepare<L: Lanes>(lanes: L, slp: &Slp, part: Part) -> (Box<dyn FnMut()>, usize) {
+fn prepare<L: Lanes>(lanes: L, slp: &Slp, values: Option<&Slp>, part: Part) -> (Box<dyn FnMut()>, usize) {
     let (mut stepper, mut random, n) =
-        (LaneStepper::new(lanes, slp), Random::fixed(), slp.program.unknowns());
+        (LaneStepper::new(lanes, slp).factoring_once(slp, values), Random::fixed(), slp.program.unknowns());
     let mut matrix = vec![Vector::zero(); n * (n + 2)];
     for lane in 0..L::COUNT {
         stepper.load(lane, &widen_all(&random.vector(n)), &[]);
@@ -68,7 +76,7 @@ fn prepare<L: Lanes>(lanes: L, slp: &Slp, part: Part) -> (Box<dyn FnMut()>, usiz
     let run = move || match part {
         Part::Evaluation => lanes.vectorize(Evaluate(&mut stepper)),
         Part::LinearSolve => lanes.vectorize(Solve(&mut stepper, &matrix, n, &mut swaps)),
-        Part::Step => drop(stepper.step(&orders, &mut reports)),
+        Part::Step | Part::ShortStep => drop(stepper.step(&orders, &mut reports)),
         Part::Peak => lanes.vectorize(Peak(lanes)),
     };
     (Box::new(run), L::COUNT)

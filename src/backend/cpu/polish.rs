@@ -136,6 +136,7 @@ impl<S: Simd> LanePolisher<S> {
                 narrowed(&self.parts, self.tape.places.matrix_length + input);
         }
         rough.tape.evaluate(rough.lanes, &mut rough.memory);
+        rough.weigh_equations();
         rough.complete_matrix(rough.lanes.constant(1.0));
         solve(rough.lanes, &mut rough.memory[..n * (n + 2)], n, &mut rough.swaps);
     }
@@ -160,7 +161,12 @@ impl<S: Simd> LanePolisher<S> {
             *entry = narrowed(&self.parts, row);
         }
         self.column[equations..].fill(Vector::zero());
-        solve_again(self.rough.lanes, &self.rough.memory, &self.rough.swaps, &mut self.column);
+        solve_again(
+            self.rough.lanes,
+            &self.rough.memory,
+            &self.rough.swaps,
+            self.column.as_chunks_mut::<1>().0,
+        );
     }
 
     /// It is NaN if an entry is.

@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use super::chord::{CAUTION, Chord};
 use super::complex::Vector;
 use super::linear_solve::{Swap, solve};
+use super::rounding::Rounding;
 use super::tape::Tape;
 use crate::backend::{Action, Order, Report, Stepper, Stored};
 use crate::error::Result;
@@ -41,6 +43,8 @@ pub(super) struct LaneStepper<L: Lanes> {
     /// The generic right-hand side of a probe.
     generic: Vec<C64>,
     pub swaps: Vec<Swap<L>>,
+    chord: Option<Chord<L>>,
+    rounding: Rounding<L::Rough>,
 }
 
 impl<L: Lanes> LaneStepper<L> {
@@ -64,7 +68,14 @@ impl<L: Lanes> LaneStepper<L> {
             coordinates: vec![blank; n],
             generic: Random::fixed().vector(slp.program.equations()),
             swaps: Vec::with_capacity(n * L::COUNT),
+            chord: None,
+            rounding: Rounding::default(),
         }
+    }
+
+    /// Lets the second iteration reuse the first one's factors, if that is quicker.
+    pub fn factoring_once(self, slp: &Slp, values: Option<&Slp>) -> Self {
+        LaneStepper { chord: values.and_then(|values| Chord::new(slp, values)), ..self }
     }
 
     #[inline(always)]
@@ -147,6 +158,12 @@ impl<L: Lanes> LaneStepper<L> {
         }
     }
 
+    /// Finds how much each equation rounds at the trial point, by which a probe weights it.
+    #[inline(always)]
+    pub fn weigh_equations(&mut self) {
+        self.rounding.measure(self.lanes, &self.tape, &self.memory);
+    }
+
     /// Appends the charts to the evaluated rows, and swaps in the probe where it is asked for.
     #[inline(always)]
     pub fn complete_matrix(&mut self, probe: Rough<L>) {
@@ -161,9 +178,10 @@ impl<L: Lanes> LaneStepper<L> {
         }
         let probing = rough.greater(probe, rough.constant(0.0));
         if rough.any(probing) {
-            for (row, generic) in equations.chunks_exact_mut(n + 2).zip(&self.generic) {
+            for (index, (row, generic)) in equations.chunks_exact_mut(n + 2).zip(&self.generic).enumerate() {
                 let generic = Vector { re: lanes.constant(generic.re), im: lanes.constant(generic.im) };
-                row[n + 1] = Vector::select(lanes, probing, generic, row[n + 1]);
+                let weight = lanes.widen(self.rounding.weight(rough, index * (n + 2) + n));
+                row[n + 1] = Vector::select(lanes, probing, generic.scaled(lanes, weight), row[n + 1]);
             }
         }
     }
@@ -200,6 +218,18 @@ impl<L: Lanes> LaneStepper<L> {
         }
     }
 
+    #[inline(always)]
+    fn solve_afresh(&mut self, packed: &Packed<L>) {
+        let (lanes, n) = (self.lanes, self.coordinates.len());
+        self.tape.evaluate(lanes, &mut self.memory);
+        self.complete_matrix(packed.probe);
+        let is_graded = self.scale_columns(packed);
+        solve(lanes, &mut self.memory[..n * (n + 2)], n, &mut self.swaps);
+        if is_graded {
+            self.unscale_solution();
+        }
+    }
+
     /// Applies the solved correction. Returns its size and the tangent's.
     #[inline(always)]
     fn correct(&mut self, packed: &Packed<L>) -> [Rough<L>; 2] {
@@ -233,25 +263,32 @@ impl<L: Lanes> pulp::NullaryFnOnce for Step<'_, L> {
     #[inline(always)]
     fn call(self) {
         let Step { stepper, orders, reports } = self;
-        let (lanes, n) = (stepper.lanes, stepper.coordinates.len());
+        let lanes = stepper.lanes;
         let packed = stepper.pack(orders);
         stepper.accept(&packed);
         stepper.predict(&packed);
+        if orders.iter().any(|order| order.probe) {
+            stepper.weigh_equations();
+        }
         let mut sizes = [[packed.floor; 2]; 2];
-        for sizes in &mut sizes {
-            stepper.tape.evaluate(lanes, &mut stepper.memory);
-            stepper.complete_matrix(packed.probe);
-            let is_graded = stepper.scale_columns(&packed);
-            solve(lanes, &mut stepper.memory[..n * (n + 2)], n, &mut stepper.swaps);
-            if is_graded {
-                stepper.unscale_solution();
+        for (iteration, sizes) in sizes.iter_mut().enumerate() {
+            match &mut stepper.chord {
+                // The size is known when compiling, which leaves this out of the other precisions.
+                Some(chord) if iteration > 0 && size_of::<L::Shared>() == size_of::<f32>() => {
+                    chord.iterate(lanes, &mut stepper.memory, stepper.tape.places, &stepper.swaps);
+                }
+                _ => stepper.solve_afresh(&packed),
             }
             *sizes = stepper.correct(&packed);
         }
+        let caution = if stepper.chord.is_some() { CAUTION } else { 1.0 };
         for (lane, report) in reports.iter_mut().enumerate().take(L::COUNT) {
             let get = |size| L::Rough::get(size, lane).hi;
-            *report =
-                Report { first: get(&sizes[0][0]), second: get(&sizes[1][0]), speed: get(&sizes[1][1]) };
+            *report = Report {
+                first: get(&sizes[0][0]),
+                second: caution * get(&sizes[1][0]),
+                speed: get(&sizes[1][1]),
+            };
         }
     }
 }

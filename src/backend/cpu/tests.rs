@@ -2,14 +2,16 @@ use nalgebra::{DMatrix, DVector};
 use pulp::WithSimd;
 
 use super::Build;
+use super::chord::{CAUTION, Chord};
 use crate::backend::{Action, Order, Precision, Report, Stepper, Stored};
+use crate::numeric::lanes::Single;
 use crate::numeric::{C64, Random, largest_size, narrow_all, widen_all};
 use crate::slp::Slp;
-use crate::slp::testing::{evaluate, random_slp};
+use crate::slp::testing::{RandomHomotopy, evaluate, random_slp};
 
 fn steppers(slp: &Slp, precision: Precision) -> Vec<Box<dyn Stepper>> {
-    let build = || Build { slp, precision };
-    let mut all = vec![super::stepper(slp, precision), build().with_simd(pulp::Scalar)];
+    let build = || Build { slp, values: None, precision };
+    let mut all = vec![super::stepper(slp, None, precision), build().with_simd(pulp::Scalar)];
     #[cfg(target_arch = "x86_64")]
     all.extend(pulp::x86::V3::try_new().map(|avx2| build().with_simd(avx2)));
     all
@@ -80,7 +82,7 @@ fn a_step_is_two_newton_iterations_on_every_instruction_set() {
 #[test]
 fn a_breakdown_is_reported_and_stays_in_its_lane() {
     let slp = random_slp(&[4], 0, 3);
-    let mut stepper = super::stepper(&slp, Precision::Double);
+    let mut stepper = super::stepper(&slp, None, Precision::Double);
     let slots = stepper.slots();
     for slot in 0..slots {
         let point = if slot == 0 { vec![C64::ZERO; 4] } else { Random::new(1).vector(4) };
@@ -92,4 +94,39 @@ fn a_breakdown_is_reported_and_stays_in_its_lane() {
     stepper.step(&vec![order; slots], &mut reports).unwrap();
     assert!(!reports[0].second.is_finite());
     assert!(reports[1..].iter().all(|report| report.second.is_finite()));
+}
+
+#[test]
+fn one_factorisation_comes_close_to_two() {
+    let mut compared = 0;
+    for (seed, groups) in (0..30).zip([&[12][..], &[16], &[6, 8]].into_iter().cycle()) {
+        let rows = RandomHomotopy::new(groups, 1, seed).rows();
+        let (values, slp, mut random) = (rows.compile_values(), rows.compile(), Random::new(seed));
+        assert!(Chord::<Single<pulp::Scalar>>::new(&slp, &values).is_some());
+        let (n, parameters, half) = (slp.program.unknowns(), widen_all(&random.vector(1)), C64::from(0.5));
+        let order =
+            Order { action: Action::Try, remaining: half, elapsed: half, floor: 1.0, ..Order::default() };
+        let step = |stepper: &mut dyn Stepper, from: &[C64]| {
+            let (mut report, mut point) = ([Report::default()], Vec::new());
+            stepper.load(0, &widen_all(from), &parameters);
+            stepper.step(&[order], &mut report).unwrap();
+            stepper.read(&[(0, Stored::Trial)], &mut point).unwrap();
+            (narrow_all(&point), report[0])
+        };
+        let mut full = super::stepper(&slp, None, Precision::Double);
+        let root = (0..100).fold(random.vector(n), |point, _| step(&mut *full, &point).0);
+        let near: Vec<_> = root.iter().map(|c| c * (1.0 + 0.01 * random.complex())).collect();
+        let (wanted, exact) = step(&mut *full, &near);
+        if !(1e-3 * exact.first..0.05 * exact.first).contains(&exact.second) || exact.speed > 30.0 {
+            continue;
+        }
+        let (found, report) = step(&mut *super::stepper(&slp, Some(&values), Precision::Single), &near);
+        let gaps: Vec<_> = found.iter().zip(wanted).map(|(a, b)| a - b).collect();
+        let allowed = 0.2 * exact.second + 1e-5;
+        assert!(largest_size(&gaps) < allowed, "seed {seed}");
+        assert!((report.second / CAUTION - exact.second).abs() < allowed, "seed {seed}");
+        assert!((report.speed / exact.speed - 1.0).abs() < 0.02, "seed {seed}");
+        compared += 1;
+    }
+    assert!(compared >= 10, "{compared}");
 }

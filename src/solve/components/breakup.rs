@@ -18,6 +18,10 @@ use crate::track::{Care, clusters};
 /// circle far away from a pair of lines.
 const SHIFT: Shift = Shift { distance: 0.3, care: Care::Wary, most_rounding: 0.0 };
 const MATCH_ERROR: f64 = 1e-10;
+const CLOSE: f64 = 1e-6;
+const CLOSE_SHIFTS: usize = 5;
+/// Rounding below this cannot hide that a part of a group passes the test by itself.
+const SHARP: f64 = 1e-14;
 
 impl Run {
     pub(in crate::solve) fn decompose(&mut self, problem: &Problem, variety: &mut Variety) -> Result<()> {
@@ -52,6 +56,42 @@ impl Run {
         Ok(())
     }
 
+    /// Parts the components that a loop joined by a jump. Where points are close, the shift behind
+    /// `bends` can have jumped too, so it is repeated, and most repeats must have been able to show a split.
+    fn split_all(
+        &mut self,
+        sheet: &Sheet,
+        slices: &[Linear],
+        mut groups: Vec<Vec<usize>>,
+        mut bends: Vec<Option<Bend>>,
+    ) -> Result<Vec<Vec<usize>>> {
+        let is_crowded = |group: &Vec<usize>| {
+            let points: Vec<_> = group.iter().map(|&index| (&sheet.points[index][..], CLOSE)).collect();
+            clusters(&sheet.equations.space, &points)
+                .into_iter()
+                .enumerate()
+                .any(|(own, leader)| own != leader)
+        };
+        let (mut whole, mut sharp_tests) = (Vec::new(), vec![0; bends.len()]);
+        for _ in 0..CLOSE_SHIFTS {
+            let parts = groups.into_iter().flat_map(|group| split(group, &bends));
+            let apart: Vec<_>;
+            (groups, apart) = parts.partition(is_crowded);
+            whole.extend(apart);
+            if groups.is_empty() {
+                return Ok(whole);
+            }
+            let is_sharp = |group: &&Vec<usize>| {
+                Bend::total(group.iter().map(|&point| bends[point])).is_some_and(|total| total.error < SHARP)
+            };
+            groups.iter().filter(is_sharp).flatten().for_each(|&point| sharp_tests[point] += 1);
+            bends =
+                sheet.sliced(slices).bends(&self.tracker, &sheet.points, |_| 0.0, SHIFT, &mut self.random)?;
+        }
+        whole.extend(groups.into_iter().filter(|group| 2 * sharp_tests[group[0]] > CLOSE_SHIFTS));
+        Ok(whole)
+    }
+
     /// The groups of a sheet's points that are irreducible components.
     fn confirmed_groups(&mut self, sheet: &Sheet, slices: &[Linear]) -> Result<Vec<Vec<usize>>> {
         let sliced = sheet.sliced(slices);
@@ -75,7 +115,7 @@ impl Run {
                 groups.into_values().partition(|group| Bend::cancel(group.iter().map(|&point| bends[point])));
             if partial.is_empty() || fruitless >= 4 * FRUITLESS_LOOPS {
                 whole.extend(least_unions(&partial, &bends));
-                return Ok(whole.into_iter().flat_map(|group| split(group, &bends)).collect());
+                return self.split_all(sheet, slices, whole, bends);
             }
             let open = partial.concat();
             let points: Vec<_> = open.iter().map(|&index| &sheet.points[index]).collect();

@@ -101,7 +101,14 @@ pub fn monodromy(system: &System, search: &Search, options: &Options) -> Result<
         }
         None => family.first_solutions(run, &values)?,
     };
-    if first.is_empty() {
+    let mut loops = Loops::new(run, &family, values.clone(), first);
+    let mut stopped =
+        if loops.found().is_empty() { Stop::Stall } else { go_round(run, &family, &mut loops, search)? };
+    let may_solve = search.start.is_none() && (search.trace_test || loops.found().is_empty());
+    if stopped == Stop::TraceTest && !search.is_met(&loops) || stopped == Stop::Stall && may_solve {
+        stopped = look_beyond_loops(run, &family, &mut loops, search, stopped)?;
+    }
+    if loops.found().is_empty() {
         let advice = if search.start.is_some() {
             "try another start"
         } else {
@@ -110,11 +117,6 @@ pub fn monodromy(system: &System, search: &Search, options: &Options) -> Result<
         return Err(Error::Invalid(format!(
             "no regular solution was found for generic parameters; {advice}"
         )));
-    }
-    let mut loops = Loops::new(run, &family, values.clone(), first);
-    let mut stopped = go_round(run, &family, &mut loops, search)?;
-    if stopped == Stop::TraceTest && !search.is_met(&loops) {
-        stopped = look_beyond_loops(run, &family, &mut loops, search)?;
     }
 
     let count = loops.found().len();
@@ -138,10 +140,17 @@ pub fn monodromy(system: &System, search: &Search, options: &Options) -> Result<
     Ok(GenericSolution::new(run, system, &family, &values, solutions, stopped))
 }
 
-/// The trace test speaks only for the components of the family that hold a start solution.
-fn look_beyond_loops(run: &mut Run, family: &Family, loops: &mut Loops, search: &Search) -> Result<Stop> {
+/// The trace test speaks only for the components of the family that hold a start solution, and a
+/// stall for nothing.
+fn look_beyond_loops(
+    run: &mut Run,
+    family: &Family,
+    loops: &mut Loops,
+    search: &Search,
+    mut stopped: Stop,
+) -> Result<Stop> {
     const OTHERS: &str = "any solutions on components of the family that hold no start solution";
-    let (count, mut stopped) = (loops.found().len(), Stop::TraceTest);
+    let count = loops.found().len();
     let outright = solve_outright(run, family.instance(loops.values()), count)?.ok();
     if let Some(outright) = &outright
         && search.start.is_none()
@@ -149,7 +158,8 @@ fn look_beyond_loops(run: &mut Run, family: &Family, loops: &mut Loops, search: 
         let regular = outright.solutions.iter().filter(|solution| !solution.singular);
         let points: Vec<_> = regular.map(|solution| family.problem.point_at(&solution.x)).collect();
         loops.add(family.settle(run, loops.values(), &points)?);
-        if loops.found().len() > count {
+        let has_all = outright.complete && outright.solutions.len() == loops.found().len();
+        if loops.found().len() > count || stopped == Stop::Stall && has_all {
             stopped = Stop::Solved;
             outright.reasons.iter().for_each(|reason| run.doubt(reason.clone()));
         }
@@ -157,6 +167,7 @@ fn look_beyond_loops(run: &mut Run, family: &Family, loops: &mut Loops, search: 
     let found = loops.found().len();
     let warning = match outright.map(|outright| (outright.solutions.len(), outright.complete)) {
         Some((all, true)) if all == found => return Ok(stopped),
+        _ if stopped == Stop::Stall => return Ok(stopped),
         Some((all, _)) if all > found => {
             format!("solving outright gives {all} isolated solutions, of which loops reach only {found}")
         }

@@ -23,7 +23,7 @@ struct Round {
 /// Follows a path on the CPU with accepted, repeated and idle steps, and maybe a change of path.
 /// Gives `None` for a path so badly conditioned that f32 cannot be held to a tolerance.
 fn script(paths: &mut Paths, random: &mut Random) -> Option<Vec<Round>> {
-    let mut stepper = cpu::stepper(&paths.slp, Precision::Double);
+    let mut stepper = cpu::stepper(&paths.slp, None, Precision::Double);
     let (mut s, mut trial_s, mut speed) = (0.0, 0.0, 0.0);
     let mut rounds: Vec<Round> = Vec::new();
     for round in 0..ROUNDS {

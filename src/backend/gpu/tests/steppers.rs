@@ -119,7 +119,7 @@ fn coefficients_beyond_the_smaller_memories_are_read_from_storage() {
     }
     let start = paths.start(0.5);
     let steppers =
-        [gpu.stepper(&slp, Precision::Single, 1).unwrap(), cpu::stepper(&paths.slp, Precision::Double)];
+        [gpu.stepper(&slp, Precision::Single, 1).unwrap(), cpu::stepper(&paths.slp, None, Precision::Double)];
     let [found, wanted] = steppers.map(|mut stepper| {
         start.load(&mut *stepper, 0);
         stepper.step(&[order(Action::Try, 0.49, [0.0; 3])], &mut [Report::default()]).unwrap();

@@ -1,0 +1,85 @@
+//! The second iteration of a step with the first one's factors.
+//!
+//! It needs no Jacobian, only the values and the residual of the first tangent at the corrected point.
+//! A secant update makes up for most of the Jacobian's change.
+
+use super::complex::Vector;
+use super::linear_solve::{Swap, solve_again};
+use super::tape::{Places, Tape};
+use crate::numeric::lanes::Lanes;
+use crate::slp::{Input, Slp};
+
+/// The point is a little less accurate than after two full iterations. With the second correction
+/// overstated by this much, steps shrink until paths jump about as seldom.
+pub(super) const CAUTION: f64 = 1.25;
+const ROUNDING: f64 = 1e-4;
+
+pub(super) struct Chord<L: Lanes> {
+    tape: Tape<L>,
+    /// It begins with the two right-hand sides.
+    memory: Vec<Vector<L>>,
+    /// How many inputs the tape shares with the step's own. The tangent follows them.
+    shared: usize,
+    unknowns: usize,
+    equations: usize,
+}
+
+impl<L: Lanes> Chord<L> {
+    /// `None` if a full iteration is as quick.
+    pub fn new(slp: &Slp, values: &Slp) -> Option<Self> {
+        let (n, directional) = (slp.program.unknowns(), values.with_directional_derivatives());
+        if directional.program.operations() >= slp.program.operations() + 8 * n.pow(3) / 3 {
+            return None;
+        }
+        let tape = Tape::after_a_matrix_of(2 * n, &directional);
+        Some(Chord {
+            memory: vec![Vector::zero(); tape.memory_length],
+            shared: tape.places.of(Input::Parameter(slp.program.parameters as u32)) - 2 * n,
+            unknowns: n,
+            equations: slp.program.equations(),
+            tape,
+        })
+    }
+
+    /// `step` is a step's memory, with the factors, the first solutions and the corrected point.
+    /// This replaces the solutions.
+    #[inline(always)]
+    pub fn iterate(&mut self, lanes: L, step: &mut [Vector<L>], places: Places, swaps: &[Swap<L>]) {
+        let n = self.unknowns;
+        let (matrix, inputs) = step.split_at_mut(places.matrix_length);
+        let (shared, tangent) = self.memory[2 * n..].split_at_mut(self.shared);
+        shared.copy_from_slice(&inputs[..self.shared]);
+        for (entry, row) in tangent.iter_mut().zip(matrix.chunks_exact(n + 2)) {
+            *entry = Vector::zero().minus(lanes, row[n + 1]);
+        }
+        self.tape.evaluate(lanes, &mut self.memory);
+        let sides = self.memory[..2 * n].as_chunks_mut::<2>().0;
+        for side in &mut sides[self.equations..] {
+            *side = [Vector::zero(); 2];
+        }
+        solve_again(lanes, matrix, swaps, sides);
+        let [of_second, of_change] = secant_weights(lanes, matrix, sides);
+        for (row, &[second, change]) in matrix.chunks_exact_mut(n + 2).zip(&*sides) {
+            row[n] = second.plus_product(lanes, of_second, second);
+            row[n + 1] = row[n + 1].plus(lanes, change).plus_product(lanes, of_change, second);
+        }
+    }
+}
+
+/// The corrections `d₁` and `d₂` show how the Jacobian changed along the first: `J₁ d₁ ≈ J₀ (d₁ - 2 d₂)`.
+/// With that update of rank one, each solution `z` gains `d₂` times its weight `2 d₁ᴴz / d₁ᴴ(d₁ - 2 d₂)`.
+#[inline(always)]
+fn secant_weights<L: Lanes>(lanes: L, matrix: &[Vector<L>], sides: &[[Vector<L>; 2]]) -> [Vector<L>; 2] {
+    let n = sides.len();
+    let [mut square, mut along_second, mut along_change] = [Vector::zero(); 3];
+    for (row, &[second, change]) in matrix.chunks_exact(n + 2).zip(sides) {
+        let conjugate = row[n].conjugate(lanes);
+        square = square.plus_product(lanes, conjugate, row[n]);
+        along_second = along_second.plus_product(lanes, conjugate, second);
+        along_change = along_change.plus_product(lanes, conjugate, change);
+    }
+    // Corrections that are only rounding show nothing, and are outweighed by this.
+    let half = lanes.add_product(lanes.constant(ROUNDING * ROUNDING), square.re, lanes.constant(0.5));
+    let scale = Vector { re: half, ..Vector::zero() }.minus(lanes, along_second).inverse(lanes);
+    [along_second.times(lanes, scale), along_change.times(lanes, scale)]
+}
