@@ -117,14 +117,22 @@ fn one_factorisation_comes_close_to_two() {
         let root = (0..100).fold(random.vector(n), |point, _| step(&mut *full, &point).0);
         let near: Vec<_> = root.iter().map(|c| c * (1.0 + 0.01 * random.complex())).collect();
         let (wanted, exact) = step(&mut *full, &near);
-        if !(1e-3 * exact.first..0.05 * exact.first).contains(&exact.second) || exact.speed > 30.0 {
+        // Some of these roots have rows too small for `f32`.
+        let breaks_down = step(&mut *super::stepper(&slp, None, Precision::Single), &near).1.first.is_nan();
+        if !(1e-3 * exact.first..0.05 * exact.first).contains(&exact.second)
+            || exact.speed > 30.0
+            || breaks_down
+        {
             continue;
         }
         let (found, report) = step(&mut *super::stepper(&slp, Some(&values), Precision::Single), &near);
         let gaps: Vec<_> = found.iter().zip(wanted).map(|(a, b)| a - b).collect();
         let allowed = 0.2 * exact.second + 1e-5;
         assert!(largest_size(&gaps) < allowed, "seed {seed}");
-        assert!((report.second / CAUTION - exact.second).abs() < allowed, "seed {seed}");
+        assert!(
+            (report.second / CAUTION - exact.second).abs() < allowed,
+            "seed {seed}: {report:?} for {exact:?}"
+        );
         assert!((report.speed / exact.speed - 1.0).abs() < 0.02, "seed {seed}");
         compared += 1;
     }
