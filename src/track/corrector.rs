@@ -17,7 +17,7 @@ const RELATIVE: f64 = 1e-200;
 /// Corrections below this share of the step cannot have reached a path that differs much.
 const HARMLESS: f64 = 0.01;
 /// What rounding leaves in a coordinate that should be zero, measured against a low floor. A path's
-/// first point has no step to compare this with.
+/// first point has no step to compare this with, and a wary step does not.
 const NOISE_AT_THE_FLOOR: f64 = 1e-12;
 
 /// A wary step aims at a predictor's error of this share of the distance to the nearest other path.
@@ -124,7 +124,8 @@ impl Corrector {
     /// Newton's method squares errors, in units of the distance to the nearest other path. So that
     /// distance is about `second² / third`.
     fn judge_warily(&mut self, pace: &Pace, report: &Report, order: &mut Order) -> Judgement {
-        let noise = if self.is_relative { 1e-3 * pace.rounding } else { pace.rounding };
+        let noise =
+            if self.is_relative { 1e-3 * pace.rounding } else { pace.rounding.max(NOISE_AT_THE_FLOOR) };
         let (strain, is_confirmed) = match self.unconfirmed.take() {
             None => (pace.strain(report, noise), report.second <= noise),
             Some(_) if !(report.first + report.second + report.speed).is_finite() => (f64::INFINITY, true),
@@ -154,7 +155,7 @@ mod tests {
     use crate::track::Care;
 
     #[test]
-    fn a_first_point_with_zero_coordinates_is_taken_at_the_floor() {
+    fn a_point_with_zero_coordinates_is_taken_at_the_floor() {
         let pace = Pace::new(Care::Careful, Precision::DoubleDouble);
         let (mut corrector, mut order) = (Corrector::relative_or(1e-12), Order::default());
         let underflow = Report { first: 1e170, second: f64::NAN, speed: 1.0 };
@@ -163,6 +164,8 @@ mod tests {
 
         let noise = Report { first: 4e-17, second: 7e-17, speed: 10.0 };
         assert!(matches!(corrector.judge(&pace, &noise, 0.0, 0.0, &mut order), Judgement::Accepted { .. }));
+        let judgement = corrector.wary().judge(&pace, &noise, 0.1, 0.1, &mut order);
+        assert!(matches!(judgement, Judgement::Accepted { .. }));
         let off_the_path = Report { first: 0.3, second: 0.3, speed: 10.0 };
         corrector.may_refine = false;
         let judgement = corrector.judge(&pace, &off_the_path, 0.0, 0.0, &mut order);
