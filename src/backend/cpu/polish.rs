@@ -12,6 +12,7 @@ use pulp::{Arch, NullaryFnOnce, Simd, WithSimd};
 
 use super::complex::Vector;
 use super::linear_solve::{solve, solve_again};
+use super::rounding::Rounding;
 use super::step::LaneStepper;
 use super::tape::Tape;
 use crate::numeric::lanes::{Double, Lanes, Single};
@@ -60,8 +61,11 @@ impl WithSimd for Build<'_> {
         for (lane, input) in (0..S::F64_LANES).flat_map(|lane| [(lane, Input::One), (lane, Input::Elapsed)]) {
             memory[tape.places.of(input)].set(lane, widen(C64::ONE));
         }
+        let mut rough = LaneStepper::new(Single(simd), self.slp);
+        rough.rounding = Rounding::of_outputs(0, 1);
         Box::new(LanePolisher {
-            rough: LaneStepper::new(Single(simd), self.slp),
+            rough,
+            rough_values: Tape::with_outputs_alone(self.values),
             groups: program.groups.clone(),
             inputs: program.unknowns() + 3 + program.parameters,
             tape,
@@ -74,6 +78,8 @@ impl WithSimd for Build<'_> {
 
 struct LanePolisher<S: Simd> {
     rough: LaneStepper<Single<S>>,
+    /// Only its rounding is measured.
+    rough_values: Tape<Single<S>>,
     groups: Vec<Range<usize>>,
     inputs: usize,
     tape: Tape<Double<S>>,
@@ -136,7 +142,8 @@ impl<S: Simd> LanePolisher<S> {
                 narrowed(&self.parts, self.tape.places.matrix_length + input);
         }
         rough.tape.evaluate(rough.lanes, &mut rough.memory);
-        rough.weigh_equations();
+        let inputs = &rough.memory[rough.tape.places.matrix_length..][..self.inputs];
+        rough.rounding.measure(rough.lanes, &self.rough_values, inputs);
         rough.complete_matrix(rough.lanes.constant(1.0));
         solve(rough.lanes, &mut rough.memory[..n * (n + 2)], n, &mut rough.swaps);
     }

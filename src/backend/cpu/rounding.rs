@@ -17,13 +17,13 @@ struct Disc<R: Lanes> {
     radius: R::Real,
 }
 
-/// A disc for each place of a tape's memory, in the hardware format `R`.
-pub(super) struct Rounding<R: Lanes>(Vec<Disc<R>>);
-
-impl<R: Lanes> Default for Rounding<R> {
-    fn default() -> Self {
-        Rounding(Vec::new())
-    }
+/// Works in the hardware format `R`.
+pub(super) struct Rounding<R: Lanes> {
+    /// One for each place of a tape's memory.
+    discs: Vec<Disc<R>>,
+    /// The place of the first equation's value, and the distance to the next.
+    first: usize,
+    stride: usize,
 }
 
 #[inline(always)]
@@ -32,14 +32,18 @@ fn size<R: Lanes>(rough: R, z: Vector<R>) -> R::Real {
 }
 
 impl<R: Lanes> Rounding<R> {
+    pub fn of_outputs(first: usize, stride: usize) -> Self {
+        Rounding { discs: Vec::new(), first, stride }
+    }
+
     /// Each input counts as rounded once. Every term has an input as a factor, so that stands for the
     /// rounding of all operations.
     #[inline(always)]
-    pub fn measure<L: Lanes<Rough = R>>(&mut self, lanes: L, tape: &Tape<L>, memory: &[Vector<L>]) {
-        let (rough, discs) = (lanes.rough(), &mut self.0);
+    pub fn measure<L: Lanes<Rough = R>>(&mut self, lanes: L, tape: &Tape<L>, inputs: &[Vector<L>]) {
+        let (rough, discs) = (lanes.rough(), &mut self.discs);
         let zero = Disc { centre: Vector::zero(), radius: rough.constant(0.0) };
-        discs.resize(memory.len(), zero);
-        for (disc, input) in discs.iter_mut().zip(memory).skip(tape.places.matrix_length) {
+        discs.resize(tape.memory_length, zero);
+        for (disc, input) in discs[tape.places.matrix_length..].iter_mut().zip(inputs) {
             let centre = Vector { re: lanes.to_rough(input.re), im: lanes.to_rough(input.im) };
             *disc = Disc { centre, radius: size(rough, centre) };
         }
@@ -78,10 +82,11 @@ impl<R: Lanes> Rounding<R> {
         }
     }
 
-    /// How many times more than ordinary the output at this place rounds, and at least one.
+    /// How many times more than ordinary this equation rounds, and at least one.
     #[inline(always)]
-    pub fn weight(&self, rough: R, place: usize) -> R::Real {
-        rough.max(rough.constant(1.0), rough.mul(self.0[place].radius, rough.constant(1.0 / ORDINARY)))
+    pub fn weight(&self, rough: R, equation: usize) -> R::Real {
+        let radius = self.discs[self.first + equation * self.stride].radius;
+        rough.max(rough.constant(1.0), rough.mul(radius, rough.constant(1.0 / ORDINARY)))
     }
 }
 

@@ -44,7 +44,8 @@ pub(super) struct LaneStepper<L: Lanes> {
     generic: Vec<C64>,
     pub swaps: Vec<Swap<L>>,
     chord: Option<Chord<L>>,
-    rounding: Rounding<L::Rough>,
+    /// It is measured before a probe, whose entries it weights.
+    pub rounding: Rounding<L::Rough>,
 }
 
 impl<L: Lanes> LaneStepper<L> {
@@ -69,7 +70,7 @@ impl<L: Lanes> LaneStepper<L> {
             generic: Random::fixed().vector(slp.program.equations()),
             swaps: Vec::with_capacity(n * L::COUNT),
             chord: None,
-            rounding: Rounding::default(),
+            rounding: Rounding::of_outputs(n, n + 2),
         }
     }
 
@@ -158,12 +159,6 @@ impl<L: Lanes> LaneStepper<L> {
         }
     }
 
-    /// Finds how much each equation rounds at the trial point, by which a probe weights it.
-    #[inline(always)]
-    pub fn weigh_equations(&mut self) {
-        self.rounding.measure(self.lanes, &self.tape, &self.memory);
-    }
-
     /// Appends the charts to the evaluated rows, and swaps in the probe where it is asked for.
     #[inline(always)]
     pub fn complete_matrix(&mut self, probe: Rough<L>) {
@@ -180,7 +175,7 @@ impl<L: Lanes> LaneStepper<L> {
         if rough.any(probing) {
             for (index, (row, generic)) in equations.chunks_exact_mut(n + 2).zip(&self.generic).enumerate() {
                 let generic = Vector { re: lanes.constant(generic.re), im: lanes.constant(generic.im) };
-                let weight = lanes.widen(self.rounding.weight(rough, index * (n + 2) + n));
+                let weight = lanes.widen(self.rounding.weight(rough, index));
                 row[n + 1] = Vector::select(lanes, probing, generic.scaled(lanes, weight), row[n + 1]);
             }
         }
@@ -268,7 +263,11 @@ impl<L: Lanes> pulp::NullaryFnOnce for Step<'_, L> {
         stepper.accept(&packed);
         stepper.predict(&packed);
         if orders.iter().any(|order| order.probe) {
-            stepper.weigh_equations();
+            stepper.rounding.measure(
+                lanes,
+                &stepper.tape,
+                &stepper.memory[stepper.tape.places.matrix_length..],
+            );
         }
         let mut sizes = [[packed.floor; 2]; 2];
         for (iteration, sizes) in sizes.iter_mut().enumerate() {
