@@ -1,5 +1,6 @@
 //! Newton's method at `s = 0`, and the decision whether an end is regular.
 
+use std::ops::RangeInclusive;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::drive::{Next, Pilot, Time, Waypoint};
@@ -17,18 +18,18 @@ const POLISHED_TOGETHER: usize = 1024;
 const DOUBLE_ERROR: f64 = 1e-14;
 const PRECISE_ERROR: f64 = 1e-29;
 
-/// Repeats steps of two iterations until the last correction is below `enough`, and has converged.
+/// Repeats steps of two iterations until a correction is only rounding. A small one is not enough:
+/// in a badly scaled equation, corrections can be tiny long before the root, or towards a double root.
 struct Newton {
+    least_steps: u32,
     most_steps: u32,
-    enough: f64,
     /// A root's error over its condition number.
     rounding: f64,
 }
 
 impl Newton {
-    /// Towards a double root corrections only halve, and in a badly scaled equation they can be tiny.
     fn has_converged(&self, report: &Report) -> bool {
-        report.second <= (report.first / 16.0).max(self.rounding * report.speed.max(1.0))
+        report.second <= self.rounding * report.speed.max(1.0)
     }
 }
 
@@ -57,8 +58,8 @@ impl Pilot for Newton {
 
     fn react(&self, (_, steps, last): &mut Self::State, report: &Report, order: &mut Order) -> Next {
         (*steps, *last, order.action) = (*steps + 1, *report, Action::Refine);
-        let goes_on =
-            *steps < self.most_steps && (report.second > self.enough || !self.has_converged(report));
+        let goes_on = *steps < self.least_steps
+            || *steps < self.most_steps && report.second.is_finite() && !self.has_converged(report);
         if goes_on { Next::Step } else { Next::Read(Stored::Trial) }
     }
 
@@ -82,12 +83,12 @@ impl Batch<'_> {
     fn newton(
         &self,
         precision: Precision,
-        most_steps: u32,
-        enough: f64,
+        steps: RangeInclusive<u32>,
         from: &[Waypoint],
     ) -> Result<Vec<Refined>> {
         let rounding = if precision == Precision::Double { DOUBLE_ERROR } else { PRECISE_ERROR };
-        self.on_host(&Newton { most_steps, enough, rounding }, precision, from)
+        let (least_steps, most_steps) = steps.into_inner();
+        self.on_host(&Newton { least_steps, most_steps, rounding }, precision, from)
     }
 
     fn height(&self, unknowns: &[Cdd]) -> f64 {
@@ -113,10 +114,11 @@ impl Batch<'_> {
         ends: &mut Ends,
     ) -> Result<Vec<Waypoint>> {
         let from = if is_last_word { from } else { self.settle_quickly(from, depth, ends) };
-        let refined = self.newton(Precision::Double, 3, 1e-9, &from)?;
+        let refined = self.newton(Precision::Double, 1..=3, &from)?;
         let polished = self.tracker.map(&refined, |refined| {
-            let has_converged = refined.correction <= 1e-9 && refined.is_regular(1e-16);
-            has_converged.then(|| self.regular_end(&refined.at.point, refined.condition, depth))?
+            refined
+                .is_regular(1e-16)
+                .then(|| self.regular_end(&refined.at.point, refined.condition, depth))?
         });
         let (mut open, mut rest) = (Vec::new(), Vec::new());
         for ((waypoint, refined), end) in from.into_iter().zip(&refined).zip(polished) {
@@ -201,7 +203,7 @@ impl Batch<'_> {
 
     /// The ends that double-double shows to be regular.
     pub(super) fn verify(&self, from: &[Waypoint]) -> Result<Vec<Option<End>>> {
-        let refined = self.newton(Precision::DoubleDouble, 4, 1e-24, from)?;
+        let refined = self.newton(Precision::DoubleDouble, 1..=4, from)?;
         let error = |refined: &Refined| PRECISE_ERROR * refined.condition;
         let end = |refined: &Refined| {
             let is_finite = error(refined) < 1e-14 * self.height(&refined.at.point);
@@ -240,7 +242,7 @@ impl Batch<'_> {
     /// Where a curve crosses a factor of an equation, that factor can still pull the point back. The
     /// Jacobian is then noise, so the condition number must come back too.
     fn kick(&self, from: &[Waypoint], random: &mut Random) -> Result<Vec<Option<End>>> {
-        let step = |from: &[Waypoint], count| self.newton(Precision::DoubleDouble, count, -1.0, from);
+        let step = |from: &[Waypoint], count| self.newton(Precision::DoubleDouble, count..=count, from);
         let waypoints =
             |refined: &[Refined]| refined.iter().map(|refined| refined.at.clone()).collect::<Vec<_>>();
         let settled = step(from, 5)?;
@@ -329,7 +331,7 @@ pub(crate) fn sharpen(tracker: &Tracker, homotopy: &dyn Homotopy) -> Result<Vec<
     let lowered = homotopy.lower(Form::Explicit);
     let batch = Batch { tracker, homotopy, lowered: &lowered };
     let paths: Vec<_> = (0..homotopy.paths()).collect();
-    let refined = batch.newton(Precision::DoubleDouble, 4, 1e-26, &batch.starts(&paths))?;
+    let refined = batch.newton(Precision::DoubleDouble, 2..=4, &batch.starts(&paths))?;
     let finish =
         |refined: &Refined| (lowered.precise_end(&refined.at.point), 1e-29 + 100.0 * refined.correction);
     Ok(refined.iter().map(finish).collect())
