@@ -33,6 +33,11 @@ impl Curve<'_> {
             .sum()
     }
 
+    /// The expected paths times the cube of the unknowns.
+    pub fn work(&self) -> usize {
+        self.expected_points().saturating_mul((self.rows + 1 + self.points.len()).pow(3))
+    }
+
     /// One end for each expected point, and the number of paths that this took.
     pub fn intersect(
         &self,

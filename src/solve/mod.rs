@@ -2,6 +2,7 @@
 
 mod cascade;
 mod components;
+mod consistency;
 pub(crate) mod family;
 #[cfg(test)]
 mod gpu_tests;

@@ -40,6 +40,7 @@ pub(crate) struct Problem {
     pub all: Vec<Value>,
     /// The constant and linear equations alone have no solution.
     pub is_inconsistent: bool,
+    pub has_real_coefficients: bool,
     pub depth: Depth,
     /// The coefficients span so much that a root could lie beyond the endgame's reach.
     pub may_hide_roots: bool,
@@ -107,6 +108,7 @@ impl Problem {
             untracked: Vec::new(),
             all,
             is_inconsistent: false,
+            has_real_coefficients: system.has_real_coefficients(),
             may_hide_roots: spread > BEYOND_REACH,
             has_doubtful_units: spread > UNBALANCED && units.iter().any(|&unit| unit != 1.0),
             depth: if spread > WIDE_SPREAD { Depth::Deep } else { Depth::Normal },
@@ -114,6 +116,14 @@ impl Problem {
         };
         problem.sort_equations(degrees, setup);
         Ok(problem)
+    }
+
+    /// The point of the conjugate solution. Charts are complex, so with them it is not the conjugate point.
+    pub fn conjugate(&self, point: &[C64]) -> Point {
+        match self.charts.is_empty() {
+            true => point.iter().map(C64::conj).collect(),
+            false => self.point_at(&self.to_user(point).iter().map(C64::conj).collect::<Vec<_>>()),
+        }
     }
 
     fn sort_equations(&mut self, degrees: Vec<Vec<u32>>, setup: &Setup) {

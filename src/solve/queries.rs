@@ -116,7 +116,7 @@ pub(crate) fn sample(
     let (problem, variety) = run.restore(result, &system, system.equations.len())?;
     // What the result may lack does not make its samples worse.
     run.doubts.clear();
-    let (describer, mut solutions) = (Describer::new(&system, &problem), Vec::new());
+    let (describer, mut solutions) = (Describer::new(&problem), Vec::new());
     for (number, set) in (1..=available)
         .zip(&variety.sets)
         .filter(|(number, _)| component.is_none_or(|wanted| wanted == *number))

@@ -20,17 +20,11 @@ const NO_SOLUTION: f64 = 1e-9;
 pub(crate) struct Describer<'a> {
     problem: &'a Problem,
     evaluator: Evaluator<Bounded>,
-    has_real_coefficients: bool,
 }
 
 impl<'a> Describer<'a> {
-    pub fn new(system: &System, problem: &'a Problem) -> Self {
-        let has_real_coefficients = system.has_real_coefficients();
-        Describer {
-            problem,
-            evaluator: Evaluator::new(&problem.equations.graph, &problem.all),
-            has_real_coefficients,
-        }
+    pub fn new(problem: &'a Problem) -> Self {
+        Describer { problem, evaluator: Evaluator::new(&problem.equations.graph, &problem.all) }
     }
 
     /// `parameters` are the values of the system's parameters, if it has any.
@@ -52,13 +46,9 @@ impl<'a> Describer<'a> {
         let problem = self.problem;
         let mut x = problem.to_user(&found.point);
         problem.tidy(&mut x);
-        // Charts are complex, but without them the conjugate point is that of the conjugate solution.
-        let conjugate = match problem.charts.is_empty() {
-            true => found.point.iter().map(C64::conj).collect(),
-            false => problem.point_at(&x.iter().map(C64::conj).collect::<Vec<_>>()),
-        };
-        let real = coincide(problem.space(), &found.point, &conjugate, 2.0 * found.error);
-        if real && self.has_real_coefficients && parameters.iter().all(|value| value.im == 0.0) {
+        let real =
+            coincide(problem.space(), &found.point, &problem.conjugate(&found.point), 2.0 * found.error);
+        if real && problem.has_real_coefficients && parameters.iter().all(|value| value.im == 0.0) {
             x.iter_mut().for_each(|c| c.im = 0.0);
         }
         // Adding zero turns -0 into 0.
@@ -126,7 +116,7 @@ pub(crate) fn remove_flawed(solutions: &mut Vec<Solution>) -> Vec<String> {
 
 impl Run {
     pub fn report(&mut self, system: &System, problem: &Problem, variety: Variety) -> Solutions {
-        let describer = Describer::new(system, problem);
+        let describer = Describer::new(problem);
         let (mut solutions, mut components) = (Vec::new(), Vec::new());
         for mut set in variety.sets {
             if set.dimension == 0 {

@@ -19,6 +19,8 @@ pub(crate) struct Run {
     /// What is not looked for, on purpose.
     pub omitted: Vec<String>,
     pub failed_paths: u64,
+    /// The smallest homogeniser of a regular point of this problem's cascade.
+    pub least_height: f64,
     pub started: Instant,
 }
 
@@ -60,6 +62,7 @@ impl Run {
             doubts: Vec::new(),
             omitted: Vec::new(),
             failed_paths: 0,
+            least_height: 1.0,
             started,
         })
     }

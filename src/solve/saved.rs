@@ -80,7 +80,7 @@ impl Run {
         let problem = Problem::new(system, &setup, &mut self.random)?;
         let mut earlier = problem.clone();
         earlier.all.truncate(solved);
-        let describer = Describer::new(system, &earlier);
+        let describer = Describer::new(&earlier);
         let found = |x: &[C64], multiplicity: u32, is_singular: bool, condition: f64| {
             let point = (x.len() == n)
                 .then(|| problem.point_at(x))

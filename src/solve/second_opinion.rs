@@ -1,5 +1,6 @@
 //! Solves a system again, in another way, where the first answer may lack something.
 
+use super::consistency::UNPAIRED;
 use super::problem::{Problem, Setup};
 use super::run::{Books, Run};
 use super::witness::Variety;
@@ -35,7 +36,8 @@ impl Run {
         // Slices and mixed rows last through all stages, so no repeat of one stage escapes a poor choice.
         for _ in 0..MOST_FRESH_STARTS {
             let paths: usize = self.stages.iter().map(|stage| stage.paths).sum();
-            if self.doubts.is_empty() || !(1..=paths as u64 / RARE).contains(&self.failed_paths) {
+            let failures_are_rare = (1..=paths as u64 / RARE).contains(&self.failed_paths);
+            if !self.doubts.iter().any(|doubt| failures_are_rare || doubt == UNPAIRED) {
                 break;
             }
             let books = self.books();

@@ -7,11 +7,26 @@ use super::trace::{Bend, Shift};
 use super::vanishing::RoughTest;
 use super::witness::{Found, Sliced, accumulate, merge};
 use crate::error::Result;
+use crate::numeric::size;
 use crate::slp::Value;
 use crate::track::{Care, Depth, End, Failure, Fate, Policy};
 
 /// How far the trace test shifts a slice. It is short, so that it takes few steps.
 const TRACE_SHIFT: f64 = 0.02;
+/// Up to this work, generic slices get the same depth as the last stage.
+const SLIGHT_WORK: usize = 1_000_000;
+/// At about this work, following paths to full depth takes a minute.
+const MOST_DEEP_WORK: usize = 20_000_000;
+const TOO_DEEP: &str =
+    "some points are larger than 1e7, and too many paths diverge to follow them beyond 1e14";
+
+fn depth_beyond(height: f64) -> Depth {
+    match height {
+        ..1e-7 => Depth::Deep,
+        ..1e-5 => Depth::Normal,
+        _ => Depth::Shallow,
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Cut {
@@ -89,7 +104,7 @@ impl Run {
         let all: Vec<_> = curve.equations.polynomials.iter().map(|polynomial| polynomial.value).collect();
 
         let mut best: Option<Cut> = None;
-        if depth == Depth::Normal && !curve.slices.is_empty() {
+        if depth == Depth::Normal && !curve.slices.is_empty() && curve.work() > SLIGHT_WORK {
             depth = Depth::Shallow;
         }
         let solved = RoughTest::new(curve.equations, &all[task.first_solved..]);
@@ -102,13 +117,7 @@ impl Run {
         let first = self.options.cone_start;
         let later = if first == ConeStart::Pencil { ConeStart::Exact } else { first };
         for (care, start) in cares.into_iter().zip([first, later, later]) {
-            let (mut ends, paths) = curve.intersect(
-                self.options.method,
-                start,
-                &self.tracker,
-                Policy { care, depth },
-                &mut self.random,
-            )?;
+            let (mut ends, paths) = self.intersect_deeply(curve, start, care, &mut depth)?;
             for end in
                 ends.iter_mut().filter(|end| task.first_solved < all.len() && end.fate == Fate::Regular)
             {
@@ -153,6 +162,37 @@ impl Run {
             self.doubt(format!("{place}: the witness set fails the trace test"));
         }
         Ok(cut)
+    }
+
+    /// Raises the depth until it reaches far beyond the largest point so far: where there are huge
+    /// points, there may be larger ones among the paths that seem to diverge.
+    fn intersect_deeply(
+        &mut self,
+        curve: &Curve,
+        start: ConeStart,
+        care: Care,
+        depth: &mut Depth,
+    ) -> Result<(Vec<End>, usize)> {
+        let affordable = if curve.work() < MOST_DEEP_WORK { Depth::Deep } else { Depth::Normal };
+        loop {
+            *depth = depth_beyond(self.least_height).min(affordable).max(*depth);
+            let policy = Policy { care, depth: *depth };
+            let (ends, paths) =
+                curve.intersect(self.options.method, start, &self.tracker, policy, &mut self.random)?;
+            for end in ends.iter().filter(|end| end.fate == Fate::Regular) {
+                let heights = curve.equations.space.groups.iter().map(|group| size(end.point[group.start]));
+                self.least_height = heights.fold(self.least_height, f64::min);
+            }
+            if depth_beyond(self.least_height) <= *depth
+                || ends.iter().all(|end| end.fate != Fate::AtInfinity)
+            {
+                return Ok((ends, paths));
+            }
+            if affordable <= *depth {
+                self.tracker.warn(TOO_DEEP.into());
+                return Ok((ends, paths));
+            }
+        }
     }
 
     /// The trace test, where there is a slice to move.

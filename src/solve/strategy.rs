@@ -72,6 +72,9 @@ impl Run {
             cascade.advance(self)?;
         }
         let variety = self.without_redundant(&problem, cascade.slices.swap_remove(0), cascade.solutions)?;
+        if let Some(isolated) = variety.sets.last().filter(|set| set.dimension == 0) {
+            self.check_consistency(&problem, &isolated.points);
+        }
         Ok((problem, variety))
     }
 
@@ -88,7 +91,7 @@ impl Run {
             .iter()
             .map(|index| Stage { equation: index + 1, paths: 0, seconds: 0.0 })
             .collect();
-        (self.doubts, self.failed_paths) = (Vec::new(), 0);
+        (self.doubts, self.failed_paths, self.least_height) = (Vec::new(), 0, 1.0);
         Ok(problem)
     }
 
@@ -113,6 +116,7 @@ impl Run {
         if may_have_missed || !cascade.solutions.is_empty() {
             return Ok(None);
         }
+        self.check_consistency(problem, &points);
         if cascade.skipped_types && self.doubts.is_empty() {
             self.omitted.push("solution sets of positive dimension".into());
         }

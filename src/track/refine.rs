@@ -17,6 +17,8 @@ const POLISHED_TOGETHER: usize = 1024;
 /// A root's error over its condition number, in `f64` and in double-double.
 const DOUBLE_ERROR: f64 = 1e-14;
 const PRECISE_ERROR: f64 = 1e-29;
+/// A coordinate that shrinks to zero can come to rest below this, where double-double has no digits left.
+const UNDERFLOW: f64 = 1e-280;
 
 /// Repeats steps of two iterations until a correction is only rounding. A small one is not enough:
 /// in a badly scaled equation, corrections can be tiny long before the root, or towards a double root.
@@ -141,7 +143,9 @@ impl Batch<'_> {
         let converted: Vec<_> =
             if explicit.is_some() { open.iter().map(convert).collect() } else { open.clone() };
         for (waypoint, end) in open.into_iter().zip(Batch { lowered, ..*self }.verify(&converted)?) {
-            match end {
+            // Newton's method can carry a point from beside a large root to infinity, where no
+            // second path would show the jump.
+            match end.filter(End::is_finite) {
                 Some(end) => ends.push((waypoint.path, end)),
                 None => rest.push(waypoint),
             }
@@ -256,11 +260,10 @@ impl Batch<'_> {
         for (waypoint, before) in kicked.iter_mut().zip(&settled) {
             let drift = self.differences(&before.at.point, &waypoint.point);
             // A coordinate that keeps changing is rounding noise around zero.
-            let sizes = waypoint
-                .point
-                .iter()
-                .zip(&drift)
-                .map(|(&c, &drift)| Some(size(narrow(c))).filter(|&s| drift < 1e-10 * s));
+            let sizes =
+                waypoint.point.iter().zip(&drift).map(|(&c, &drift)| {
+                    Some(size(narrow(c))).filter(|&s| drift < 1e-10 * s && s > UNDERFLOW)
+                });
             let sizes: Vec<_> = sizes.collect();
             let smallest = sizes.iter().flatten().copied().fold(1.0, f64::min);
             let noise = sizes
@@ -293,7 +296,7 @@ impl Batch<'_> {
             let mut noise = noises[i];
             for ((c, steady), gap) in point.iter_mut().zip(&mut steady).zip(gaps) {
                 let own = size(narrow(*c));
-                if steady.is_none() && gap < 1e-4 * own {
+                if steady.is_none() && gap < 1e-4 * own && own > UNDERFLOW {
                     (*steady, noise) = (Some(own), noise.max(gap / own));
                 } else if steady.is_none() {
                     *c = Cdd::default();

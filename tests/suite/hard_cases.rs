@@ -1,6 +1,6 @@
 //! A test for each kind of fault that solvers are known for.
 
-use ugen::{Error, System};
+use ugen::{Error, Solution, System};
 
 use crate::support::{assert_roots, cpu, shapes, solve, solve_with};
 
@@ -258,4 +258,32 @@ fn a_zero_coordinate_beside_huge_ones_does_not_make_a_root_singular() {
     let corner =
         |bits: usize| [[1.0, 1e9][bits & 1], [0.0, 2.0][bits >> 1 & 1], [-1.0 / 3.0, 1e9][bits >> 2]];
     check(text, &(0..8).map(|bits| (corner(bits), 1)).collect::<Vec<_>>());
+}
+
+/// The numbers of solutions, of real ones and of singular ones, which every seed must give.
+#[track_caller]
+fn check_counts(text: &str, seeds: u64, wanted: [usize; 3]) {
+    for seed in 0..seeds {
+        let found = solve_with(text, &cpu(seed)).solutions;
+        let count = |is: fn(&&Solution) -> bool| found.iter().filter(is).count();
+        assert_eq!([found.len(), count(|s| s.real), count(|s| s.singular)], wanted, "{text}, seed {seed}");
+    }
+}
+
+#[test]
+fn a_large_root_beside_a_regular_point_at_infinity_is_kept() {
+    check_counts("(1 - x - y)*(0.01 - x)^2 - x*(x + y); 1000*(1 - x - y)*(1000 - y) - y", 10, [5, 3, 0]);
+    let real = "1.5*(4.7 - x - y)*(0.01 - 2*x)^3 - x^2*(x + y); 63.7*(4.7 - x - y)*(4700 - y) - y";
+    check_counts(real, 10, [7, 5, 0]);
+}
+
+#[test]
+fn a_small_correction_is_not_taken_for_convergence() {
+    check_counts("x - 7500; x*y*(6 - y) - y", 10, [2, 2, 0]);
+    check_counts("x - 15 + y^2; y + 2*x^2*z - 0.0015; 8*z - 7*y - 2e6*y^2", 10, [6, 4, 0]);
+}
+
+#[test]
+fn a_coordinate_that_underflows_on_its_way_to_zero_is_zero() {
+    check_counts("x^2 - 1e6*x + 1; y*(1 + x*y)", 10, [4, 4, 0]);
 }

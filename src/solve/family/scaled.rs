@@ -213,7 +213,7 @@ impl Family {
         }
         let given: Vec<_> = starts.iter().map(|start| self.problem.point_at(start)).collect();
         let sharp = self.sharpen(run, Values::Shared(&values), &one_leg(&given))?;
-        let describer = Describer::new(&self.system, &self.problem);
+        let describer = Describer::new(&self.problem);
         let (mut faults, mut points, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
         for ((number, given), sharp) in (1..).zip(&given).zip(sharp) {
             if let Some((sharp, _)) = sharp {
@@ -249,7 +249,7 @@ impl Family {
     }
 
     pub fn describe(&self, run: &Run, found: &[Found], values: &[Cdd]) -> Vec<Solution> {
-        let (describer, values) = (Describer::new(&self.system, &self.problem), narrow_all(values));
+        let (describer, values) = (Describer::new(&self.problem), narrow_all(values));
         describer.on_all_threads(&run.tracker, found, &values)
     }
 

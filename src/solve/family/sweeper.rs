@@ -252,7 +252,7 @@ impl Base {
         let conclude = |arrival: Arrival| arrival.conclude(count);
         let arrivals = self.family.reach(run, &self.fibre, &targets)?;
         let ends: Vec<_> = arrivals.into_iter().map(conclude).zip(targets).collect();
-        let describer = Describer::new(&self.family.system, &self.family.problem);
+        let describer = Describer::new(&self.family.problem);
         Ok(run.tracker.map(&ends, |((found, paths), values)| {
             let values = narrow_all(values);
             let is_delicate = found.iter().any(|found| self.family.is_delicate(found));
