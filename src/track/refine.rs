@@ -255,8 +255,7 @@ impl Batch<'_> {
         turned.iter_mut().flat_map(|waypoint| &mut waypoint.point).for_each(|c| *c *= turn);
         let again = step(&turned, 1)?;
         let generic = random.vector(self.lowered.slp.program.unknowns());
-        let (mut kicked, mut kicks, mut steady, mut noises) =
-            (waypoints(&again), Vec::new(), Vec::new(), Vec::new());
+        let (mut kicked, mut kicks, mut steady) = (waypoints(&again), Vec::new(), Vec::new());
         for (waypoint, before) in kicked.iter_mut().zip(&settled) {
             let drift = self.differences(&before.at.point, &waypoint.point);
             // A coordinate that keeps changing is rounding noise around zero.
@@ -272,7 +271,6 @@ impl Batch<'_> {
                 .filter_map(|(size, drift)| Some(drift / (*size)?))
                 .fold(1e-17, f64::max);
             let kick: Vec<_> = sizes.iter().map(|size| 1e5 * noise * size.unwrap_or(smallest)).collect();
-            noises.push(noise);
             waypoint
                 .point
                 .iter_mut()
@@ -291,24 +289,21 @@ impl Batch<'_> {
             if (returned[i].condition / again[i].condition - 1.0).abs() > 1e-3 {
                 return None;
             }
-            // A coordinate that was still converging has come back to its own digits, unlike noise.
-            let (mut point, mut steady) = (again[i].at.point.clone(), steady[i].clone());
-            let mut noise = noises[i];
-            for ((c, steady), gap) in point.iter_mut().zip(&mut steady).zip(gaps) {
+            let (mut point, mut error) = (again[i].at.point.clone(), 0.0f64);
+            for ((c, steady), gap) in point.iter_mut().zip(&steady[i]).zip(gaps) {
                 let own = size(narrow(*c));
-                if steady.is_none() && gap < 1e-4 * own && own > UNDERFLOW {
-                    (*steady, noise) = (Some(own), noise.max(gap / own));
-                } else if steady.is_none() {
+                // A coordinate that was still converging has come back to its own digits, unlike noise.
+                if steady.is_none() && !(gap < 1e-4 * own && own > UNDERFLOW) {
                     *c = Cdd::default();
+                } else if gap > 1e-16 * own {
+                    error = error.max(100.0 * gap);
                 }
             }
-            if self.groups().iter().any(|group| steady[group.start].is_none()) {
+            if self.groups().iter().any(|group| point[group.start] == Cdd::default()) {
                 // With a tame Jacobian, a homogeniser that is only noise is zero.
                 return again[i].is_regular(1e-30).then(|| End::without_point(Fate::AtInfinity));
             }
-            let faintest = steady.iter().flatten().copied().fold(1.0, f64::min);
-            let error = if noise > 1e-15 { 100.0 * noise * faintest } else { 0.0 };
-            Some(self.precise_end(Fate::Regular, &point, error, again[i].condition))
+            Some(End { error, ..self.precise_end(Fate::Regular, &point, 0.0, again[i].condition) })
         };
         Ok((0..from.len()).map(judge).collect())
     }

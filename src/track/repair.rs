@@ -8,6 +8,9 @@ use crate::error::Result;
 use crate::homotopy::{Homotopy, Space};
 use crate::numeric::C64;
 
+/// With no more paths than this, even those that may be innocent get the greatest care.
+const FEW_PATHS: usize = 200;
+
 impl Tracker {
     /// Tracks all paths of homotopies that belong together, so that no two share a regular end.
     pub fn track_together(&self, homotopies: &[&dyn Homotopy], policy: Policy) -> Result<Vec<End>> {
@@ -41,7 +44,8 @@ impl Tracker {
             let mut changed = false;
             for (before, care) in [(Care::Careful, Care::Meticulous), (Care::Swift, Care::Careful)] {
                 let worth_it = |suspect: &&Suspect| {
-                    cares[suspect.path] == before && (suspect.is_certain || before == Care::Swift)
+                    cares[suspect.path] == before
+                        && (suspect.is_certain || before == Care::Swift || total <= FEW_PATHS)
                 };
                 let paths: BTreeSet<_> =
                     found.iter().flatten().filter(worth_it).map(|suspect| suspect.path).collect();

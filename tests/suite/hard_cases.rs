@@ -221,6 +221,7 @@ fn large_terms_that_cancel_hide_no_real_root() {
             assert!(root.real && error < 1e-7, "radius {radius}, seed {seed}: {root:?}");
         }
     }
+    check_counts("(x + 1e5)^4 - 1e20 - y - 1; (x + 1e4)*(y + 1e4) - 1e8", 4, [5, 3, 0]);
     // From eight unknowns, ends are polished in mixed precision.
     let others: String = (0..8).map(|i| format!("z{i}^2 - x^2 - {i};")).collect();
     for shift in [30, 1000] {
@@ -286,4 +287,25 @@ fn a_small_correction_is_not_taken_for_convergence() {
 #[test]
 fn a_coordinate_that_underflows_on_its_way_to_zero_is_zero() {
     check_counts("x^2 - 1e6*x + 1; y*(1 + x*y)", 10, [4, 4, 0]);
+}
+
+#[test]
+fn a_simple_root_beside_a_triple_one_is_not_counted_into_it() {
+    check_counts(
+        "variable_group x, y; (y - 1)*(x - 1e6)*(1 - (x - 1e6)); 4*(x - 1e6) + 3*(y - 1)^2*(x - 1e6) - 3*(x - 1e6)^2 - 1",
+        10,
+        [2, 2, 1],
+    );
+}
+
+#[test]
+fn huge_points_on_generic_slices_are_followed() {
+    let text = include_str!("wide_bilinear.txt");
+    for seed in 0..2 {
+        let result = ugen::solve(&System::parse(text).unwrap(), &cpu(seed)).unwrap();
+        assert!(
+            result.solutions.len() >= 44 || !result.complete && result.solutions.len() >= 43,
+            "seed {seed}"
+        );
+    }
 }
