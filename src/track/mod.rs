@@ -12,6 +12,7 @@ mod duplicates;
 mod end;
 mod endgame;
 mod journal;
+mod kick;
 mod ladder;
 mod pace;
 mod pieces;

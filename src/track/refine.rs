@@ -9,7 +9,7 @@ use super::{Depth, End, Fate, Tracker};
 use crate::backend::{Action, Order, Precision, Report, Stored, cpu};
 use crate::error::Result;
 use crate::homotopy::{Form, Homotopy};
-use crate::numeric::{Cdd, Dd, Random, narrow, narrow_all, prefetch_ahead, size, widen};
+use crate::numeric::{Cdd, Random, narrow, narrow_all, prefetch_ahead, size};
 
 /// So many points share one polisher.
 const POLISHED_TOGETHER: usize = 1024;
@@ -17,8 +17,6 @@ const POLISHED_TOGETHER: usize = 1024;
 /// A root's error over its condition number, in `f64` and in double-double.
 const DOUBLE_ERROR: f64 = 1e-14;
 const PRECISE_ERROR: f64 = 1e-29;
-/// A coordinate that shrinks to zero can come to rest below this, where double-double has no digits left.
-const UNDERFLOW: f64 = 1e-280;
 
 /// Repeats steps of two iterations until a correction is only rounding. A small one is not enough:
 /// in a badly scaled equation, corrections can be tiny long before the root, or towards a double root.
@@ -35,16 +33,16 @@ impl Newton {
     }
 }
 
-struct Refined {
-    at: Waypoint,
+pub(super) struct Refined {
+    pub at: Waypoint,
     correction: f64,
-    condition: f64,
+    pub condition: f64,
     has_converged: bool,
 }
 
 impl Refined {
     /// Kantorovich's criterion, with the rounding that a precision of `unit` adds to the correction.
-    fn is_regular(&self, unit: f64) -> bool {
+    pub fn is_regular(&self, unit: f64) -> bool {
         self.condition * self.correction.max(unit * self.condition) < 1e-4 && self.has_converged
     }
 }
@@ -82,7 +80,7 @@ impl Pilot for Newton {
 }
 
 impl Batch<'_> {
-    fn newton(
+    pub(super) fn newton(
         &self,
         precision: Precision,
         steps: RangeInclusive<u32>,
@@ -237,87 +235,6 @@ impl Batch<'_> {
             ends[i] = end.and(ends[i].take());
         }
         Ok(ends)
-    }
-
-    /// A root whose coordinates differ hugely in size has a huge condition number and can still be
-    /// regular. It is, if Newton's method snaps back after each coordinate is moved by a small part
-    /// of its own size. At a singular root it creeps back, and along a curve it does not return.
-    ///
-    /// Where a curve crosses a factor of an equation, that factor can still pull the point back. The
-    /// Jacobian is then noise, so the condition number must come back too.
-    fn kick(&self, from: &[Waypoint], random: &mut Random) -> Result<Vec<Option<End>>> {
-        let step = |from: &[Waypoint], count| self.newton(Precision::DoubleDouble, count..=count, from);
-        let waypoints =
-            |refined: &[Refined]| refined.iter().map(|refined| refined.at.clone()).collect::<Vec<_>>();
-        let settled = step(from, 5)?;
-        // Noise can be a fixed point of Newton's method, but not at another scale.
-        let (mut turned, turn) = (waypoints(&settled), widen(random.unit()));
-        turned.iter_mut().flat_map(|waypoint| &mut waypoint.point).for_each(|c| *c *= turn);
-        let again = step(&turned, 1)?;
-        let generic = random.vector(self.lowered.slp.program.unknowns());
-        let (mut kicked, mut kicks, mut steady) = (waypoints(&again), Vec::new(), Vec::new());
-        for (waypoint, before) in kicked.iter_mut().zip(&settled) {
-            let drift = self.differences(&before.at.point, &waypoint.point);
-            // A coordinate that keeps changing is rounding noise around zero.
-            let sizes =
-                waypoint.point.iter().zip(&drift).map(|(&c, &drift)| {
-                    Some(size(narrow(c))).filter(|&s| drift < 1e-10 * s && s > UNDERFLOW)
-                });
-            let sizes: Vec<_> = sizes.collect();
-            let smallest = sizes.iter().flatten().copied().fold(1.0, f64::min);
-            let noise = sizes
-                .iter()
-                .zip(drift)
-                .filter_map(|(size, drift)| Some(drift / (*size)?))
-                .fold(1e-17, f64::max);
-            let kick: Vec<_> = sizes.iter().map(|size| 1e5 * noise * size.unwrap_or(smallest)).collect();
-            waypoint
-                .point
-                .iter_mut()
-                .zip(&kick)
-                .zip(&generic)
-                .for_each(|((c, kick), generic)| *c += widen(generic * kick));
-            kicks.push(kick);
-            steady.push(sizes);
-        }
-        let returned = step(&kicked, 2)?;
-        let judge = |i: usize| {
-            let gaps = self.differences(&returned[i].at.point, &again[i].at.point);
-            if !gaps.iter().zip(&kicks[i]).all(|(gap, kick)| *gap < 1e-3 * kick) {
-                return None;
-            }
-            if (returned[i].condition / again[i].condition - 1.0).abs() > 1e-3 {
-                return None;
-            }
-            let (mut point, mut error) = (again[i].at.point.clone(), 0.0f64);
-            for ((c, steady), gap) in point.iter_mut().zip(&steady[i]).zip(gaps) {
-                let own = size(narrow(*c));
-                // A coordinate that was still converging has come back to its own digits, unlike noise.
-                if steady.is_none() && !(gap < 1e-4 * own && own > UNDERFLOW) {
-                    *c = Cdd::default();
-                } else if gap > 1e-16 * own {
-                    error = error.max(100.0 * gap);
-                }
-            }
-            if self.groups().iter().any(|group| point[group.start] == Cdd::default()) {
-                // With a tame Jacobian, a homogeniser that is only noise is zero.
-                return again[i].is_regular(1e-30).then(|| End::without_point(Fate::AtInfinity));
-            }
-            Some(End { error, ..self.precise_end(Fate::Regular, &point, 0.0, again[i].condition) })
-        };
-        Ok((0..from.len()).map(judge).collect())
-    }
-
-    /// Each coordinate's difference, after `point` is scaled to match `reference`.
-    fn differences(&self, point: &[Cdd], reference: &[Cdd]) -> Vec<f64> {
-        let mut differences = Vec::with_capacity(point.len());
-        for group in self.groups() {
-            let pivot =
-                group.start + crate::numeric::largest_position(&narrow_all(&reference[group.clone()]));
-            let scale: num_complex::Complex<Dd> = reference[pivot] / point[pivot];
-            differences.extend(group.clone().map(|i| size(narrow(point[i] * scale - reference[i]))));
-        }
-        differences
     }
 }
 
