@@ -36,9 +36,12 @@ pub(crate) struct Instruction {
 }
 
 impl Instruction {
+    fn multiplied(&self) -> impl Iterator<Item = &Operand> {
+        self.complex_multiples.iter().chain(&self.real_multiples).map(|term| &term.1)
+    }
+
     pub fn results_read(&self) -> impl Iterator<Item = usize> {
-        let multiples = self.complex_multiples.iter().chain(&self.real_multiples).map(|term| &term.1);
-        self.products.iter().flatten().chain(multiples).filter_map(|operand| match operand {
+        self.products.iter().flatten().chain(self.multiplied()).filter_map(|operand| match operand {
             Operand::Result(index) => Some(*index as usize),
             Operand::Input(_) => None,
         })
@@ -78,6 +81,24 @@ impl Program {
             |i: &Instruction| 8 * (i.products.len() + i.complex_multiples.len()) + 4 * i.real_multiples.len();
         self.instructions.iter().map(of).sum()
     }
+
+    /// How many equations have a zero factor in every term, at `s = 0` and with these unknowns zero.
+    pub fn equations_that_vanish(&self, zeros: &[bool]) -> usize {
+        let is_zero = |operand: &Operand, results: &[bool]| match *operand {
+            Operand::Result(index) => results[index as usize],
+            Operand::Input(Input::Unknown(index)) => zeros[index as usize],
+            Operand::Input(input) => input == Input::Remaining,
+        };
+        let mut results = Vec::with_capacity(self.instructions.len());
+        for instruction in &self.instructions {
+            let is_zero = |operand| is_zero(operand, &results);
+            let vanishes = instruction.products.iter().all(|factors| factors.iter().any(is_zero))
+                && instruction.multiplied().all(is_zero);
+            results.push(vanishes);
+        }
+        let values = self.outputs.chunks_exact(self.width()).map(|row| row[self.unknowns()]);
+        values.filter(|value| value.is_none_or(|value| is_zero(&value, &results))).count()
+    }
 }
 
 /// A program with the coefficients of one homotopy.
@@ -87,4 +108,25 @@ pub(crate) struct Slp {
     pub program: Program,
     /// The first two are always 1 and -1, so code generators may skip those multiplications.
     pub coefficients: Vec<Cdd>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Input;
+    use crate::slp::{Graph, Row, Rows};
+
+    #[test]
+    fn an_equation_vanishes_only_if_each_of_its_terms_does() {
+        let mut graph = Graph::new();
+        let [h, x, y, s] = [0, 1, 2, 3].map(|symbol| graph.symbol(symbol));
+        let (sum, moving) = (graph.sum(vec![h, y]), graph.product(s, h));
+        let rows = [graph.product(x, sum), graph.sum(vec![x, y, moving])];
+        let rows = rows.map(|value| Row { value, degrees: None }).into();
+        let inputs = (0..3).map(Input::Unknown).chain([Input::Remaining]);
+        let bindings = inputs.map(|input| graph.input(input)).collect();
+        let groups = std::iter::once(0..3).collect();
+        let program = Rows { graph, rows, bindings, groups, parameters: 0 }.compile().program;
+        let zeros = [[false, false, true], [false, true, false], [false, true, true]];
+        assert_eq!(zeros.map(|zeros| program.equations_that_vanish(&zeros)), [0, 1, 2]);
+    }
 }

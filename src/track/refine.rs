@@ -203,6 +203,21 @@ impl Batch<'_> {
         })
     }
 
+    /// Whether a regular root, refined from `start`, has a coordinate so near its error that it needs
+    /// digits of its own.
+    fn lacks_digits(&self, start: &[Cdd], root: &[Cdd], error: f64) -> bool {
+        let sizes = || root.iter().zip(start).map(|(&c, &start)| (size(narrow(c)), size(narrow(start))));
+        if !sizes().any(|(c, _)| c > 0.0 && c < 1e11 * error) {
+            return false;
+        }
+        // If `k` zeros satisfy `k` equations term by term, the other equations have a root here with
+        // just those zeros. A coordinate that did not collapse may belong to a neighbour of that root.
+        let zeros: Vec<_> = sizes().map(|(c, start)| c <= error && c <= 1e-6 * start).collect();
+        let faint = sizes().filter(|&(c, _)| c < 1e11 * error).count();
+        zeros.iter().filter(|&&is_zero| is_zero).count() < faint
+            || self.lowered.slp.program.equations_that_vanish(&zeros) < faint
+    }
+
     /// The ends that double-double shows to be regular.
     pub(super) fn verify(&self, from: &[Waypoint]) -> Result<Vec<Option<End>>> {
         let refined = self.newton(Precision::DoubleDouble, 1..=4, from)?;
@@ -214,11 +229,11 @@ impl Batch<'_> {
             })
         };
         let mut ends: Vec<_> = refined.iter().map(end).collect();
-        let is_faint = |refined: &Refined| {
-            refined.at.point.iter().map(|&c| size(narrow(c))).any(|c| c > 0.0 && c < 1e11 * error(refined))
-        };
+        let lacks_digits =
+            |i: usize| self.lacks_digits(&from[i].point, &refined[i].at.point, error(&refined[i]));
         let open: Vec<_> = (0..ends.len())
-            .filter(|&i| (ends[i].is_none() || is_faint(&refined[i])) && refined[i].correction < 1e-12)
+            .filter(|&i| refined[i].correction < 1e-12)
+            .filter(|&i| ends[i].is_none() || lacks_digits(i))
             .collect();
         let candidates: Vec<_> = open.iter().map(|&i| refined[i].at.clone()).collect();
         let mut random = Random::fixed();

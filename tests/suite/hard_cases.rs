@@ -290,6 +290,16 @@ fn a_coordinate_that_underflows_on_its_way_to_zero_is_zero() {
 }
 
 #[test]
+fn zeros_that_the_terms_force_are_exact_and_their_tiny_neighbours_are_kept() {
+    let text = "variable_group x, y, z; x*(y + 3); z*(y - 1) + x - 1e-33; y^2 - 4 + x*z*(y + 3)";
+    for seed in 0..5 {
+        let found = solve_with(text, &cpu(seed));
+        assert_roots(&found, &[([0.0, 2.0, 1e-33], 1), ([0.0, -2.0, -1e-33 / 3.0], 1)]);
+        assert!(found.solutions.iter().all(|root| root.x[0] == ugen::Complex64::ZERO));
+    }
+}
+
+#[test]
 fn a_simple_root_beside_a_triple_one_is_not_counted_into_it() {
     check_counts(
         "variable_group x, y; (y - 1)*(x - 1e6)*(1 - (x - 1e6)); 4*(x - 1e6) + 3*(y - 1)^2*(x - 1e6) - 3*(x - 1e6)^2 - 1",
