@@ -90,6 +90,31 @@ fn multiple_components_have_their_multiplicity() {
 }
 
 #[test]
+fn components_that_need_several_deflations_are_tracked() {
+    let cases = [
+        ("(2 - l)*x + y; (2 - l)*y + z; (2 - l)*z", vec![(1, 1); 2]),
+        (
+            "a^3 + 2*a*b*c + b*c*d; b*(a^2 + a*d + b*c + d^2); c*(a^2 + a*d + b*c + d^2); a*b*c + 2*b*c*d + d^3",
+            vec![(2, 2)],
+        ),
+        ("2*y^2 - 4*l*x; l*z^2 - 2*l*y - 3*l + 4*x*y; l*y*z; y*z^2 - 2*x^2 - y^2 - 3*y", vec![(1, 1); 3]),
+    ];
+    for (text, wanted) in cases {
+        (0..8).for_each(|seed| assert_eq!(shapes(&decompose(text, &cpu(seed))), wanted, "{text}"));
+    }
+}
+
+#[test]
+fn a_far_singular_end_is_parted_from_the_paths_that_diverge_beside_it() {
+    let text = "2*w^2*x + 2*w^2*z - 4*w^2 + x*y*z - 2*x + y*z^2 - 2*y*z - 2*z + 4;
+        4*w^2*z^2 + 6*w^2*z + 2*y*z^3 + 3*y*z^2 - 4*z^2 - 6*z;
+        10*w^2*x*z + 4*w^2*z - 2*w^2 + 5*x*y*z^2 - 10*x*z + 2*y*z^2 - y*z - 4*z + 2;
+        2*x*z^2 + 3*x*z + 2*z^3 - z^2 - 6*z; 2*w*z^3 + 3*w*z^2 - 2*x^2*z^2 - 3*x^2*z - 4*z^3 - 6*z^2";
+    (0..3)
+        .for_each(|seed| assert_eq!(shapes(&decompose(text, &cpu(seed))), [(2, 2), (2, 1), (2, 1), (1, 4)]));
+}
+
+#[test]
 fn points_on_a_component_are_not_isolated() {
     for (seed, text) in (0..9).zip(["x^2; x*y", "x^3; x^2*y", "(y^2 - x^3)*x; (y^2 - x^3)*y"].iter().cycle())
     {

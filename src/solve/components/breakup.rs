@@ -46,9 +46,9 @@ impl Run {
                 set.points.into_iter().zip(rest).filter(|pair| pair.1).map(|pair| pair.0).collect();
             if !points.is_empty() {
                 self.doubt(format!(
-                    "the trace test does not confirm how {} witness points of dimension {} split; they are listed together",
-                    points.len(),
-                    set.dimension
+                    "witness points of dimension {} that the trace test does not assign to a component are listed together: {}",
+                    set.dimension,
+                    points.len()
                 ));
                 variety.sets.push(WitnessSet { dimension: set.dimension, points, is_irreducible: false });
             }

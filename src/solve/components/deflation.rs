@@ -84,7 +84,13 @@ impl Run {
                     });
                     let deflated = deflate(&equations, &directions)?;
                     let lift = |(member, mut point): (usize, Point)| {
-                        point.extend(null_vector(jacobian.at(&point) * &directions)?);
+                        let mut matrix = jacobian.at(&point);
+                        // To stay homogeneous, `deflate` multiplies each derivative by its group's homogeniser.
+                        for group in &equations.space.groups {
+                            let mut columns = matrix.columns_range_mut(group.clone());
+                            columns *= point[group.start];
+                        }
+                        point.extend(null_vector(matrix * &directions)?);
                         deflated.space.normalise(&mut point);
                         Some((member, point))
                     };
