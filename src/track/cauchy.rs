@@ -135,16 +135,18 @@ impl Cauchy<'_> {
         let is_faint = heights.clone().any(|[mean, on_circle]| mean < (1e-3 * on_circle).max(10.0 * error));
         let (height, winding) =
             (heights.map(|[mean, _]| mean).fold(1.0, f64::min), flight.taken / SAMPLES_A_TURN);
+        let spread = spread(&flight.offsets, winding, flight.noise);
         let kind = if at_infinity {
             Mean::AtInfinity
         } else if is_faint {
             Mean::Faint
-        } else if spread(&flight.offsets, winding, flight.noise) > LEAST_SPREAD * height {
+        } else if spread > LEAST_SPREAD * height {
             Mean::Scattered
         } else {
             Mean::CommonEnd
         };
-        Limit { point, error, winding, kind, is_finite: height > 100.0 * error }
+        // Ends that count as one may still differ, and then their mean is none of them.
+        Limit { point, error: error.max(spread), winding, kind, is_finite: height > 100.0 * error }
     }
 }
 

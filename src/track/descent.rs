@@ -109,6 +109,20 @@ pub(super) fn first_floor(groups: &[Range<usize>], point: &[Cdd]) -> f64 {
         .max(1e-120)
 }
 
+fn level_at(remaining: f64) -> i32 {
+    ((BOUNDARY / remaining).ln() / DECADE).round() as i32
+}
+
+/// The samples at every second level from that of the trail, which all paths have in common.
+pub(super) fn common_samples(samples: &[Sample]) -> impl Iterator<Item = &Sample> {
+    let mut next = TRAIL_LEVEL;
+    samples.iter().filter(move |sample| {
+        let is_next = level_at(sample.remaining) == next;
+        next += 2 * i32::from(is_next);
+        is_next
+    })
+}
+
 fn time_at(level: i32, left: f64) -> f64 {
     BOUNDARY * (left - DECADE * f64::from(level)).exp()
 }
@@ -217,7 +231,7 @@ impl Pilot for Descent<'_> {
                 samples: Vec::new(),
                 trail: None,
             },
-            level: ((BOUNDARY / from.time.remaining).ln() / DECADE).round() as i32,
+            level: level_at(from.time.remaining),
             left: 0.0,
             step: 0.0,
             wanted: 0.4,
@@ -310,13 +324,16 @@ impl Pilot for Descent<'_> {
             let samples = std::mem::take(&mut record.samples);
             return Some(Descended { path: record.path, verdict, samples, trail: record.trail.take() });
         }
-        // A path that dives steeply soon exhausts any precision, so it is sampled more often.
-        let decades =
-            if flight.level < 4 || flight.valuations().next().is_some_and(|valuation| valuation > 0.7) {
-                1
-            } else {
-                2
-            };
+        // A path that dives steeply soon exhausts any precision, so it is sampled more often. No even level
+        // is skipped, since paths are compared there.
+        let decades = if flight.level < 4
+            || flight.level % 2 == 1
+            || flight.valuations().next().is_some_and(|valuation| valuation > 0.7)
+        {
+            1
+        } else {
+            2
+        };
         (flight.level, flight.left, flight.steps) = (flight.level + decades, DECADE * f64::from(decades), 0);
         flight.aim(Action::AcceptAndTry, order);
         None

@@ -1,6 +1,7 @@
 //! How paths are to be tracked, and how they end.
 
 use crate::homotopy::Point;
+use crate::numeric::C64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
@@ -79,6 +80,8 @@ pub(crate) struct End {
 pub(crate) struct Trail {
     pub point: Point,
     pub error: f64,
+    /// For a diverging path, its homogenisers' product in a fixed chart, from then on at every second decade.
+    pub heights: Vec<C64>,
 }
 
 impl End {

@@ -1,9 +1,12 @@
 //! Finds the ends of the paths that did not land: descent, up the ladder, and then Cauchy's circles.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
-use super::cauchy::{Cauchy, Limit, Mean};
-use super::descent::{Descended, Descent, Sample, Verdict};
+use super::cauchy::{Cauchy, Limit};
+use super::circles::{Circles, Finding};
+use super::descent::{Descended, Descent, Sample, Verdict, common_samples};
 use super::drive::{Time, Waypoint};
 use super::end::Trail;
 use super::ladder::{Batch, Ends};
@@ -11,10 +14,8 @@ use super::pace::Pace;
 use super::{Care, Depth, End, Failure, Fate, Policy};
 use crate::backend::Precision;
 use crate::error::Result;
-use crate::numeric::Random;
+use crate::numeric::{C64, Random, dot};
 
-/// A limit must be at least this accurate to be reported.
-const LIMIT_ERROR: f64 = 1e-10;
 /// A circle cannot show a root beyond this height.
 const FAINTEST_ROOT: f64 = 1e-25;
 /// A check of a diverging path is given up after this many turns.
@@ -37,6 +38,9 @@ impl Batch<'_> {
             for (start, descended) in from.iter().zip(self.on_host(&pilot, precision, &from)?) {
                 let Descended { path, verdict, samples, trail } = descended;
                 trails.extend(trail.map(|(at, error)| (path, self.trail(&at, error))));
+                if let (Verdict::Diverges, Some(trail)) = (&verdict, trails.get_mut(&path)) {
+                    trail.heights = self.heights(path, &samples);
+                }
                 // Deep samples can be right to the last digit and still far from the path, for its condition.
                 let sound = || {
                     samples
@@ -62,14 +66,7 @@ impl Batch<'_> {
                     }
                     _ if precision == Precision::Double => higher.push(sound()),
                     (_, None) => ends.push((path, End::without_point(Fate::Failed(Failure::Stalled)))),
-                    _ => {
-                        let has_levelled =
-                            matches!(&samples[..], [.., before, last] if last.height > 0.95 * before.height);
-                        circles.push((
-                            radii(&samples).map(|sample| sample.waypoint(path)).collect(),
-                            has_levelled,
-                        ));
-                    }
+                    _ => circles.push(Circles::of(path, &samples)),
                 }
             }
             let singular = self.settle(converging, policy.depth, true, ends)?;
@@ -106,36 +103,21 @@ impl Batch<'_> {
         Ok(())
     }
 
-    /// Each path has a few circles to try, the best last, and says whether it had stopped growing.
-    fn circle(&self, mut open: Vec<(Vec<Waypoint>, bool)>, care: Care, ends: &mut Ends) -> Result<()> {
+    fn circle(&self, mut open: Vec<Circles>, care: Care, ends: &mut Ends) -> Result<()> {
         // A cycle can hold paths of the sibling homotopies of other groups too.
         let most_turns = (4 * self.homotopy.paths()).clamp(32, 1024) as u32;
         let pilot = self.cauchy(care, most_turns);
         let mut finite = Vec::new();
         while !open.is_empty() {
-            let from: Vec<_> = open.iter_mut().filter_map(|(circles, _)| circles.pop()).collect();
-            let mut again = Vec::new();
-            for ((start, (rest, has_levelled)), limit) in
-                from.iter().zip(open).zip(self.on_host(&pilot, Precision::DoubleDouble, &from)?)
-            {
-                let fate = match limit {
-                    // A circle round two large roots of opposite sign has a mean at infinity.
-                    Some(Limit { kind: Mean::AtInfinity, .. }) if !has_levelled => Fate::AtInfinity,
-                    // A larger circle would only hide the difference.
-                    Some(Limit { kind: Mean::Scattered, .. }) => Fate::Failed(Failure::Entangled),
-                    Some(limit) if limit.kind == Mean::CommonEnd && limit.error < LIMIT_ERROR => {
-                        finite.push((start.path, limit));
-                        continue;
-                    }
-                    _ if rest.is_empty() => Fate::Failed(Failure::NoLimit),
-                    _ => {
-                        again.push((rest, has_levelled));
-                        continue;
-                    }
-                };
-                ends.push((start.path, End::without_point(fate)));
+            let from: Vec<_> = open.iter_mut().filter_map(|circles| circles.waiting.pop()).collect();
+            let limits = self.on_host(&pilot, Precision::DoubleDouble, &from)?;
+            for ((start, mut circles), limit) in from.iter().zip(std::mem::take(&mut open)).zip(limits) {
+                match circles.judge(limit) {
+                    Finding::Limit(limit) => finite.push((start.path, limit)),
+                    Finding::NoPoint(fate) => ends.push((start.path, End::without_point(fate))),
+                    Finding::Open => open.push(circles),
+                }
             }
-            open = again;
         }
         // A regular root with tiny coordinates can hide its rate of convergence from the descent.
         let (simple, multiple): (Vec<_>, Vec<_>) =
@@ -163,20 +145,18 @@ impl Batch<'_> {
         let mut point = self.lowered.point(&at.point, at.time.elapsed, &self.homotopy.parameters(at.path));
         point.truncate(space.coordinates());
         space.normalise(&mut point);
-        Box::new(Trail { point, error: (10.0 * correction).clamp(1e-13, 1e-9) })
+        Box::new(Trail { point, error: (10.0 * correction).clamp(1e-13, 1e-9), heights: Vec::new() })
     }
-}
 
-/// Where to draw circles, the best last. The best is the smallest on which rounding stays harmless,
-/// since it encloses the fewest other branch points. Where terms cancel, rounding moves a point by
-/// about `1e-31 movement / s`. A path that got far beyond that limit has no such cancellation.
-fn radii(samples: &[Sample]) -> impl Iterator<Item = &Sample> {
-    let has_cancellation = samples.last().is_none_or(|last| last.remaining > 1e-37);
-    let is_quiet = |sample: &Sample| {
-        sample.movement > 1e-12 && (!has_cancellation || 1e-31 * sample.movement / sample.remaining < 1e-17)
-    };
-    let best = samples[..samples.len().saturating_sub(1)].iter().rposition(is_quiet).unwrap_or(0);
-    let mut choices = vec![best / 3, 2 * best / 3, best];
-    choices.dedup();
-    choices.into_iter().filter_map(|index| samples.get(index))
+    fn heights(&self, path: usize, samples: &[Sample]) -> Vec<C64> {
+        let (space, carried) = (self.homotopy.space(), self.homotopy.parameters(path));
+        let chart = Random::fixed().vector(space.coordinates());
+        let height = |sample: &Sample| {
+            let point = self.lowered.point(&sample.point, 1.0 - sample.remaining, &carried);
+            let part =
+                |group: &Range<usize>| point[group.start] / dot(&chart[group.clone()], &point[group.clone()]);
+            space.groups.iter().map(part).product()
+        };
+        common_samples(samples).map(height).collect()
+    }
 }

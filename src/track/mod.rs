@@ -2,6 +2,7 @@
 
 mod advance;
 mod cauchy;
+mod circles;
 #[cfg(feature = "mpi")]
 pub(crate) mod cluster;
 mod corrector;

@@ -6,10 +6,13 @@ use std::ops::Range;
 use super::{Care, End, Failure, Fate, Policy, Tracker, clusters};
 use crate::error::Result;
 use crate::homotopy::{Homotopy, Space};
-use crate::numeric::C64;
+use crate::numeric::{C64, size};
 
 /// With no more paths than this, even those that may be innocent get the greatest care.
 const FEW_PATHS: usize = 200;
+/// Relative gaps between diverging paths: what two samples of one path can differ by, and far more.
+const MERGED: f64 = 1e-5;
+const APART: f64 = 1e-2;
 
 impl Tracker {
     /// Tracks all paths of homotopies that belong together, so that no two share a regular end.
@@ -121,5 +124,49 @@ fn suspects(space: &Space, ends: &[End], family: Range<usize>) -> Vec<Suspect> {
     };
     collide(true, |end| (end.fate == Fate::Regular).then_some((&end.point[..], end.error)));
     collide(false, |end| end.trail.as_ref().map(|trail| (&trail.point[..], trail.error)));
+    let heights = family.filter_map(|path| Some((path, &ends[path].trail.as_ref()?.heights[..])));
+    let merged = sudden_mergers(heights.collect());
+    suspects.extend(merged.into_iter().map(|path| Suspect { path, is_certain: false, is_spare: false }));
     suspects
+}
+
+/// The diverging paths that are one now, and were far apart four decades before. Paths that only
+/// approach each other do it slowly.
+fn sudden_mergers(mut paths: Vec<(usize, &[C64])>) -> Vec<usize> {
+    let gap = |a: &[C64], b: &[C64], level: usize| size(a[level] - b[level]) / size(a[level]);
+    let mut merged = Vec::new();
+    for level in 2.. {
+        paths.retain(|(_, heights)| heights.len() > level);
+        if paths.is_empty() {
+            break;
+        }
+        // The paths of one cycle have one size, and differ in phase.
+        paths.sort_by(|a, b| a.1[level].re.total_cmp(&b.1[level].re));
+        for (index, &(path, a)) in paths.iter().enumerate() {
+            let reach = a[level].re + MERGED * size(a[level]);
+            let mut near = paths[index + 1..].iter().take_while(|(_, b)| b[level].re <= reach);
+            if let Some(&(other, b)) = near.find(|(_, b)| gap(a, b, level) <= MERGED)
+                && gap(a, b, level - 2) > APART
+            {
+                merged.extend([path, other]);
+            }
+        }
+    }
+    merged
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sudden_merger_is_a_jump_and_a_slow_approach_is_not() {
+        let path = |gap: fn(i32) -> f64| -> Vec<_> {
+            (0..12).map(|level| C64::new(1.0, gap(level)) * 0.1f64.powi(level)).collect()
+        };
+        let (plain, slow) = (path(|_| 0.0), path(|level| 0.1f64.powi(level)));
+        let sudden = path(|level| if level < 4 { 0.5 } else { 0.0 });
+        assert!(sudden_mergers(vec![(0, &plain), (1, &slow)]).is_empty());
+        assert_eq!(BTreeSet::from_iter(sudden_mergers(vec![(0, &plain), (1, &sudden)])), [0, 1].into());
+    }
 }

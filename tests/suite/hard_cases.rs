@@ -300,6 +300,19 @@ fn zeros_that_the_terms_force_are_exact_and_their_tiny_neighbours_are_kept() {
 }
 
 #[test]
+fn a_jump_onto_a_diverging_path_deep_in_the_endgame_is_repaired() {
+    let text = "variable_group x, y; variable_group z, w;
+        -z*w^2*y + 5*y + y^2 - x*z*w^2; 2*w*y + 2 + 5*z*x^2*w; z*x^2*w + 3 - x^2; -y*z^2 + 2 + 2*z^2*y^2 - y^2";
+    check_counts(text, 4, [29, 7, 0]);
+}
+
+#[test]
+fn the_mean_of_a_multiple_root_and_its_neighbour_is_not_listed() {
+    let text = "2e-2*x*y^4 - 6e-2*x^3*y + 5e2*x^5 - 4e-1*x^4*y + 9e1*y^3; -1e4*x^5 + 5e-2*x*y^2 - 7e2*x^3*y";
+    check_counts(text, 4, [9, 5, 1]);
+}
+
+#[test]
 fn a_simple_root_beside_a_triple_one_is_not_counted_into_it() {
     check_counts(
         "variable_group x, y; (y - 1)*(x - 1e6)*(1 - (x - 1e6)); 4*(x - 1e6) + 3*(y - 1)^2*(x - 1e6) - 3*(x - 1e6)^2 - 1",

@@ -37,12 +37,14 @@ fn the_records_of_format_1_are_read() {
     assert_eq!((records.len(), notices), (2, 0));
     let labels = [0, 1].map(|index| records[index].0.label);
     assert_eq!(labels.map(|label| (label.request, label.piece())), [(0, Some(0..2)), (1, Some(0..4))]);
-    assert_eq!(labels[0].fingerprint, 0x664c_bb92_6c21_0b95_30bd_4c75_5114_34ce);
+    assert_eq!(labels[0].fingerprint, 0x92c3_35db_40d4_ec10_c726_ab17_3b95_4c79);
 
     let last = Finished::decode(&records[1].1, 4, 3).unwrap();
-    assert_eq!((last.host_steps, last.device_steps), (1045, 0));
+    assert_eq!((last.host_steps, last.device_steps), (142, 0));
     let (finite, diverged): (Vec<_>, Vec<_>) = last.ends.iter().partition(|end| end.fate == Fate::Regular);
     assert!(diverged.iter().all(|end| end.fate == Fate::AtInfinity && end.trail.is_some()));
+    let heights = &diverged[0].trail.as_ref().unwrap().heights;
+    assert!(heights.len() > 2 && heights.is_sorted_by(|a, b| a.norm() > b.norm()));
     // The roots (2, 1/2) and (-2, -1/2), in scaled coordinates, are opposite.
     let affine = |point: &[C64]| [point[1] / point[0], point[2] / point[0]];
     let [first, second] = finite[..] else { panic!("the sample has two roots") };

@@ -22,9 +22,13 @@ pub(in crate::track) fn put_complex(bytes: &mut Vec<u8>, values: &[C64]) {
     }
 }
 
+fn put_list(bytes: &mut Vec<u8>, values: &[C64]) {
+    bytes.extend((values.len() as u32).to_le_bytes());
+    put_complex(bytes, values);
+}
+
 fn put_point(bytes: &mut Vec<u8>, point: &[C64], error: f64) {
-    bytes.extend((point.len() as u32).to_le_bytes());
-    put_complex(bytes, point);
+    put_list(bytes, point);
     bytes.extend(error.to_le_bytes());
 }
 
@@ -50,6 +54,7 @@ impl Finished {
             bytes.extend(end.condition.to_le_bytes());
             if let Some(trail) = &end.trail {
                 put_point(bytes, &trail.point, trail.error);
+                put_list(bytes, &trail.heights);
             }
         }
     }
@@ -74,14 +79,16 @@ impl Reader<'_> {
         self.bytes.split_off(..N)?.try_into().ok()
     }
 
-    fn point(&mut self, is_wanted: bool) -> Option<(Vec<C64>, f64)> {
+    fn list(&mut self) -> Option<Vec<C64>> {
         let length = u32::from_le_bytes(self.next()?) as usize;
-        if length != self.coordinates && (is_wanted || length != 0) {
-            return None;
-        }
-        let parts = self.bytes.split_off(..16 * length)?.as_chunks::<8>().0.as_chunks::<2>().0;
-        let point = parts.iter().map(|&[re, im]| C64::new(f64::from_le_bytes(re), f64::from_le_bytes(im)));
-        Some((point.collect(), f64::from_le_bytes(self.next()?)))
+        let parts = self.bytes.split_off(..length.checked_mul(16)?)?.as_chunks::<8>().0.as_chunks::<2>().0;
+        Some(parts.iter().map(|&[re, im]| C64::new(f64::from_le_bytes(re), f64::from_le_bytes(im))).collect())
+    }
+
+    fn point(&mut self, is_wanted: bool) -> Option<(Vec<C64>, f64)> {
+        let point = self.list()?;
+        let fits = point.len() == self.coordinates || point.is_empty() && !is_wanted;
+        fits.then_some((point, f64::from_le_bytes(self.next()?)))
     }
 
     fn end(&mut self) -> Option<End> {
@@ -101,7 +108,7 @@ impl Reader<'_> {
         end.condition = f64::from_le_bytes(self.next()?);
         if code & HAS_TRAIL != 0 {
             let (point, error) = self.point(true)?;
-            end.trail = Some(Box::new(Trail { point, error }));
+            end.trail = Some(Box::new(Trail { point, error, heights: self.list()? }));
         }
         Some(end)
     }
@@ -115,7 +122,7 @@ mod tests {
     fn every_fate_comes_back_and_no_shorter_text_is_accepted() {
         let point = vec![C64::new(1.0, -0.0), C64::new(1e-310, 0.1)];
         let finite = |fate| End { point: point.clone(), error: 1e-14, ..End::without_point(fate) };
-        let trail = Some(Box::new(Trail { point: point.clone(), error: 1e-9 }));
+        let trail = Some(Box::new(Trail { point: point.clone(), error: 1e-9, heights: vec![C64::I; 3] }));
         let mut ends = vec![finite(Fate::Regular), End { trail, ..finite(Fate::Singular { winding: 3 }) }];
         let failures =
             [Failure::Stalled, Failure::NoLimit, Failure::Jumped, Failure::Entangled].map(Fate::Failed);
