@@ -23,6 +23,7 @@ mod backend;
 mod certify;
 #[doc(hidden)]
 pub mod cli;
+mod count;
 mod error;
 mod formats;
 mod homotopy;
