@@ -13,6 +13,7 @@
 //! follows a homotopy of your own. [`Options`] chooses the backend, reports progress and cancels.
 //!
 //! A run that may have missed solutions is not an [`Error`]: check [`Solutions::complete`].
+//! [`Solutions::basis`] says why a complete result is complete, and [`Options::digits`] asks for more digits.
 //!
 //! The interface uses the types of `num-complex` 0.4 and the traits of `serde` 1, and stays with those
 //! versions. The other commands of the `ugen` program, and its checkpoints, have no functions here.
@@ -23,27 +24,33 @@ mod backend;
 mod certify;
 #[doc(hidden)]
 pub mod cli;
+mod components;
 mod count;
+mod endgame;
 mod error;
+mod family;
 mod formats;
 mod homotopy;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
+mod likelihood;
 mod numeric;
 mod plot;
 mod poly;
+mod schedule;
 mod slp;
 mod solve;
 mod track;
 
+pub use endgame::Basis;
 pub use error::Error;
+pub use family::{
+    GenericSolution, PathEnd, RowSolutions, RowStatus, Search, Stop, Sweep, Tracked, monodromy, sweep, track,
+};
 /// The type of all coordinates.
 pub use num_complex::Complex64;
 pub use poly::{Polynomial, System};
-pub use solve::family::{
-    GenericSolution, PathEnd, RowSolutions, RowStatus, Search, Stop, Sweep, Tracked, monodromy, sweep, track,
-};
 pub use solve::{
     Backend, BackendUse, Component, ConeStart, Method, Options, PathCounts, Solution, Solutions, Stage,
     WitnessPoint, decompose, solve,

@@ -1,7 +1,12 @@
-//! The two steppers, and the one interface through which the tracker drives them.
+//! The steppers, and the interfaces through which the tracker drives them.
 
 pub(crate) mod cpu;
+mod factors;
 pub(crate) mod gpu;
+mod newton;
+mod precise;
 mod stepper;
 
+pub(crate) use newton::{Iteration, NewtonStepper, Solved, Trial};
+pub(crate) use precise::PreciseNewton;
 pub(crate) use stepper::{Action, Order, Precision, Report, Stepper, Stored};

@@ -24,7 +24,6 @@ use crate::numeric::{C64, Cdd};
 pub(crate) enum Precision {
     Single,
     Double,
-    DoubleDouble,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

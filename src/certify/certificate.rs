@@ -2,7 +2,9 @@
 
 use serde::Serialize;
 
-use super::prove::NEARNESS;
+use super::ball::Ball;
+use super::listed::NEARNESS;
+use super::long::Long;
 use crate::numeric::C64;
 
 const FORMAT: u32 = 1;
@@ -37,6 +39,14 @@ pub(crate) struct Proof {
     pub center: Vec<C64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub radius: Vec<f64>,
+    /// The box in decimals, in place of `center` and `radius` where doubles cannot state it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub precise_center: Vec<[String; 2]>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub precise_radius: Vec<String>,
+    /// Holds the box in decimals.
+    #[serde(skip)]
+    pub(super) cover: Vec<Ball<Long>>,
     /// For a duplicate, the position of the earlier point.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub overlaps: Option<usize>,
@@ -55,7 +65,16 @@ pub(crate) enum Verdict {
 
 impl Proof {
     pub(super) fn none(verdict: Verdict) -> Proof {
-        Proof { verdict, real: None, center: Vec::new(), radius: Vec::new(), overlaps: None }
+        Proof {
+            verdict,
+            real: None,
+            center: Vec::new(),
+            radius: Vec::new(),
+            precise_center: Vec::new(),
+            precise_radius: Vec::new(),
+            cover: Vec::new(),
+            overlaps: None,
+        }
     }
 }
 
@@ -98,11 +117,16 @@ fn reasons(points: &[Proof], (equations, unknowns): (usize, usize)) -> Vec<Strin
         (Verdict::NotARoot, format!("proved to have no root within {NEARNESS:e}")),
         (
             Verdict::Unproved,
-            "Krawczyk's test fails. It holds only at a simple root: this is singular, too ill-conditioned, \
-             or not close to a root"
+            "Krawczyk's test fails. It holds only at a simple root: this is singular, not close to a root, \
+             or listed with too few digits"
                 .into(),
         ),
-        (Verdict::Overflow, "the equations' values are outside the range of double precision".into()),
+        (
+            Verdict::Overflow,
+            "the equations' values are outside the range of double precision, and the system is too large \
+             for more"
+                .into(),
+        ),
         (
             Verdict::NotSquare,
             format!("the system is not square (equations: {equations}, unknowns: {unknowns}): {not_square}"),

@@ -5,12 +5,13 @@
 use std::ops::Range;
 
 use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive};
-use pulp::Simd;
 
-use super::ball::{Ball, Coefficient, Enclosure};
+use super::ball::Ball;
+use super::long::Long;
+use super::number::{Centre, Radius};
+use super::size::Size;
 use crate::error::{Error, Result};
-use crate::numeric::{C64, size};
+use crate::numeric::C64;
 use crate::poly::{Constant, Expr, Node, System};
 
 /// How far an irrational coefficient may be from the rational that stands for it, for its size.
@@ -18,7 +19,7 @@ const APPROXIMATION: f64 = 1e-30;
 
 /// Operands are the positions of earlier operations.
 enum Operation {
-    Constant(Coefficient),
+    Constant,
     Variable(usize),
     Sum(Vec<usize>),
     Negation(usize),
@@ -35,6 +36,10 @@ pub(super) struct Circuit {
     operations: Vec<Operation>,
     equations: Vec<Equation>,
     pub has_real_coefficients: bool,
+    /// In bits, of a numerator or denominator.
+    pub longest_constant: u64,
+    /// The highest of an equation as written.
+    pub degree: u64,
 }
 
 impl Circuit {
@@ -42,13 +47,14 @@ impl Circuit {
         let mut operations = Vec::new();
         // The operations of each node, the last of which is its value.
         let mut spans: Vec<Range<usize>> = Vec::new();
-        let mut has_real_coefficients = true;
+        let (mut has_real_coefficients, mut longest_constant) = (true, 0);
         for node in system.expressions.nodes() {
             let (start, of) = (operations.len(), |expr: &Expr| spans[expr.index()].end - 1);
             match node {
                 Node::Constant(value) => {
                     has_real_coefficients &= value.is_real();
-                    operations.push(Operation::Constant(enclose(value, system.approximate)));
+                    longest_constant = longest_constant.max(value.bits());
+                    operations.push(Operation::Constant);
                 }
                 Node::Variable(index) => operations.push(Operation::Variable(*index)),
                 Node::Sum(terms) => operations.push(Operation::Sum(terms.iter().map(of).collect())),
@@ -67,16 +73,33 @@ impl Circuit {
         let equation = |&root: &Expr| {
             let nodes = system.expressions.needed_by(&[root]).into_iter().rev();
             let positions = nodes.flat_map(|expr| spans[expr.index()].clone().rev());
-            let varying =
-                positions.filter(|&position| !matches!(operations[position], Operation::Constant(_)));
+            let varying = positions.filter(|&position| !matches!(operations[position], Operation::Constant));
             Equation { value: spans[root.index()].end - 1, backwards: varying.map(|p| p as u32).collect() }
         };
         let equations = system.equations.iter().map(equation).collect();
-        Ok(Circuit { operations, equations, has_real_coefficients })
+        let degree = system.degrees().iter().map(|row| row.iter().sum::<u32>()).max().unwrap_or(0).into();
+        Ok(Circuit { operations, equations, has_real_coefficients, longest_constant, degree })
     }
 
-    pub fn operation_count(&self) -> usize {
+    /// About how many operations the values and the Jacobian take.
+    pub fn work(&self) -> usize {
         self.operations.len()
+            + 2 * self.equations.iter().map(|equation| equation.backwards.len()).sum::<usize>()
+    }
+
+    /// A place for each operation's value, with the constants already in theirs.
+    #[inline(always)]
+    pub fn values<C: Centre>(
+        &self,
+        constants: impl Iterator<Item = Ball<C>>,
+        zero: &Ball<C>,
+    ) -> Vec<Ball<C>> {
+        let mut values = vec![zero.clone(); self.operations.len()];
+        let places = (0..values.len()).filter(|&place| matches!(self.operations[place], Operation::Constant));
+        for (place, constant) in places.zip(constants) {
+            values[place] = constant;
+        }
+        values
     }
 
     /// Where `evaluate` leaves the value of each equation.
@@ -85,20 +108,20 @@ impl Circuit {
     }
 
     #[inline(always)]
-    pub fn evaluate<S: Simd, E: Enclosure<S>>(&self, simd: S, x: &[E], values: &mut [E]) {
+    pub fn evaluate<C: Centre>(&self, x: &[Ball<C>], values: &mut [Ball<C>]) {
         for (position, operation) in self.operations.iter().enumerate() {
             values[position] = match operation {
-                Operation::Constant(value) => E::constant(simd, value),
-                Operation::Variable(index) => x[*index],
+                Operation::Constant => continue,
+                Operation::Variable(index) => x[*index].clone(),
                 Operation::Sum(terms) => {
-                    let mut sum = values[terms[0]];
+                    let mut sum = values[terms[0]].clone();
                     for &term in &terms[1..] {
-                        sum = sum.plus(values[term]);
+                        sum = sum.plus(&values[term]);
                     }
                     sum
                 }
                 Operation::Negation(a) => values[*a].negated(),
-                Operation::Product(a, b) => values[*a].times(values[*b]),
+                Operation::Product(a, b) => values[*a].times(&values[*b]),
             };
         }
     }
@@ -106,33 +129,32 @@ impl Circuit {
     /// Writes each equation's gradient into a row of `jacobian`, by the chain rule in reverse, from
     /// what `evaluate` left in `values`.
     #[inline(always)]
-    pub fn differentiate<S: Simd>(
+    pub fn differentiate<C: Centre>(
         &self,
-        simd: S,
-        values: &[Ball<S>],
-        adjoints: &mut [Option<Ball<S>>],
-        jacobian: std::slice::ChunksExactMut<Ball<S>>,
+        values: &[Ball<C>],
+        adjoints: &mut [Option<Ball<C>>],
+        jacobian: std::slice::ChunksExactMut<Ball<C>>,
     ) {
-        let zero = Ball::point(simd, C64::ZERO);
+        let zero = values[0].like(C64::ZERO);
         for (equation, row) in self.equations.iter().zip(jacobian) {
-            row.fill(zero);
-            adjoints[equation.value] = Some(Ball::point(simd, C64::ONE));
+            row.fill(zero.clone());
+            adjoints[equation.value] = Some(zero.like(C64::ONE));
             for &position in &equation.backwards {
-                let adjoint = adjoints[position as usize].take().unwrap_or(zero);
+                let Some(adjoint) = adjoints[position as usize].take() else { continue };
                 match &self.operations[position as usize] {
-                    Operation::Constant(_) => {}
-                    Operation::Variable(index) => row[*index] = row[*index].plus(adjoint),
+                    Operation::Constant => {}
+                    Operation::Variable(index) => row[*index] = row[*index].plus(&adjoint),
                     Operation::Sum(terms) => {
                         for &term in terms {
-                            accumulate(&mut adjoints[term], adjoint);
+                            accumulate(&mut adjoints[term], &adjoint);
                         }
                     }
-                    Operation::Negation(a) => accumulate(&mut adjoints[*a], adjoint.negated()),
+                    Operation::Negation(a) => accumulate(&mut adjoints[*a], &adjoint.negated()),
                     Operation::Product(a, b) => {
                         for (factor, other) in [(*a, *b), (*b, *a)] {
-                            if !matches!(self.operations[factor], Operation::Constant(_)) {
-                                let sum = adjoints[factor].unwrap_or(zero);
-                                adjoints[factor] = Some(sum.plus_product(adjoint, values[other]));
+                            if !matches!(self.operations[factor], Operation::Constant) {
+                                let sum = adjoints[factor].as_ref().unwrap_or(&zero);
+                                adjoints[factor] = Some(sum.plus_product(&adjoint, &values[other]));
                             }
                         }
                     }
@@ -143,10 +165,10 @@ impl Circuit {
 }
 
 #[inline(always)]
-fn accumulate<S: Simd>(sum: &mut Option<Ball<S>>, term: Ball<S>) {
+fn accumulate<C: Centre>(sum: &mut Option<Ball<C>>, term: &Ball<C>) {
     match sum {
         Some(sum) => *sum = sum.plus(term),
-        None => *sum = Some(term),
+        None => *sum = Some(term.clone()),
     }
 }
 
@@ -163,19 +185,15 @@ fn push_power(operations: &mut Vec<Operation>, base: usize, exponent: u32) {
     }
 }
 
-/// The radius is checked in exact arithmetic, so the conversions need not be trusted.
-pub(super) fn enclose(value: &Constant, approximate: bool) -> Coefficient {
-    let rounded = value.to_cdd();
-    let (head, tail) = (C64::new(rounded.re.hi, rounded.im.hi), C64::new(rounded.re.lo, rounded.im.lo));
-    let checked_radius = || {
-        let exact = Constant::from_cdd(rounded)?;
-        let error = (&value.re - exact.re).abs() + (&value.im - exact.im).abs();
-        let radius = 2.0 * error.to_f64()? + f64::MIN_POSITIVE;
-        (BigRational::from_float(radius)? >= error).then_some(radius)
+/// The system's constants, in the order of a circuit's operations.
+pub(super) fn constants(system: &System, bits: u32) -> Vec<Ball<Long>> {
+    let doubt = Size::of(if system.approximate { 2.0 * APPROXIMATION } else { 0.0 });
+    let enclose = |node: &Node| {
+        let Node::Constant(value) = node else { return None };
+        let Ball { centre, radius } = Ball::of_rationals(&value.re, &value.im, bits);
+        Some(Ball { radius: radius.plus_product(doubt, centre.magnitude()).upper(), centre })
     };
-    let radius = checked_radius().unwrap_or(f64::INFINITY);
-    let doubt = if approximate { APPROXIMATION * size(head) } else { 0.0 };
-    Coefficient { head, tail, radius: 2.0 * (radius + doubt) }
+    system.expressions.nodes().iter().filter_map(enclose).collect()
 }
 
 /// Whether every equation is zero at a point, in exact arithmetic. False if the numbers grow too long.

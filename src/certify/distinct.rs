@@ -2,60 +2,114 @@
 //!
 //! Rounding is monotonic, so if one rounded sum or difference exceeds another, so do the exact ones.
 
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
 use pulp::Scalar;
 use rayon::prelude::*;
 
-use super::ball::{Ball, Enclosure};
+use super::ball::Ball;
 use super::certificate::{Proof, Verdict};
+use super::long::Long;
+use super::number::{Radius, Working};
+use super::size::Size;
 use super::wide::{Complex, Real};
 use crate::numeric::{C64, Random, size};
 use crate::poly::{GroupKind, System};
 
-/// Marks each box that meets an earlier unmarked one. The unmarked boxes are then disjoint.
-pub(super) fn mark_duplicates(system: &System, proofs: &mut [Proof]) {
-    let certified: Vec<_> = (0..proofs.len()).filter(|&k| proofs[k].verdict == Verdict::Certified).collect();
-    let duplicates = if system.groups.iter().all(|group| group.kind == GroupKind::Affine) {
-        duplicates(proofs, certified, system.variables.len())
-    } else {
-        let form = Random::fixed().vector(system.variables.len());
-        let moved: Vec<_> = proofs.par_iter().map(|proof| in_common_chart(system, proof, &form)).collect();
-        duplicates(&moved, certified, system.variables.len())
-    };
-    for (later, earlier) in duplicates {
-        (proofs[later].verdict, proofs[later].overlaps) = (Verdict::Duplicate, Some(earlier));
+/// No disc of finite doubles reaches two to this power.
+const BEYOND_DOUBLES: i64 = 1030;
+/// Enough for the least radius that a double can state.
+const DOUBLE_BOX_BITS: u32 = 1280;
+
+/// A box, in coordinates that all boxes share.
+pub(super) struct Region<'a> {
+    /// With `radius`, a box of doubles that holds it.
+    center: Cow<'a, [C64]>,
+    radius: Cow<'a, [f64]>,
+    /// A tighter one, made when those do not decide.
+    long: OnceLock<Vec<Ball<Long>>>,
+    proof: &'a Proof,
+    system: &'a System,
+    form: &'a [C64],
+}
+
+/// Each box that meets an earlier one that is not listed, with that one. The other boxes are disjoint.
+pub(super) fn overlaps(system: &System, proofs: &[Proof]) -> Vec<(usize, usize)> {
+    let form = Random::fixed().vector(system.variables.len());
+    let boxes: Vec<_> = proofs.par_iter().map(|proof| Region::of(system, proof, &form)).collect();
+    let certified = (0..proofs.len()).filter(|&k| proofs[k].verdict == Verdict::Certified);
+    // A box beyond the doubles would bridge every gap between the others.
+    let (far, near): (Vec<_>, Vec<_>) = certified.partition(|&k| boxes[k].is_far());
+    let apart = near.iter().all(|&k| boxes[k].radius.iter().all(|radius| radius.is_finite()));
+    duplicates(&boxes, if apart { vec![near, far] } else { vec![[near, far].concat()] }, form.len())
+}
+
+impl<'a> Region<'a> {
+    pub fn of(system: &'a System, proof: &'a Proof, form: &'a [C64]) -> Self {
+        let (center, radius) = ((&proof.center).into(), (&proof.radius).into());
+        let region = Region { center, radius, long: OnceLock::new(), proof, system, form };
+        let mut discs = Vec::new();
+        if !proof.cover.is_empty() {
+            discs.extend(region.long().iter().map(Ball::in_doubles));
+        } else if !proof.center.is_empty()
+            && system.groups.iter().any(|group| group.kind == GroupKind::Projective)
+        {
+            let ball = |(&centre, &radius)| Ball {
+                centre: Complex::splat(Scalar, centre),
+                radius: Real::splat(Scalar, radius),
+            };
+            let mut balls: Vec<_> = proof.center.iter().zip(&proof.radius).map(ball).collect();
+            to_common_chart(system, &mut balls, form);
+            discs.extend(balls.iter().map(|ball| match ball.is_finite(0) {
+                true => (ball.centre.get(0), ball.radius.get(0)),
+                false => (C64::ZERO, f64::INFINITY),
+            }));
+        } else {
+            return region;
+        }
+        let (center, radius): (Vec<_>, Vec<_>) = discs.into_iter().unzip();
+        Region { center: center.into(), radius: radius.into(), ..region }
+    }
+
+    pub fn misses(&self, other: &Region) -> bool {
+        (0..self.center.len())
+            .any(|k| size(self.center[k] - other.center[k]) > self.radius[k] + other.radius[k])
+            || self.long().iter().zip(other.long()).any(|(a, b)| a.minus(b).excludes_zero())
+    }
+
+    fn long(&self) -> &[Ball<Long>] {
+        self.long.get_or_init(|| {
+            let doubles = self.proof.center.iter().zip(&self.proof.radius);
+            let doubles = doubles.map(|(&centre, &radius)| Ball::of_doubles(centre, radius, DOUBLE_BOX_BITS));
+            let mut discs: Vec<_> = doubles.chain(self.proof.cover.iter().cloned()).collect();
+            to_common_chart(self.system, &mut discs, self.form);
+            discs
+        })
+    }
+
+    fn is_far(&self) -> bool {
+        let widened = |disc: &Ball<Long>| Ball {
+            centre: disc.centre.clone(),
+            radius: (disc.radius + Size::new(1.0, BEYOND_DOUBLES)).upper(),
+        };
+        !self.proof.cover.is_empty() && self.long().iter().any(|disc| widened(disc).excludes_zero())
     }
 }
 
 /// Two boxes that fix different coordinates can hold the same projective point. Dividing each group
 /// by one linear form gives coordinates that do not depend on that choice.
-fn in_common_chart(system: &System, proof: &Proof, form: &[C64]) -> Proof {
-    let mut moved = proof.clone();
-    if proof.verdict != Verdict::Certified {
-        return moved;
-    }
-    let disc = |k: usize| Ball {
-        centre: Complex::splat(Scalar, proof.center[k]),
-        radius: Real::splat(Scalar, proof.radius[k]),
-    };
+fn to_common_chart<C: Working>(system: &System, discs: &mut [Ball<C>], form: &[C64]) {
     for group in system.groups.iter().filter(|group| group.kind == GroupKind::Projective) {
-        let add_term =
-            |sum: Ball<Scalar>, &k: &usize| sum.plus_product(Ball::point(Scalar, form[k]), disc(k));
-        let scale = group.variables.iter().fold(Ball::point(Scalar, C64::ZERO), add_term).reciprocal();
-        for &k in &group.variables {
-            let ratio = disc(k).times(scale);
-            (moved.center[k], moved.radius[k]) = match ratio.is_finite(0) {
-                true => (ratio.centre.get(0), ratio.radius.get(0)),
-                false => (C64::ZERO, f64::INFINITY),
-            };
-        }
+        let add_term = |sum: Ball<C>, &k: &usize| sum.plus_product(&sum.like(form[k]), &discs[k]);
+        let scale = group.variables.iter().fold(discs[0].like(C64::ZERO), add_term).reciprocal();
+        group.variables.iter().for_each(|&k| discs[k] = discs[k].times(&scale));
     }
-    moved
 }
 
 /// Splits the boxes at every gap along each real axis in turn. Only those that no gap parts are
 /// compared in pairs, and copies of one root only with the first of them.
-fn duplicates(boxes: &[Proof], members: Vec<usize>, coordinates: usize) -> Vec<(usize, usize)> {
-    let mut clusters = vec![members];
+fn duplicates(boxes: &[Region], mut clusters: Vec<Vec<usize>>, coordinates: usize) -> Vec<(usize, usize)> {
     for axis in 0..2 * coordinates {
         clusters = clusters.par_iter().flat_map_iter(|cluster| split(boxes, cluster, axis)).collect();
     }
@@ -64,7 +118,7 @@ fn duplicates(boxes: &[Proof], members: Vec<usize>, coordinates: usize) -> Vec<(
         cluster.sort_unstable();
         let mut kept: Vec<usize> = Vec::new();
         for member in cluster {
-            match kept.iter().find(|&&earlier| !are_disjoint(&boxes[earlier], &boxes[member])) {
+            match kept.iter().find(|&&earlier| !boxes[earlier].misses(&boxes[member])) {
                 Some(&earlier) => found.push((member, earlier)),
                 None => kept.push(member),
             }
@@ -74,7 +128,7 @@ fn duplicates(boxes: &[Proof], members: Vec<usize>, coordinates: usize) -> Vec<(
 }
 
 /// The runs of two or more boxes whose shadows on an axis overlap.
-fn split(boxes: &[Proof], cluster: &[usize], axis: usize) -> Vec<Vec<usize>> {
+fn split(boxes: &[Region], cluster: &[usize], axis: usize) -> Vec<Vec<usize>> {
     let shadow = |&member: &usize| {
         let (centre, radius) = (boxes[member].center[axis / 2], boxes[member].radius[axis / 2]);
         let middle = [centre.re, centre.im][axis % 2];
@@ -93,8 +147,4 @@ fn split(boxes: &[Proof], cluster: &[usize], axis: usize) -> Vec<Vec<usize>> {
         }
     }
     runs
-}
-
-pub(super) fn are_disjoint(a: &Proof, b: &Proof) -> bool {
-    (0..a.center.len()).any(|k| size(a.center[k] - b.center[k]) > a.radius[k] + b.radius[k])
 }

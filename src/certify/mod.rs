@@ -3,31 +3,46 @@
 
 mod ball;
 mod bezout;
+mod boxes;
 mod certificate;
 mod circuit;
+mod decimal;
 mod distinct;
 mod inverse;
 mod krawczyk;
+mod listed;
+mod long;
+#[cfg(test)]
+mod long_tests;
+mod number;
+mod precise;
 mod prove;
 mod saved;
+mod size;
 #[cfg(test)]
 mod tests;
+mod twofold;
 mod wide;
 
 use rayon::prelude::*;
 
+use ball::Ball;
 pub(crate) use certificate::Certificate;
 use certificate::{Proof, Verdict};
+use circuit::Circuit;
+pub(crate) use listed::Listed;
 pub(crate) use saved::read_claims;
 
 use crate::error::{Error, Result};
-use crate::numeric::C64;
 use crate::poly::{GroupKind, System};
 
+/// The precision from which coefficients are rounded to two doubles.
+const COEFFICIENT_BITS: u32 = 192;
+
 /// Runs on the threads of the current rayon pool. The answer does not depend on their number.
-pub(crate) fn certify(system: &System, points: &[&[C64]]) -> Result<Certificate> {
-    check_points(system, points)?;
-    let circuit = &circuit::Circuit::new(system)?;
+pub(crate) fn certify(system: &System, points: &[Listed]) -> Result<Certificate> {
+    let fit_doubles = check_points(system, points)?;
+    let circuit = &Circuit::new(system)?;
     let projective = system.groups.iter().filter(|group| group.kind == GroupKind::Projective);
     let shape = (system.equations.len(), system.variables.len() - projective.count());
     if shape.0 != shape.1 {
@@ -38,32 +53,62 @@ pub(crate) fn certify(system: &System, points: &[&[C64]]) -> Result<Certificate>
             vec![Proof::none(Verdict::NotSquare); points.len()],
         ));
     }
-    let batch = (points.len() / (8 * rayon::current_num_threads())).clamp(1, 1024).next_multiple_of(8);
-    let prove = |points| pulp::Arch::new().dispatch(prove::Batch { system, circuit, points });
-    let mut proofs: Vec<_> = points.par_chunks(batch).flat_map_iter(prove).collect();
-    distinct::mark_duplicates(system, &mut proofs);
+    let mut proofs = prove_in_doubles(system, circuit, points);
+    for (proof, _) in proofs.iter_mut().zip(fit_doubles).filter(|(_, fits)| !fits) {
+        *proof = Proof::none(Verdict::Overflow);
+    }
+    for (later, earlier) in prove_the_rest(system, circuit, points, &mut proofs) {
+        (proofs[later].verdict, proofs[later].overlaps) = (Verdict::Duplicate, Some(earlier));
+    }
     Ok(Certificate::new(system, shape, bezout::bezout_bound(system), proofs))
 }
 
-fn check_points(system: &System, points: &[&[C64]]) -> Result<()> {
-    let expected = system.variables.len();
-    if expected == 0 {
+/// For each point, whether doubles hold its coordinates.
+fn check_points(system: &System, points: &[Listed]) -> Result<Vec<bool>> {
+    if system.variables.is_empty() {
         return Err(Error::Invalid("cannot certify: the system has no variables".into()));
     }
-    for (number, point) in (1..).zip(points) {
-        let is_zero = |variables: &[usize]| variables.iter().all(|&k| point[k] == C64::ZERO);
-        let fault = if point.len() != expected {
-            format!("has {} coordinates, not {expected}", point.len())
-        } else if system
-            .groups
-            .iter()
-            .any(|group| group.kind == GroupKind::Projective && is_zero(&group.variables))
-        {
-            "is zero in a whole projective group".into()
-        } else {
-            continue;
-        };
-        return Err(Error::Invalid(format!("solution {number} {fault}")));
+    let checks: Vec<_> = points.par_iter().map(|point| point.check(system)).collect();
+    let refuse = |number: usize, fault| Error::Invalid(format!("solution {number} {fault}"));
+    (1..).zip(checks).map(|(number, check)| check.map_err(|fault| refuse(number, fault))).collect()
+}
+
+fn prove_in_doubles(system: &System, circuit: &Circuit, points: &[Listed]) -> Vec<Proof> {
+    let constants = circuit::constants(system, COEFFICIENT_BITS);
+    let constants: &Vec<_> = &constants.iter().map(|ball| Ball::around(pulp::Scalar, ball)).collect();
+    let batch = (points.len() / (8 * rayon::current_num_threads())).clamp(1, 1024).next_multiple_of(8);
+    let prove = |points| pulp::Arch::new().dispatch(prove::Batch { system, circuit, constants, points });
+    points.par_chunks(batch).flat_map_iter(prove).collect()
+}
+
+/// Gives more precision, once, to each point that is unproved, of undecided reality, or in a box that
+/// meets another. Returns the overlaps that remain.
+fn prove_the_rest(
+    system: &System,
+    circuit: &Circuit,
+    points: &[Listed],
+    proofs: &mut [Proof],
+) -> Vec<(usize, usize)> {
+    let prover = precise::Prover::new(system, circuit);
+    let is_open = |proof: &Proof| proof.real.is_none() && proof.verdict != Verdict::NotARoot;
+    let mut open: Vec<_> = (0..proofs.len()).filter(|&k| is_open(&proofs[k])).collect();
+    let mut tried = vec![false; proofs.len()];
+    loop {
+        open.iter().for_each(|&k| tried[k] = true);
+        let prove = |&k: &usize| Some((k, prover.prove(points[k].start(system).ok()?)?));
+        for (k, proof) in open.par_iter().filter_map(prove).collect::<Vec<_>>() {
+            let merit = |proof: &Proof| (proof.verdict == Verdict::Certified, proof.real.is_some());
+            if merit(&proof) >= merit(&proofs[k]) {
+                proofs[k] = proof;
+            }
+        }
+        let overlaps = distinct::overlaps(system, proofs);
+        open =
+            overlaps.iter().flat_map(|&(later, earlier)| [later, earlier]).filter(|&k| !tried[k]).collect();
+        open.sort_unstable();
+        open.dedup();
+        if open.is_empty() {
+            return overlaps;
+        }
     }
-    Ok(())
 }

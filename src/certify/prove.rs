@@ -1,23 +1,26 @@
-//! Takes listed points through Krawczyk's test until each has a tight box, or a reason for none.
+//! Takes listed points through Krawczyk's test in doubles, until each has a tight box or a reason for none.
 
-use pulp::{Simd, WithSimd};
+use pulp::{Scalar, Simd, WithSimd};
 
+use super::ball::Ball;
 use super::certificate::{Proof, Verdict};
 use super::circuit::{Circuit, vanishes_exactly};
-use super::krawczyk::Krawczyk;
+use super::krawczyk::{INFLATIONS, Krawczyk};
+use super::listed::{Listed, NEARNESS};
+use super::number::Radius;
+use super::twofold::Twofold;
+use super::wide::Complex;
 use crate::numeric::{C64, largest_size, rough_reciprocal, size};
 use crate::poly::{GroupKind, System};
 
 const ATTEMPTS: usize = 6;
-/// A box speaks for a listed point only if it is this near in each coordinate, relative to the
-/// coordinate or to 1. Otherwise Newton's method could carry any point to a root.
-pub(super) const NEARNESS: f64 = 1e-8;
 
 /// Points of a square system.
 pub(super) struct Batch<'a> {
     pub system: &'a System,
     pub circuit: &'a Circuit,
-    pub points: &'a [&'a [C64]],
+    pub constants: &'a [Ball<Twofold<Scalar>>],
+    pub points: &'a [Listed<'a>],
 }
 
 impl WithSimd for Batch<'_> {
@@ -25,16 +28,23 @@ impl WithSimd for Batch<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<Proof> {
-        let mut test = Krawczyk::new(simd, self.circuit, self.system.variables.len());
+        let constants = self.constants.iter().map(|constant| constant.splat(simd));
+        let mut test = Krawczyk::new(
+            self.circuit,
+            constants,
+            Complex::splat(simd, C64::ZERO),
+            self.system.variables.len(),
+        );
         let mut proofs = Vec::with_capacity(self.points.len());
         for points in self.points.chunks(S::F64_LANES) {
-            let mut lanes: Vec<_> = points.iter().map(|point| Candidate::new(self.system, point)).collect();
+            let mut lanes: Vec<_> = points.iter().map(|point| Candidate::new(self.system, point.x)).collect();
             for attempt in 0..ATTEMPTS {
                 // Spare lanes repeat a point, so that they do not hold the others up.
                 for (lane, candidate) in lanes.iter().cycle().take(S::F64_LANES).enumerate() {
-                    test.load(lane, &candidate.centre, &candidate.fixed);
+                    load(&mut test, lane, &candidate.centre, &candidate.fixed);
                 }
-                let proved = test.attempt(attempt % 2 == 1);
+                test.improve(attempt % 2 == 1);
+                let proved = test.prove(&[], INFLATIONS);
                 for (lane, candidate) in lanes.iter_mut().enumerate().filter(|(_, lane)| !lane.settled) {
                     let centre = test.boxes.iter().map(|disc| disc.centre.get(lane)).collect();
                     let radius = test.boxes.iter().map(|disc| disc.radius.get(lane));
@@ -57,11 +67,16 @@ impl WithSimd for Batch<'_> {
     }
 }
 
+fn load<S: Simd>(test: &mut Krawczyk<Complex<S>>, lane: usize, centre: &[C64], fixed: &[usize]) {
+    test.boxes.iter_mut().zip(centre).for_each(|(disc, &z)| disc.centre.set(lane, z));
+    test.fix(lane, fixed);
+}
+
 /// Tells points that have no root near them from those where the test is too weak.
 #[inline(always)]
-fn explain<S: Simd>(test: &mut Krawczyk<S>, lanes: &mut [Candidate]) {
+fn explain<S: Simd>(test: &mut Krawczyk<Complex<S>>, lanes: &mut [Candidate]) {
     for (lane, candidate) in lanes.iter().enumerate() {
-        test.load(lane, &candidate.listed, &candidate.fixed);
+        load(test, lane, &candidate.listed, &candidate.fixed);
         test.boxes
             .iter_mut()
             .zip(&candidate.listed)
@@ -143,17 +158,19 @@ impl Candidate {
         }
     }
 
-    /// Without symmetry, a root is still proved real if a real point of its box is exactly a root.
     fn finish(self, system: &System) -> Proof {
         let mut proof = self.proof;
-        if proof.verdict == Verdict::Certified && proof.real.is_none() {
-            let discs = || proof.center.iter().zip(&proof.radius);
-            let guess: Vec<_> = discs().map(|(c, &r)| if c.re.abs() < r { 0.0 } else { c.re }).collect();
-            let is_inside = |((c, &r), &x): ((&C64, &f64), &f64)| *c == C64::from(x) || (c - x).l1_norm() < r;
-            if discs().zip(&guess).all(is_inside) && vanishes_exactly(system, &guess) {
-                proof.real = Some(true);
-            }
+        if proof.verdict == Verdict::Certified && proof.real.is_none() && is_exactly_real(system, &proof) {
+            proof.real = Some(true);
         }
         proof
     }
+}
+
+/// Without symmetry, a root is still proved real if a real point of its box is exactly a root.
+pub(super) fn is_exactly_real(system: &System, proof: &Proof) -> bool {
+    let discs = || proof.center.iter().zip(&proof.radius);
+    let guess: Vec<_> = discs().map(|(c, &r)| if c.re.abs() < r { 0.0 } else { c.re }).collect();
+    let is_inside = |((c, &r), &x): ((&C64, &f64), &f64)| *c == C64::from(x) || (c - x).l1_norm() < r;
+    discs().zip(&guess).all(is_inside) && vanishes_exactly(system, &guess)
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::Listed;
 use crate::error::Result;
 use crate::formats::{Saved, Version, read_saved, read_system};
 use crate::numeric::C64;
@@ -18,13 +19,20 @@ struct Claimed {
     /// The values that a generic solution is for.
     #[serde(default)]
     parameters: BTreeMap<String, C64>,
-    solutions: Vec<Listed>,
+    solutions: Vec<Point>,
 }
 
 #[derive(Deserialize)]
 #[serde(expecting = "a solution")]
-struct Listed {
+pub(crate) struct Point {
     x: Vec<C64>,
+    precise: Option<Vec<[String; 2]>>,
+}
+
+impl Point {
+    pub fn listed(&self) -> Listed<'_> {
+        Listed { x: &self.x, precise: self.precise.as_deref() }
+    }
 }
 
 impl Saved for Claimed {
@@ -32,9 +40,9 @@ impl Saved for Claimed {
 }
 
 /// `name` is the file's name in messages.
-pub(crate) fn read_claims(bytes: &[u8], name: &str) -> Result<(System, Vec<Vec<C64>>)> {
+pub(crate) fn read_claims(bytes: &[u8], name: &str) -> Result<(System, Vec<Point>)> {
     let saved: Claimed = read_saved(bytes, name)?;
     let system = read_system(saved.system.as_bytes(), &format!("{name} (its system)"))?;
     let system = if saved.parameters.is_empty() { system } else { system.with_values(saved.parameters)? };
-    Ok((system, saved.solutions.into_iter().map(|listed| listed.x).collect()))
+    Ok((system, saved.solutions))
 }

@@ -5,13 +5,24 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 use pulp::{Arch, Scalar, Simd, WithSimd};
 
-use super::ball::{Ball, Compensated, Enclosure, magnitude};
+use super::ball::Ball;
 use super::certificate::{Proof, Verdict};
-use super::circuit::{Circuit, enclose};
+use super::circuit::{Circuit, constants};
+use super::distinct::Region;
+use super::number::{Centre, Radius};
+use super::twofold::Twofold;
 use super::wide::{Complex, Real};
-use super::{bezout, distinct, prove};
+use super::{COEFFICIENT_BITS, Listed, bezout, distinct, prove};
 use crate::numeric::{C64, Random};
-use crate::poly::{Constant, System, fraction};
+use crate::poly::{System, fraction};
+
+fn point(value: C64) -> Ball<Complex<Scalar>> {
+    Ball::exactly(Complex::splat(Scalar, value))
+}
+
+fn coefficients(system: &System) -> Vec<Ball<Twofold<Scalar>>> {
+    constants(system, COEFFICIENT_BITS).iter().map(|ball| Ball::around(Scalar, ball)).collect()
+}
 
 /// Left unreduced, since common factors of numbers with thousands of bits are slow to find.
 #[derive(Clone)]
@@ -64,7 +75,7 @@ fn complex(random: &mut Random) -> C64 {
 }
 
 /// A disc, and a member on its edge.
-fn disc<S: Simd>(simd: S, random: &mut Random, scale: f64) -> (Ball<S>, Dyadic) {
+fn disc<S: Simd>(simd: S, random: &mut Random, scale: f64) -> (Ball<Complex<S>>, Dyadic) {
     let centre = complex(random) * scale;
     let radius = if random.below(2) == 0 { 0.0 } else { number(random).abs() * scale };
     let direction = [C64::ONE, -C64::ONE, C64::I, random.unit() * (1.0 - 1e-15)][random.below(4)];
@@ -73,7 +84,7 @@ fn disc<S: Simd>(simd: S, random: &mut Random, scale: f64) -> (Ball<S>, Dyadic) 
 }
 
 /// Returns whether the ball is finite, and so says anything.
-fn assert_holds<S: Simd>(head: C64, ball: Ball<S>, member: &Dyadic) -> bool {
+fn assert_holds<S: Simd>(head: C64, ball: Ball<Complex<S>>, member: &Dyadic) -> bool {
     let finite = head.is_finite() && ball.is_finite(0);
     if finite {
         let offset = member.plus(&Dyadic::of(-head)).plus(&Dyadic::of(-ball.centre.get(0)));
@@ -89,14 +100,15 @@ impl WithSimd for AgainstExact {
 
     fn with_simd<S: Simd>(self, simd: S) {
         const TRIALS: usize = 3000;
-        let (mut random, mut finite) = (Random::new(1), [0; 6]);
+        let (mut random, mut finite) = (Random::new(1), [0; 7]);
         for _ in 0..TRIALS {
             let [(a, x), (b, y), (c, z)] = [(); 3].map(|()| disc(simd, &mut random, 1.0));
-            let (size, reach) = (magnitude(a.centre).get(0), a.reach().get(0));
+            let (size, reach) = (a.centre.magnitude().get(0), a.magnitude().get(0));
             assert!(!size.is_finite() || Dyadic::of(a.centre.get(0)).is_within(&Dyadic::of(size.into())));
             assert!(!reach.is_finite() || x.is_within(&Dyadic::of(reach.into())));
-            finite[0] += usize::from(assert_holds(C64::ZERO, a.plus(b), &x.plus(&y)));
-            finite[1] += usize::from(assert_holds(C64::ZERO, c.plus_product(a, b), &z.plus(&x.times(&y))));
+            finite[0] += usize::from(assert_holds(C64::ZERO, a.plus(&b), &x.plus(&y)));
+            finite[1] += usize::from(assert_holds(C64::ZERO, c.plus_product(&a, &b), &z.plus(&x.times(&y))));
+            finite[6] += usize::from(assert_holds(C64::ZERO, a.times(&b), &x.times(&y)));
             let inverse = a.reciprocal();
             if inverse.is_finite(0) {
                 let defect = x.times(&Dyadic::of(inverse.centre.get(0))).plus(&Dyadic::of(-C64::ONE));
@@ -104,15 +116,22 @@ impl WithSimd for AgainstExact {
                 finite[2] += 1;
             }
 
-            let [(a, x), (b, y)] = [(); 2].map(|()| {
+            let [(a, x), (b, y), (c, z)] = [(); 3].map(|()| {
                 let (head, scale) = (complex(&mut random), [0.0, 1e-17, 1.0][random.below(3)]);
-                let (tail, member) = disc(simd, &mut random, scale);
-                (Compensated { head: Complex::splat(simd, head), tail }, member.plus(&Dyadic::of(head)))
+                let (Ball { centre: tail, radius }, member) = disc(simd, &mut random, scale);
+                let centre = Twofold { head: Complex::splat(simd, head), tail };
+                (Ball { centre, radius }, member.plus(&Dyadic::of(head)))
             });
-            let (sum, product) = (a.plus(b), a.times(b));
-            finite[3] += usize::from(assert_holds(sum.head.get(0), sum.tail, &x.plus(&y)));
-            finite[4] += usize::from(assert_holds(product.head.get(0), product.tail, &x.times(&y)));
-            finite[5] += usize::from(assert_holds(C64::ZERO, product.ball(), &x.times(&y)));
+            let holds = |Ball { centre, radius }: Ball<Twofold<S>>, member: Dyadic| {
+                usize::from(assert_holds(centre.head.get(0), Ball { centre: centre.tail, radius }, &member))
+            };
+            finite[3] += holds(a.plus(&b), x.plus(&y));
+            finite[4] += holds(c.plus_product(&a, &b), z.plus(&x.times(&y)));
+            finite[5] += usize::from(assert_holds(
+                C64::ZERO,
+                Ball::<Complex<S>>::from_fine(&a.times(&b)),
+                &x.times(&y),
+            ));
         }
         assert!(finite.iter().all(|&count| count > TRIALS / 2), "{finite:?}");
     }
@@ -126,14 +145,13 @@ fn operations_enclose_the_exact_results() {
 
 #[test]
 fn what_is_not_finite_stays_so() {
-    let zero = Ball::point(Scalar, C64::ZERO);
+    let zero = point(C64::ZERO);
     for bad in [f64::NAN, f64::INFINITY] {
         let wide = Ball { radius: Real::splat(Scalar, bad), ..zero };
-        for ball in [Ball::point(Scalar, C64::new(bad, 1.0)), Ball::point(Scalar, C64::new(1.0, -bad)), wide]
-        {
-            let results = [ball.plus(ball.negated()), ball.times(zero), zero.times(ball), ball.reciprocal()];
+        for ball in [point(C64::new(bad, 1.0)), point(C64::new(1.0, -bad)), wide] {
+            let results = [ball.minus(&ball), ball.times(&zero), zero.times(&ball), ball.reciprocal()];
             assert!(results.iter().all(|result| !result.is_finite(0) && !result.excludes_zero(0)));
-            assert!(!ball.reach().get(0).is_finite());
+            assert!(!ball.magnitude().get(0).is_finite());
         }
     }
 }
@@ -141,23 +159,28 @@ fn what_is_not_finite_stays_so() {
 #[test]
 fn coefficients_are_enclosed_tightly() {
     let exact = |x: f64| BigRational::from_float(x).unwrap();
-    for scale in [1e-300, 1.0, 1e300] {
-        let value = Constant { re: fraction(500, 1009) * exact(scale), im: fraction(-7, 10) * exact(scale) };
-        let (found, loose) = (enclose(&value, false), enclose(&value, true));
-        let re = &value.re - exact(found.head.re) - exact(found.tail.re);
-        let error = re.abs() + (&value.im - exact(found.head.im) - exact(found.tail.im)).abs();
-        assert!(!error.is_zero() && error <= exact(found.radius) && found.radius < 1e-31 * scale + 1e-307);
-        assert!(loose.radius >= 1e-30 * found.head.norm());
+    for exponent in [-299, 0, 300] {
+        let text = format!("x + (500/1009 - 0.7*I)*1e{exponent}");
+        let system = System::parse(&text).unwrap();
+        let (value, found) = (system.terms(0).unwrap().remove(0).1, coefficients(&system)[0]);
+        let (head, tail, radius) = (found.centre.head.get(0), found.centre.tail.get(0), found.radius.get(0));
+        let error =
+            Pair::new(value.re - exact(head.re) - exact(tail.re), value.im - exact(head.im) - exact(tail.im));
+        assert!(!error.is_zero() && error.norm_sqr() <= exact(radius) * exact(radius));
+        assert!(radius < 1e-31 * 10f64.powi(exponent) + 1e-307);
+        let loose = coefficients(&System::parse(&format!("coefficients approximate; {text}")).unwrap())[0];
+        assert!(loose.radius.get(0) >= 1e-30 * head.norm());
     }
 }
 
 #[test]
 fn derivatives_follow_the_chain_rule() {
-    let circuit = Circuit::new(&System::parse("s := x*y - 3; s^5 + s*x; -(x^2) + I*y").unwrap()).unwrap();
-    let x = [2.0, 2.5].map(|x| Ball::point(Scalar, x.into()));
-    let (mut values, mut jacobian) = (vec![x[0]; circuit.operation_count()], [x[0]; 4]);
-    circuit.evaluate(Scalar, &x, &mut values);
-    circuit.differentiate(Scalar, &values, &mut vec![None; values.len()], jacobian.chunks_exact_mut(2));
+    let system = System::parse("s := x*y - 3; s^5 + s*x; -(x^2) + I*y").unwrap();
+    let (circuit, x) = (Circuit::new(&system).unwrap(), [2.0, 2.5].map(|x| point(x.into())));
+    let mut values = circuit.values(coefficients(&system).iter().map(Ball::from_fine), &x[0]);
+    let mut jacobian = [x[0]; 4];
+    circuit.evaluate(&x, &mut values);
+    circuit.differentiate(&values, &mut vec![None; values.len()], jacobian.chunks_exact_mut(2));
     assert_eq!(
         jacobian.map(|entry| entry.centre.get(0)),
         [207.0.into(), 164.0.into(), (-4.0).into(), C64::I]
@@ -171,8 +194,9 @@ fn boxes_hold_the_known_root_on_any_instruction_set() {
     let root = Pair::new(BigRational::zero(), fraction(1, 3));
     let other = (Pair::<BigRational>::one() - root.scale(fraction(7, 1))).inv();
     let point = [C64::new(1e-10, 0.333333333), C64::new(9.0, 21.0) / 58.0];
-    let (circuit, points) = (&Circuit::new(&system).unwrap(), &[&point[..]; 9]);
-    let batch = || prove::Batch { system: &system, circuit, points };
+    let (circuit, points) = (&Circuit::new(&system).unwrap(), &[Listed { x: &point, precise: None }; 9]);
+    let constants = &coefficients(&system);
+    let batch = || prove::Batch { system: &system, circuit, constants, points };
     for proof in [batch().with_simd(Scalar), Arch::new().dispatch(batch())].concat() {
         assert_eq!((proof.verdict, proof.real), (Verdict::Certified, Some(false)));
         for ((centre, &radius), exact) in proof.center.iter().zip(&proof.radius).zip([&root, &other]) {
@@ -190,15 +214,18 @@ fn splitting_finds_the_duplicates_that_all_pairs_do() {
         radius: (0..2).map(|_| if random.below(200) == 0 { 0.75 } else { 0.25 }).collect(),
         ..Proof::none(Verdict::Certified)
     };
-    let mut proofs: Vec<_> = (0..300).map(&mut draw).collect();
-    distinct::mark_duplicates(&System::parse("x; y").unwrap(), &mut proofs);
-    for (position, proof) in proofs.iter().enumerate() {
-        let meets =
-            |other: &Proof| other.verdict == Verdict::Certified && !distinct::are_disjoint(proof, other);
-        assert_eq!(proof.overlaps, proofs[..position].iter().position(meets));
-        assert_eq!(proof.overlaps.is_some(), proof.verdict == Verdict::Duplicate);
+    let (proofs, system): (Vec<_>, _) = ((0..300).map(&mut draw).collect(), System::parse("x; y").unwrap());
+    let regions: Vec<_> = proofs.iter().map(|proof| Region::of(&system, proof, &[])).collect();
+    let (mut kept, mut expected) = (Vec::<usize>::new(), Vec::new());
+    for (position, region) in regions.iter().enumerate() {
+        match kept.iter().find(|&&earlier| !region.misses(&regions[earlier])) {
+            Some(&earlier) => expected.push((position, earlier)),
+            None => kept.push(position),
+        }
     }
-    assert!(proofs.iter().any(|proof| proof.overlaps.is_some()));
+    let mut found = distinct::overlaps(&system, &proofs);
+    found.sort_unstable();
+    assert!(!found.is_empty() && found == expected);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Plain floating-point numbers, with one point in each SIMD lane. Nothing here bounds an error.
+//! Doubles, with one point in each SIMD lane.
 //!
 //! All of it must be inlined into a `Simd::vectorize` call to become vector code, and closures may
 //! not be: hence the plain loops in its users.
@@ -9,7 +9,15 @@ use std::slice::{from_mut, from_ref};
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::Simd;
 
-use crate::numeric::C64;
+use super::ball::Ball;
+use super::number::{Centre, Radius, SLACK, Working};
+use super::twofold::Twofold;
+use crate::numeric::{C64, size};
+
+/// The largest relative error of one rounding.
+const ROUNDOFF: f64 = f64::EPSILON / 2.0;
+/// More than all that underflow can lose in one formula.
+const TINY: f64 = f64::MIN_POSITIVE;
 
 #[derive(Clone, Copy)]
 pub(super) struct Real<S: Simd>(pub S, S::f64s);
@@ -41,53 +49,66 @@ impl<S: Simd> Neg for Real<S> {
     }
 }
 
+impl<S: Simd> Radius for Real<S> {
+    type Lane = f64;
+    type Mask = S::m64s;
+    const LANES: usize = S::F64_LANES;
+
+    #[inline(always)]
+    fn like(self, value: f64) -> Self {
+        Real::splat(self.0, value)
+    }
+
+    #[inline(always)]
+    fn get(&self, lane: usize) -> f64 {
+        cast_slice(from_ref(&self.1))[lane]
+    }
+
+    #[inline(always)]
+    fn set(&mut self, lane: usize, value: f64) {
+        cast_slice_mut(from_mut(&mut self.1))[lane] = value;
+    }
+
+    #[inline(always)]
+    fn plus_product(self, a: Self, b: Self) -> Self {
+        Real(self.0, self.0.mul_add_e_f64s(a.1, b.1, self.1))
+    }
+
+    #[inline(always)]
+    fn upper(self) -> Self {
+        self.like(TINY).plus_product(self, self.like(SLACK))
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Real(self.0, self.0.max_f64s(self.1, other.1))
+    }
+
+    #[inline(always)]
+    fn exceeds(self, other: Self) -> S::m64s {
+        self.0.greater_than_f64s(self.1, other.1)
+    }
+
+    #[inline(always)]
+    fn equals(self, other: Self) -> S::m64s {
+        self.0.equal_f64s(self.1, other.1)
+    }
+
+    #[inline(always)]
+    fn replaced(self, mask: S::m64s, other: Self) -> Self {
+        Real(self.0, self.0.select_f64s(mask, other.1, self.1))
+    }
+}
+
 impl<S: Simd> Real<S> {
     #[inline(always)]
     pub fn splat(simd: S, value: f64) -> Self {
         Real(simd, simd.splat_f64s(value))
     }
 
-    /// A constant of the same type.
     #[inline(always)]
-    pub fn like(self, value: f64) -> Self {
-        Real::splat(self.0, value)
-    }
-
-    #[inline(always)]
-    pub fn get(&self, lane: usize) -> f64 {
-        cast_slice(from_ref(&self.1))[lane]
-    }
-
-    #[inline(always)]
-    pub fn set(&mut self, lane: usize, value: f64) {
-        cast_slice_mut(from_mut(&mut self.1))[lane] = value;
-    }
-
-    /// `self + a b`, with one rounding or two.
-    #[inline(always)]
-    pub fn plus_product(self, a: Self, b: Self) -> Self {
-        Real(self.0, self.0.mul_add_e_f64s(a.1, b.1, self.1))
-    }
-
-    #[inline(always)]
-    pub fn abs(self) -> Self {
+    fn abs(self) -> Self {
         Real(self.0, self.0.abs_f64s(self.1))
-    }
-
-    /// It may drop a NaN.
-    #[inline(always)]
-    pub fn max(self, other: Self) -> Self {
-        Real(self.0, self.0.max_f64s(self.1, other.1))
-    }
-
-    #[inline(always)]
-    pub fn exceeds(self, other: Self) -> S::m64s {
-        self.0.greater_than_f64s(self.1, other.1)
-    }
-
-    #[inline(always)]
-    pub fn replaced(self, mask: S::m64s, other: Self) -> Self {
-        Real(self.0, self.0.select_f64s(mask, other.1, self.1))
     }
 
     /// The rounded sum and its exact error, after Knuth.
@@ -128,41 +149,114 @@ impl<S: Simd> Complex<S> {
         self.re.set(lane, value.re);
         self.im.set(lane, value.im);
     }
+}
+
+/// At least `relative * size`. The floor covers underflow, and avoids subnormal numbers, which are slow.
+#[inline(always)]
+fn rounding<S: Simd>(size: Real<S>, relative: f64) -> Real<S> {
+    size.like(TINY).plus_product(size, size.like(relative))
+}
+
+impl<S: Simd> Centre for Complex<S> {
+    type Radius = Real<S>;
 
     #[inline(always)]
-    pub fn plus(self, other: Self) -> Self {
-        Complex { re: self.re + other.re, im: self.im + other.im }
+    fn like(&self, value: C64) -> Self {
+        Complex::splat(self.re.0, value)
     }
 
     #[inline(always)]
-    pub fn negated(self) -> Self {
+    fn radius(&self, value: f64) -> Real<S> {
+        self.re.like(value)
+    }
+
+    #[inline(always)]
+    fn magnitude(&self) -> Real<S> {
+        let (re, im) = (self.re.abs(), self.im.abs());
+        re.like(TINY).plus_product(re.max(im), re.like(0.5858)).plus_product(re + im, re.like(0.4143))
+    }
+
+    #[inline(always)]
+    fn negated(&self) -> Self {
         Complex { re: -self.re, im: -self.im }
     }
 
     #[inline(always)]
-    pub fn scaled(self, factor: Real<S>) -> Self {
-        Complex { re: self.re * factor, im: self.im * factor }
+    fn plus(&self, other: &Self) -> (Self, Real<S>) {
+        let sum = Complex { re: self.re + other.re, im: self.im + other.im };
+        (sum, rounding(sum.magnitude(), ROUNDOFF))
     }
 
-    /// `self + a b`. Each of its terms is rounded at most three times.
     #[inline(always)]
-    pub fn plus_product(self, a: Self, b: Self) -> Self {
-        Complex {
+    fn times(&self, other: &Self) -> (Self, Real<S>) {
+        let product = Complex {
+            re: (self.re * other.re).plus_product(-self.im, other.im),
+            im: (self.re * other.im).plus_product(self.im, other.re),
+        };
+        let terms = self.radius(TINY).plus_product(self.magnitude(), other.magnitude());
+        (product, rounding(terms, 5.0 * ROUNDOFF))
+    }
+
+    /// Each term is rounded at most three times.
+    #[inline(always)]
+    fn plus_product(&self, a: &Self, b: &Self) -> (Self, Real<S>) {
+        let sum = Complex {
             re: self.re.plus_product(a.re, b.re).plus_product(-a.im, b.im),
             im: self.im.plus_product(a.re, b.im).plus_product(a.im, b.re),
-        }
+        };
+        (sum, rounding(self.magnitude().plus_product(a.magnitude(), b.magnitude()), 5.0 * ROUNDOFF))
+    }
+}
+
+impl<S: Simd> Working for Complex<S> {
+    type Fine = Twofold<S>;
+
+    #[inline(always)]
+    fn roundoff(&self) -> Real<S> {
+        self.radius(ROUNDOFF)
+    }
+
+    #[inline(always)]
+    fn to_fine(&self) -> Twofold<S> {
+        Twofold { head: *self, tail: self.like(C64::ZERO) }
+    }
+
+    #[inline(always)]
+    fn from_fine(fine: &Twofold<S>) -> (Self, Real<S>) {
+        fine.head.plus(&fine.tail)
     }
 
     /// Scales first, since the square of the modulus may be out of range.
     #[inline(always)]
-    pub fn reciprocal(self) -> Self {
+    fn reciprocal(&self) -> Self {
         let scale = self.re.like(1.0) / self.re.abs().max(self.im.abs());
         let Complex { re, im } = self.scaled(scale);
         Complex { re, im: -im }.scaled(scale / (re * re).plus_product(im, im))
     }
 
     #[inline(always)]
-    pub fn replaced(self, mask: S::m64s, other: Self) -> Self {
-        Complex { re: self.re.replaced(mask, other.re), im: self.im.replaced(mask, other.im) }
+    fn scaled(&self, factor: Real<S>) -> Self {
+        Complex { re: self.re * factor, im: self.im * factor }
+    }
+
+    #[inline(always)]
+    fn set_one(&mut self, lane: usize) {
+        self.set(lane, C64::ONE);
+    }
+
+    #[inline(always)]
+    fn swap(&mut self, other: &mut Self, lanes: S::m64s) {
+        (self.re, other.re) = (self.re.replaced(lanes, other.re), other.re.replaced(lanes, self.re));
+        (self.im, other.im) = (self.im.replaced(lanes, other.im), other.im.replaced(lanes, self.im));
+    }
+}
+
+impl<S: Simd> Ball<Complex<S>> {
+    pub fn is_finite(&self, lane: usize) -> bool {
+        self.centre.get(lane).is_finite() && self.radius.get(lane).is_finite()
+    }
+
+    pub fn excludes_zero(&self, lane: usize) -> bool {
+        self.is_finite(lane) && size(self.centre.get(lane)) > self.radius.get(lane)
     }
 }

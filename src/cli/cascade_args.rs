@@ -101,13 +101,16 @@ struct LimitedArgs {
     /// Refuse a system that needs more paths than this in one stage
     #[arg(long, value_name = "N", default_value_t = Options::default().max_paths)]
     max_paths: usize,
+    /// Do not check the solutions against their number modulo a prime
+    #[arg(long)]
+    no_exact_count: bool,
     #[command(flatten)]
     run: RunArgs,
 }
 
 impl LimitedArgs {
     fn options(&self) -> Options {
-        self.run.options().max_paths(self.max_paths)
+        self.run.options().max_paths(self.max_paths).exact_count(!self.no_exact_count)
     }
 }
 

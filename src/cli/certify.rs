@@ -6,9 +6,8 @@ use std::path::PathBuf;
 use super::output::json_path;
 use super::summary::counted;
 use super::{Outcome, files, tell};
-use crate::certify::{Certificate, certify, read_claims};
+use crate::certify::{Certificate, Listed, certify, read_claims};
 use crate::error::{Error, Result};
-use crate::numeric::C64;
 use crate::poly::System;
 
 /// Prove that the points of a saved result are distinct simple roots, and which are real
@@ -40,7 +39,8 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     let bytes = files::read(&args.result, usize::MAX)?;
     let (system, points) = read_claims(&bytes, &files::name_of(&args.result))?;
     drop(bytes);
-    let certificate = prove(&system, points.iter().map(Vec::as_slice), args.threads.map_or(0, usize::from))?;
+    let certificate =
+        prove(&system, points.iter().map(|point| point.listed()), args.threads.map_or(0, usize::from))?;
     files::send_json(&certificate, args.json, &args.output, |out| write_summary(out, &certificate))?;
     Ok(Outcome::complete_if(certificate.reasons.is_empty()))
 }
@@ -48,7 +48,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
 /// Also tells the user why any point is not certified. Zero threads means one for each core.
 pub(super) fn prove<'a>(
     system: &System,
-    points: impl Iterator<Item = &'a [C64]>,
+    points: impl Iterator<Item = Listed<'a>>,
     threads: usize,
 ) -> Result<Certificate> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();

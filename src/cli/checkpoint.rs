@@ -12,8 +12,8 @@ use signal_hook::flag;
 use super::tell;
 use crate::error::{Error, Result};
 use crate::poly::System;
+use crate::schedule::{Journal, Subject};
 use crate::solve::{ConeStart, Method, Options};
-use crate::track::{Journal, Subject};
 
 /// How long a signal waits for a run that is not tracking, and so does not look for it.
 const GRACE: Duration = Duration::from_secs(5);
@@ -88,6 +88,7 @@ pub(super) fn close(is_cut_short: bool) {
     if let Err(error) = closed {
         tell("warning", &error.to_string());
     }
+    journal.report_unused(!is_cut_short);
     if is_cut_short && signal != 0 {
         let folder = journal.folder().display();
         tell("stopped", &format!("progress is saved in {folder}, and the same command resumes from it"));

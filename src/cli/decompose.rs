@@ -4,6 +4,7 @@ use super::Outcome;
 use super::cascade_args::WitnessArgs;
 use super::checkpoint::CheckpointArgs;
 use super::output::OutputArgs;
+use super::run_args::DigitsArgs;
 use super::system_args::SystemArgs;
 use crate::error::Result;
 
@@ -21,15 +22,19 @@ pub(super) struct Args {
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
+    digits: DigitsArgs,
+    #[command(flatten)]
     run: WitnessArgs,
     #[command(flatten)]
     checkpoint: CheckpointArgs,
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
-    let system = args.system.read()?;
+    let system = args.system.read_with_all_values()?;
     args.output.check(&[&args.system.file])?;
-    let result =
-        crate::decompose(&system, &args.checkpoint.attach(args.run.options(), "decompose", &system)?)?;
+    let result = crate::decompose(
+        &system,
+        &args.checkpoint.attach(args.digits.apply(args.run.options()), "decompose", &system)?,
+    )?;
     args.output.deliver(&system, result)
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::cascade_args::WitnessArgs;
 use super::output::OutputArgs;
+use super::run_args::DigitsArgs;
 use super::{Outcome, files};
 use crate::error::Result;
 use crate::formats::read_more_equations;
@@ -29,6 +30,8 @@ pub(super) struct Args {
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
+    digits: DigitsArgs,
+    #[command(flatten)]
     run: WitnessArgs,
 }
 
@@ -43,6 +46,11 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         &files::name_of(&args.file),
     )?;
 
-    let result = crate::solve::intersect(&saved, &system, args.decompose, &args.run.options())?;
+    let result = crate::components::intersect(
+        &saved,
+        &system,
+        args.decompose,
+        &args.digits.apply(args.run.options()),
+    )?;
     args.output.deliver(&system, result)
 }

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use super::run_args::RunArgs;
 use super::{Outcome, files, tell_doubts};
+use crate::components::{Memberships, member};
 use crate::error::{Error, Result};
-use crate::solve::{Memberships, Solutions, member};
+use crate::solve::Solutions;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::time::Instant;
 
 use clap::ValueEnum;
 
@@ -12,11 +11,11 @@ use super::output::json_path;
 use super::summary::counted;
 use super::{Outcome, files, tell, tell_doubts};
 use crate::error::Result;
+use crate::family::{GenericSolution, Stop};
 use crate::formats::{read_counts, write_whole};
-use crate::poly::limits;
-use crate::solve::family::{GenericSolution, Stop};
-use crate::solve::likelihood::{Estimate, GenericRoute, Model};
-use crate::solve::{Method, Options};
+use crate::likelihood::{Estimate, GenericRoute, Observer, Request};
+use crate::poly::{System, limits};
+use crate::solve::Options;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,8 +26,6 @@ Examples:
 The entry (i, j) counts the unordered pair {i, j}. Estimates have 2 p_ii on the diagonal.
 If the generic solution rests on a stall of monodromy, the exit status is 3.";
 
-/// Up to this size the cascade takes seconds.
-const LARGEST_FOR_CASCADE: usize = 5;
 /// The most valid points that the summary lists.
 const MOST_LISTED: usize = 20;
 
@@ -84,60 +81,58 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let inputs: Vec<_> = [&args.counts].into_iter().chain(&args.generic).map(PathBuf::as_path).collect();
     files::check(&inputs, &[files::output_file(&args.output), args.save_generic.as_deref()])?;
-    let started = Instant::now();
-    let (mut estimate, kept) = args.estimate()?;
-    estimate.seconds = started.elapsed().as_secs_f64();
+    let counts =
+        read_counts(&files::read(&args.counts, limits::SYSTEM_BYTES)?, &files::name_of(&args.counts))?;
+    let route = match args.route {
+        RouteName::Auto => None,
+        RouteName::Cascade => Some(GenericRoute::Cascade),
+        RouteName::Monodromy => Some(GenericRoute::Monodromy),
+        RouteName::Curve => Some(GenericRoute::Curve),
+    };
+    let Args { rank, trace_test, follow_all, .. } = args;
+    let generic = args.generic.as_deref().map(files::saved).transpose()?;
+    let mut keeper = Keeper { args: &args, saved: Ok(()) };
+    let estimate = Request { rank, route, trace_test, generic, follow_all }.estimate(
+        &counts,
+        args.run.options(),
+        &mut keeper,
+    )?;
+    if estimate.generic.is_none() && (args.generic.is_some() || args.save_generic.is_some()) {
+        tell("warning", "this estimate has a closed form, so no generic solution is used or saved");
+    }
     tell_doubts(&estimate.warnings, &estimate.reasons);
     files::send_json(&estimate, args.json, &args.output, |out| summary(out, &estimate))?;
-    kept.map(|()| Outcome::complete_if(estimate.complete))
+    keeper.saved.map(|()| Outcome::complete_if(estimate.complete))
 }
 
-impl Args {
-    /// The estimate, and whether the generic solution could be saved.
-    fn estimate(&self) -> Result<(Estimate, Result<()>)> {
-        let bytes = files::read(&self.counts, limits::SYSTEM_BYTES)?;
-        let counts = read_counts(&bytes, &files::name_of(&self.counts))?;
-        let saved: Option<GenericSolution> = self.generic.as_deref().map(files::saved).transpose()?;
-        let model = Model::new(&counts, self.rank, saved.as_ref())?;
-        let Some(family) = model.family()? else {
-            if saved.is_some() || self.save_generic.is_some() {
-                tell("warning", "this estimate has a closed form, so no generic solution is used or saved");
-            }
-            return Ok((model.closed_form(&self.run.options())?, Ok(())));
-        };
-        let route = self.route(model.size());
+/// Opens the checkpoint, and saves the generic solution as soon as there is one.
+struct Keeper<'a> {
+    args: &'a Args,
+    saved: Result<()>,
+}
+
+impl Observer for Keeper<'_> {
+    fn begin(&mut self, options: Options, route: Option<GenericRoute>, instance: &System) -> Result<Options> {
         let command = match route {
-            _ if saved.is_some() => "mle --generic",
-            GenericRoute::Cascade => "mle --route cascade",
-            GenericRoute::Monodromy => "mle --route monodromy",
-            GenericRoute::Curve => "mle --route curve",
+            None => "mle --generic",
+            Some(GenericRoute::Cascade) => "mle --route cascade",
+            Some(GenericRoute::Monodromy) => "mle --route monodromy",
+            Some(GenericRoute::Curve) => "mle --route curve",
         };
-        let command = format!("{command}{}", if self.trace_test { " --trace-test" } else { "" });
-        let options = self.checkpoint.attach(self.run.options(), &command, &model.instance(&family)?)?;
-        let has_stages = saved.is_none() && route != GenericRoute::Monodromy;
-        let usual = Options::default();
-        let choices = |options: &Options| (options.method, options.cone_start, options.keep_order);
-        if !has_stages && choices(&options) != choices(&usual) {
-            tell(
-                "warning",
-                "--method, --cone-start and --keep-order do not apply to monodromy or to --generic",
-            );
-        } else if route == GenericRoute::Curve && options.method == Method::TotalDegree {
-            tell("warning", "total degree cannot start from a curve, so u-generation is used");
-        }
-        let generic = saved.map_or_else(|| route.solve(&family, self.trace_test, &options), Ok)?;
-        let kept =
-            self.save_generic.iter().try_for_each(|path| write_whole(path, |out| files::json(out, &generic)));
-        Ok((model.estimate(&family, &generic, self.generic.is_some(), self.follow_all, &options)?, kept))
+        let command = format!("{command}{}", if self.args.trace_test { " --trace-test" } else { "" });
+        self.args.checkpoint.attach(options, &command, instance)
     }
 
-    fn route(&self, size: usize) -> GenericRoute {
-        match self.route {
-            RouteName::Auto if size <= LARGEST_FOR_CASCADE => GenericRoute::Cascade,
-            RouteName::Cascade => GenericRoute::Cascade,
-            RouteName::Auto | RouteName::Monodromy => GenericRoute::Monodromy,
-            RouteName::Curve => GenericRoute::Curve,
-        }
+    fn found_generic(&mut self, generic: &GenericSolution) {
+        self.saved = self
+            .args
+            .save_generic
+            .iter()
+            .try_for_each(|path| write_whole(path, |out| files::json(out, generic)));
+    }
+
+    fn warn(&mut self, warning: &str) {
+        tell("warning", warning);
     }
 }
 

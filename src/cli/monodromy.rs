@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use super::cascade_args::SpaceArgs;
 use super::checkpoint::CheckpointArgs;
 use super::output::ListingArgs;
+use super::run_args::DigitsArgs;
 use super::system_args::SystemArgs;
 use super::{Outcome, files, tell};
 use crate::error::{Error, Result};
+use crate::family::{Search, Stop};
 use crate::formats::values::Rows;
 use crate::numeric::C64;
 use crate::poly::{Constant, System};
-use crate::solve::family::{Search, Stop};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,6 +46,8 @@ pub(super) struct Args {
     #[command(flatten)]
     output: ListingArgs,
     #[command(flatten)]
+    digits: DigitsArgs,
+    #[command(flatten)]
     run: SpaceArgs,
     #[command(flatten)]
     checkpoint: CheckpointArgs,
@@ -71,13 +74,13 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     let generic = crate::monodromy(
         &system,
         &search,
-        &args.checkpoint.attach(args.run.options(), "monodromy", &system)?,
+        &args.checkpoint.attach(args.digits.apply(args.run.options()), "monodromy", &system)?,
     )?;
     let headline = match generic.stopped {
         Stop::Target => "Stopped at the target count.",
         Stop::TraceTest => "Stopped by the trace test: no loop leads to another solution.",
         Stop::Stall => "Stopped on a stall, which proves nothing.",
-        Stop::Solved => "Solved outright, since loops reach only a part of this family.",
+        Stop::Solved => "Solved directly, since loops reach only a part of this family.",
     };
     let solved = system.with_values(generic.parameters.clone())?;
     args.output.deliver(&solved, &generic, &generic.result, headline)

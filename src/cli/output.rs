@@ -214,7 +214,10 @@ impl OutputArgs {
                 "there are solution sets of positive dimension, which only the JSON format holds",
             );
         }
-        let listed = result.solutions.iter().map(|solution| &solution.x[..]);
+        let listed = result
+            .solutions
+            .iter()
+            .map(|solution| crate::certify::Listed { x: &solution.x, precise: solution.precise.as_deref() });
         let proved = threads.map(|threads| certify::prove(system, listed, threads)).transpose();
         let certificate = proved.as_ref().ok().and_then(Option::as_ref);
         let whole = certify::Certified { result: &result, certificate };
@@ -235,6 +238,7 @@ impl OutputArgs {
 pub(super) fn record(solution: &crate::Solution) -> PointRecord<'_> {
     PointRecord {
         coordinates: &solution.x,
+        precise: solution.precise.as_deref(),
         real: solution.real,
         singular: solution.singular,
         multiplicity: solution.multiplicity as usize,

@@ -74,8 +74,8 @@ mod with_mpi {
     use std::sync::{Arc, OnceLock};
 
     use super::{Result, Role, RunArgs};
+    use crate::schedule::cluster::{Cluster, Place, Post, serve};
     use crate::solve::{Options, Run};
-    use crate::track::cluster::{Cluster, Place, Post, serve};
 
     static PLACE: OnceLock<Place> = OnceLock::new();
     static CLUSTER: OnceLock<Arc<Cluster>> = OnceLock::new();

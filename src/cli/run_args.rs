@@ -4,6 +4,7 @@ use clap::ValueEnum;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::backend::gpu::{GpuSettings, Layout};
+use crate::solve::digits::MOST_DIGITS;
 use crate::solve::{Backend, Options};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -36,6 +37,9 @@ pub(super) struct RunArgs {
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
+    /// Multiply the budget for high precision, for the exact count and for solving again
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    effort: u32,
     /// The adapter, by its number in `ugen devices` or a part of its name
     #[arg(long, value_name = "NAME")]
     adapter: Option<String>,
@@ -72,6 +76,7 @@ impl RunArgs {
         let options = Options { gpu, ..Options::default() }
             .backend(backend)
             .seed(self.seed)
+            .effort(self.effort)
             .threads(self.threads.map_or(0, usize::from))
             .on_progress(move |progress| {
                 bar.update(|state| {
@@ -83,5 +88,20 @@ impl RunArgs {
         #[cfg(feature = "mpi")]
         let options = super::ranks::adapt(options);
         options
+    }
+}
+
+// For commands that list isolated solutions.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct DigitsArgs {
+    /// Give each coordinate to this many significant digits, up to 1000
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_DIGITS as i64))]
+    digits: Option<u16>,
+}
+
+impl DigitsArgs {
+    pub fn apply(&self, options: Options) -> Options {
+        Options { digits: self.digits.map(usize::from), ..options }
     }
 }

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use super::output::{Destination, record};
 use super::run_args::RunArgs;
 use super::{Outcome, files, summary, tell_doubts};
+use crate::components::sample;
 use crate::error::Result;
-use crate::solve::{Solutions, sample};
+use crate::solve::Solutions;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -4,6 +4,7 @@ use super::Outcome;
 use super::cascade_args::CascadeArgs;
 use super::checkpoint::CheckpointArgs;
 use super::output::OutputArgs;
+use super::run_args::DigitsArgs;
 use super::system_args::SystemArgs;
 use crate::error::Result;
 
@@ -26,15 +27,17 @@ pub(super) struct Args {
     #[arg(long, help_heading = "Output")]
     certify: bool,
     #[command(flatten)]
+    digits: DigitsArgs,
+    #[command(flatten)]
     run: CascadeArgs,
     #[command(flatten)]
     checkpoint: CheckpointArgs,
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
-    let system = args.system.read()?;
+    let system = args.system.read_with_all_values()?;
     args.output.check(&[&args.system.file])?;
-    let options = args.checkpoint.attach(args.run.options(), "solve", &system)?;
+    let options = args.checkpoint.attach(args.digits.apply(args.run.options()), "solve", &system)?;
     let (result, threads) = (crate::solve(&system, &options)?, options.threads);
     // This clears the progress bar.
     drop(options);

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use crate::endgame::Basis;
 use crate::numeric::C64;
 use crate::solve::{Solution, Solutions};
 
@@ -36,15 +37,9 @@ pub(super) fn write(out: &mut dyn Write, result: &Solutions, show_all: bool) -> 
         paths.retracked,
         paths.failed
     )?;
-    let verdict = if result.complete { "Complete" } else { "INCOMPLETE: solutions may be missing" };
-    writeln!(
-        out,
-        "{verdict}. {:.3} s on the {} ({}), seed {}",
-        result.seconds,
-        backend.name.to_uppercase(),
-        backend.adapter,
-        result.seed
-    )?;
+    writeln!(out, "{}", verdict(result.complete, result.basis))?;
+    let name = backend.name.to_uppercase();
+    writeln!(out, "{:.3} s on the {name} ({}), seed {}", result.seconds, backend.adapter, result.seed)?;
     if result.solutions.is_empty() {
         return Ok(());
     }
@@ -62,6 +57,19 @@ pub(super) fn write(out: &mut dyn Write, result: &Solutions, show_all: bool) -> 
     Ok(())
 }
 
+fn verdict(is_complete: bool, basis: Option<Basis>) -> &'static str {
+    match basis {
+        _ if !is_complete => "INCOMPLETE: solutions may be missing.",
+        Some(Basis::Bound) => "Complete: the degrees of the equations allow no more solutions.",
+        Some(Basis::ExactCount) => "Complete: an exact count modulo a prime gives the same number.",
+        Some(Basis::TraceTest) => "Complete: the trace test shows that no solution is missing.",
+        Some(Basis::Target) => "Complete: there are as many solutions as the target.",
+        Some(Basis::Numerical) | None => {
+            "Complete, by numerical evidence: every path was followed to its end."
+        }
+    }
+}
+
 /// Unless `show_all`, columns that do not fit a line are left out.
 pub(super) fn table(
     out: &mut dyn Write,
@@ -70,7 +78,10 @@ pub(super) fn table(
     show_all: bool,
 ) -> io::Result<()> {
     let mut rows = vec![variables.to_vec()];
-    rows.extend(solutions.iter().map(|solution| solution.x.iter().map(|&z| complex(z)).collect()));
+    rows.extend(solutions.iter().map(|solution| match &solution.precise {
+        Some(precise) => precise.iter().map(in_full).collect(),
+        None => solution.x.iter().map(|&z| complex(z)).collect(),
+    }));
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0) + 2;
     let (mut widths, mut total) = ((0..variables.len()).map(width).collect::<Vec<_>>(), 0);
     widths.retain(|width| {
@@ -89,6 +100,14 @@ pub(super) fn table(
         writeln!(out, "{}{note}", if widths.len() < row.len() { "  ..." } else { "" })?;
     }
     Ok(())
+}
+
+fn in_full([re, im]: &[String; 2]) -> String {
+    match (re.as_str(), im.as_str()) {
+        (_, "0") => re.clone(),
+        ("0", _) => format!("{im}i"),
+        _ => format!("{re}{}{im}i", if im.starts_with('-') { "" } else { "+" }),
+    }
 }
 
 /// Eight digits, without a part that they could not show beside the other.

@@ -6,17 +6,18 @@ use std::path::{Path, PathBuf};
 use super::cascade_args::CascadeArgs;
 use super::checkpoint::CheckpointArgs;
 use super::output::{self, BOTH_TO_STANDARD_OUTPUT, json_path};
+use super::run_args::DigitsArgs;
 use super::summary::counted;
 use super::sweep_output::{Entry, Format, RowWriter, Tally};
 use super::system_args::SystemArgs;
 use super::{Outcome, files, tell};
 use crate::error::{Error, Result};
+use crate::family::{GenericSolution, Row, SAMPLE_ROWS, Sweeper};
 use crate::formats::values::Rows;
 use crate::formats::write_whole;
 use crate::numeric::narrow_all;
 use crate::plot::RealCounts;
 use crate::poly::{Constant, System};
-use crate::solve::family::{GenericSolution, Row, SAMPLE_ROWS, Sweeper};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -61,6 +62,8 @@ pub(super) struct Args {
     /// Draw the number of real solutions against the one or two parameters that vary
     #[arg(long, help_heading = "Output", value_name = "FILE.svg", value_parser = files::svg_path())]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    digits: DigitsArgs,
     #[command(flatten)]
     run: CascadeArgs,
     #[command(flatten)]
@@ -179,7 +182,7 @@ impl Args {
     }
 
     fn prepare(&self, system: &System, sample: &[&Row]) -> Result<Sweeper> {
-        let options = self.checkpoint.attach(self.run.options(), "sweep", system)?;
+        let options = self.checkpoint.attach(self.digits.apply(self.run.options()), "sweep", system)?;
         if let Some(path) = &self.generic {
             let generic: GenericSolution = files::saved(path)?;
             return Sweeper::starting_from(&generic, system, sample, &options);

@@ -9,10 +9,10 @@ use serde::Serialize;
 use super::output::record;
 use super::summary::counted;
 use super::tell;
+use crate::family::{RowSolutions, RowStatus};
 use crate::formats::{CsvWriter, Version};
 use crate::numeric::{C64, Cdd, narrow};
 use crate::poly::System;
-use crate::solve::family::{RowSolutions, RowStatus};
 use crate::solve::{BackendUse, PathCounts, Solution};
 
 /// One row of the values file.

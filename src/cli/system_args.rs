@@ -17,6 +17,13 @@ pub(super) struct SystemArgs {
 }
 
 impl SystemArgs {
+    /// For commands that leave no parameter open.
+    pub fn read_with_all_values(&self) -> Result<System> {
+        let system = self.read()?;
+        let refuse = |name| format!("the parameter {name} has no value; give it one with --set {name}=VALUE");
+        system.parameters().first().map(refuse).map_or(Ok(system), |cause| Err(Error::Invalid(cause)))
+    }
+
     pub fn read(&self) -> Result<System> {
         let system = files::system(&self.file)?;
         let mut values = Vec::new();

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use super::checkpoint::CheckpointArgs;
 use super::output::ListingArgs;
-use super::run_args::RunArgs;
+use super::run_args::{DigitsArgs, RunArgs};
 use super::summary::counted;
 use super::system_args::SystemArgs;
 use super::{Outcome, files};
 use crate::error::Result;
-use crate::solve::family::PathEnd;
+use crate::family::PathEnd;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,6 +32,8 @@ pub(super) struct Args {
     #[command(flatten)]
     output: ListingArgs,
     #[command(flatten)]
+    digits: DigitsArgs,
+    #[command(flatten)]
     run: RunArgs,
     #[command(flatten)]
     checkpoint: CheckpointArgs,
@@ -42,8 +44,11 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     args.output.destination.check(&inputs)?;
     let homotopy = args.system.read()?;
     let starts = files::points(&args.start, &homotopy.variables)?;
-    let tracked =
-        crate::track(&homotopy, starts, &args.checkpoint.attach(args.run.options(), "track", &homotopy)?)?;
+    let tracked = crate::track(
+        &homotopy,
+        starts,
+        &args.checkpoint.attach(args.digits.apply(args.run.options()), "track", &homotopy)?,
+    )?;
     let finite = tracked.ends.iter().filter(|end| matches!(end, PathEnd::Finite { .. })).count();
     let headline = format!("{finite} of {} led to a solution.", counted(tracked.ends.len(), "start point"));
     args.output.deliver(&tracked.result.system()?, &tracked, &tracked.result, &headline)

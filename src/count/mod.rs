@@ -4,6 +4,7 @@
 //! They are those over the complex numbers for all but finitely many primes. Another seed draws
 //! another prime.
 
+mod bezout;
 mod budget;
 mod distinct;
 mod echelon;
@@ -23,6 +24,7 @@ use std::sync::atomic::AtomicBool;
 
 use crate::numeric::Random;
 use crate::poly::{GroupKind, System};
+pub(crate) use bezout::bezout_number;
 use budget::Budget;
 use distinct::distinct_roots;
 use groebner::groebner_basis;

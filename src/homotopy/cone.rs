@@ -10,7 +10,7 @@ use std::f64::consts::PI;
 
 use super::elimination::Pivot;
 use super::frame::{Frame, SLICE_TRAVEL};
-use super::{Equations, Form, Graded, Homotopy, Linear, Lowered, Point, Space};
+use super::{Equations, Form, Graded, Homotopy, Linear, Lowered, Point, Precise, Space};
 use crate::numeric::C64;
 use crate::slp::{Coefficient, Value};
 
@@ -98,10 +98,15 @@ impl Homotopy for Cone<'_> {
         point.iter().copied().chain([root_of_unity * self.fresh[self.group].at(point)]).collect()
     }
 
+    fn precise_start(&self, path: usize) -> Option<&Precise> {
+        self.points[path / self.degree].precise.as_deref()
+    }
+
     fn lower(&self, form: Form) -> Lowered {
-        let mut frame = Frame::new(self.equations, self.row, self.slices);
+        let equations = &self.equations.in_form(form);
+        let mut frame = Frame::new(equations, self.row, self.slices);
         let w = frame.enter_cone(&self.cutting[self.group], Pivot::Largest, 0, false);
-        let Graded { value, degrees } = self.equations.row(&mut frame.graph, self.row);
+        let Graded { value, degrees, origin } = equations.row(&mut frame.graph, self.row);
         let [remaining, elapsed] = frame.times();
         let mut start = remaining.scaled(Coefficient::rounded_data(self.gamma));
         for (group, &degree) in degrees.iter().enumerate().filter(|(_, degree)| **degree > 0) {
@@ -111,7 +116,7 @@ impl Homotopy for Cone<'_> {
         let weight = frame.graph.power(elapsed, degrees.iter().sum::<u32>() - degrees[self.group] + 1);
         let target = frame.graph.product(weight, value);
         let value = frame.graph.sum(vec![start, target]);
-        frame.push(Graded { value, degrees });
+        frame.push(Graded { value, degrees, origin });
         frame.finish(form)
     }
 }

@@ -12,6 +12,8 @@ use crate::numeric::{C64, Cdd, cancelling_sum, narrow, reciprocal, size, widen};
 pub(super) struct Echelon {
     /// Each row's pivot column, and its entries.
     pub rows: Vec<(usize, Vec<Cdd>)>,
+    /// Whether an entry has lost so many digits that it is not good even to an `f64`'s.
+    has_cancelled: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -33,7 +35,7 @@ impl Echelon {
         let mut row = form.coefficients.clone();
         row.push(widen(extra));
         for (column, known) in &self.rows {
-            eliminate(&mut row, *column, known);
+            self.has_cancelled |= eliminate(&mut row, *column, known);
         }
         let candidates = (1..row.len() - 1).filter(|&column| !row[column].is_zero());
         let column = match pivot {
@@ -47,32 +49,36 @@ impl Echelon {
         };
         let inverse = reciprocal(row[column]);
         row.iter_mut().for_each(|entry| *entry *= inverse);
-        self.rows.iter_mut().for_each(|(_, known)| eliminate(known, column, &row));
+        self.rows.iter_mut().for_each(|(_, known)| self.has_cancelled |= eliminate(known, column, &row));
         self.rows.push((column, row));
         Added::Independent
     }
 }
 
-fn eliminate(row: &mut [Cdd], column: usize, pivot_row: &[Cdd]) {
-    let factor = -row[column];
+/// Returns whether many digits cancelled.
+fn eliminate(row: &mut [Cdd], column: usize, pivot_row: &[Cdd]) -> bool {
+    let (factor, mut has_cancelled) = (-std::mem::take(&mut row[column]), false);
     if !factor.is_zero() {
         for (entry, &other) in row.iter_mut().zip(pivot_row).filter(|(_, other)| !other.is_zero()) {
+            let before = size(narrow(*entry));
             *entry = cancelling_sum(*entry, factor * other);
+            has_cancelled |= size(narrow(*entry)) < 1e-13 * before;
         }
-        row[column] = Cdd::zero();
     }
+    row[column] = Cdd::zero();
+    has_cancelled
 }
 
-/// The forms without the redundant ones, or `None` if they have no finite common zero.
-pub(crate) fn independent_forms(forms: Vec<Linear>, groups: usize) -> Option<Vec<Linear>> {
-    let mut echelons = vec![Echelon::default(); groups];
-    let mut kept = Vec::new();
-    for form in forms {
-        match echelons[form.group].add(&form, C64::ZERO, Pivot::Largest) {
-            Added::Independent => kept.push(form),
+/// The positions of the forms that are not redundant, or `None` if they have no finite common zero. Also
+/// whether many digits cancelled, so that this may be the work of rounding.
+pub(crate) fn independent_forms(forms: &[Linear], groups: usize) -> (Option<Vec<usize>>, bool) {
+    let (mut echelons, mut kept) = (vec![Echelon::default(); groups], Some(Vec::new()));
+    for (position, form) in forms.iter().enumerate() {
+        match echelons[form.group].add(form, C64::ZERO, Pivot::Largest) {
+            Added::Independent => kept.iter_mut().for_each(|kept| kept.push(position)),
             Added::Redundant => {}
-            Added::Inconsistent => return None,
+            Added::Inconsistent => kept = None,
         }
     }
-    Some(kept)
+    (kept, echelons.iter().any(|echelon| echelon.has_cancelled))
 }

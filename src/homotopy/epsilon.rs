@@ -9,7 +9,7 @@
 //! Its paths meet at `t = 0`, so they start at `t = ε`, from points that are off by about `ε`.
 
 use super::frame::Frame;
-use super::{Cone, Form, Graded, Homotopy, Lowered, Point, Space};
+use super::{Cone, Form, Graded, Homotopy, Lowered, Point, Precise, Space};
 use crate::slp::{Coefficient, Row, Value};
 
 /// The paper's choice.
@@ -51,11 +51,17 @@ impl Homotopy for EpsilonStart<'_> {
             start[self.space().groups[cone.group].clone()].iter_mut().for_each(|c| *c *= scale);
             start.push(u * scale);
         }
-        start
+        start.into()
+    }
+
+    fn precise_start(&self, path: usize) -> Option<&Precise> {
+        let (own, path) = Cone::locate(self.cones, path);
+        own.precise_start(path)
     }
 
     fn lower(&self, form: Form) -> Lowered {
         let Cone { equations, row, slices, gamma, .. } = self.cones[0];
+        let equations = &equations.in_form(form);
         let mut frame = Frame::new(equations, row, slices);
         let [remaining, elapsed] = frame.times();
         // The paper's 1 - t and t, as t goes from ε to 1.

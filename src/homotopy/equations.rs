@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use num_traits::Zero;
 
-use super::{Linear, Space};
+use super::{LazyExact, Linear, Space};
 use crate::numeric::{C64, Cdd, Random, widen_all};
 use crate::slp::{Coefficient, Graph, Value};
 
@@ -13,6 +13,8 @@ use crate::slp::{Coefficient, Graph, Value};
 pub(crate) struct Graded {
     pub value: Value,
     pub degrees: Vec<u32>,
+    /// Its position among the exact polynomials, which does not change when these are sorted.
+    pub origin: usize,
 }
 
 /// The graph's symbols are the space's coordinates, then the system's parameters.
@@ -28,9 +30,14 @@ pub(crate) struct Equations {
     /// Row `i` of the cascade is polynomial `i` plus `mixing[i][j]` times each later polynomial `j`.
     /// A list that is absent or empty stands for zeros.
     pub mixing: Vec<Vec<C64>>,
+    pub exact: LazyExact,
 }
 
 impl Equations {
+    pub fn values(&self) -> Vec<Value> {
+        self.polynomials.iter().map(|polynomial| polynomial.value).collect()
+    }
+
     /// The dimension that the linear equations leave.
     pub fn freedom(&self) -> usize {
         self.space.dimension() - self.linear.len()
@@ -61,6 +68,13 @@ impl Equations {
         }
     }
 
+    /// The same with as many rows as leave this dimension, each mixed with all polynomials of no higher degree.
+    pub fn squared_up(mut self, dimension: usize, random: &mut Random) -> Equations {
+        self.polynomials.sort_by_key(|polynomial| std::cmp::Reverse(polynomial.degrees.iter().sum::<u32>()));
+        self.randomise(0..self.freedom() - dimension, |_| true, random);
+        self
+    }
+
     /// The degrees of a row.
     pub fn degrees(&self, row: usize) -> Vec<u32> {
         let mut degrees = self.polynomials[row].degrees.clone();
@@ -80,7 +94,8 @@ impl Equations {
     /// The first `count` rows, reduced by each other so that they are cheaper to evaluate.
     pub fn leading_rows(&self, graph: &mut Graph, count: usize) -> Vec<Graded> {
         let mut weights: Vec<_> = (0..count).map(|row| self.weights(row)).collect();
-        for pivot in (0..count).rev() {
+        // Reducing them rounds the weights.
+        for pivot in (0..if graph.is_exact() { 0 } else { count }).rev() {
             let (above, rest) = weights.split_at_mut(pivot);
             for row in above.iter_mut().filter(|row| !row.is_empty()) {
                 let factor = std::mem::take(&mut row[pivot]);
@@ -105,6 +120,6 @@ impl Equations {
         );
         let homogenisers: Vec<_> = self.space.groups.iter().map(|group| graph.symbol(group.start)).collect();
         let (value, degrees) = graph.homogeneous_sum(&terms, &homogenisers);
-        Graded { value, degrees }
+        Graded { value, degrees, origin: own.origin }
     }
 }

@@ -5,7 +5,7 @@ use num_traits::Zero;
 use super::elimination::{Echelon, Pivot};
 use super::lowered::{Dependent, Lowered};
 use super::{Equations, Graded, Linear, Point};
-use crate::numeric::{C64, Cdd, narrow};
+use crate::numeric::{C64, narrow, widen};
 use crate::slp::{Coefficient, Graph, Input, Row, Rows, Value};
 
 /// The cone's slice is taken as `ℓ / SLICE_TRAVEL`. Any value is right, and this takes the fewest steps.
@@ -21,6 +21,8 @@ pub(crate) enum Form {
     /// Every coordinate is an unknown. A tiny one then keeps its relative accuracy, which it loses
     /// as a difference of larger ones. Difficult paths need this.
     Explicit,
+    /// The same with no coefficient rounded, for precisions beyond double-double.
+    Exact,
 }
 
 /// A coordinate that a homotopy adds to a group.
@@ -51,7 +53,8 @@ impl<'a> Frame<'a> {
         let mut graph = equations.graph.clone();
         let kept = equations.leading_rows(&mut graph, kept);
         let mut echelons = vec![Echelon::default(); equations.space.groups.len()];
-        for form in equations.linear.iter().chain(slices) {
+        let exact = if graph.is_exact() { equations.exact.get() } else { None };
+        for form in equations.linear.iter().chain(slices).filter(|_| exact.is_none()) {
             echelons[form.group].add(form, C64::ZERO, Pivot::Largest);
         }
         let mut frame = Frame {
@@ -64,6 +67,11 @@ impl<'a> Frame<'a> {
             carried: 0,
         };
         kept.into_iter().for_each(|row| frame.push(row));
+        if let Some(exact) = exact {
+            // Elimination would round them.
+            let slices: Vec<_> = slices.iter().map(|slice| frame.linear(slice)).collect();
+            frame.rows.extend(exact.linear.iter().chain(&slices).map(|&value| Row { value, degrees: None }));
+        }
         frame
     }
 
@@ -90,10 +98,7 @@ impl<'a> Frame<'a> {
     }
 
     pub fn linear(&mut self, form: &Linear) -> Value {
-        let term =
-            |(offset, &c): (usize, &Cdd)| self.graph.symbol(form.first + offset).scaled(Coefficient::data(c));
-        let terms = form.coefficients.iter().enumerate().map(term).collect();
-        self.graph.sum(terms)
+        form.value(&mut self.graph)
     }
 
     /// Moves a group to the cone, and returns its coordinate `w`, which a start point has at `place`.
@@ -102,7 +107,12 @@ impl<'a> Frame<'a> {
     /// both ends. So `w` takes the place of one coordinate, and `u` costs no unknown. If the slice
     /// `may_be_held`, each path carries a one to keep `ℓ = -w` throughout, or a zero.
     pub fn enter_cone(&mut self, slice: &Linear, pivot: Pivot, place: usize, may_be_held: bool) -> Value {
-        self.echelons[slice.group].add(slice, C64::from(SLICE_TRAVEL), pivot);
+        let (echelon, travel) = (&mut self.echelons[slice.group], C64::from(SLICE_TRAVEL));
+        if self.graph.is_exact() {
+            echelon.rows.push((0, slice.coefficients.iter().copied().chain([widen(travel)]).collect()));
+        } else {
+            echelon.add(slice, travel, pivot);
+        }
         let held = may_be_held.then_some(self.carried);
         self.carried += usize::from(may_be_held);
         self.add(Added { group: slice.group, place, held })
@@ -152,7 +162,7 @@ impl<'a> Frame<'a> {
     }
 
     pub fn finish(mut self, form: Form) -> Lowered {
-        if form == Form::Explicit {
+        if form != Form::Compact {
             self.keep_linear_rows();
         }
         let space = &self.equations.space;
@@ -181,7 +191,9 @@ impl<'a> Frame<'a> {
         let bindings = self.bindings(&free, &dependent, length);
         let rows = Rows { graph: self.graph, rows: self.rows, bindings, groups, parameters: self.carried };
         let values = (form == Form::Compact && free.len() >= WORTH_VALUES).then(|| rows.compile_values());
-        Lowered { slp: rows.compile(), values, free, dependent, length }
+        let known_bits = self.equations.known_bits();
+        let (slp, constants) = rows.compile_with_constants();
+        Lowered { slp, values, constants, known_bits, free, dependent, length }
     }
 
     fn bindings(&mut self, free: &[usize], dependent: &[Dependent], length: usize) -> Vec<Value> {
@@ -210,6 +222,6 @@ impl Equations {
             echelon.rows.iter().for_each(|(pivot, row)| point[group.start + pivot] = -narrow(row[0]));
         }
         self.space.normalise(&mut point);
-        point
+        point.into()
     }
 }

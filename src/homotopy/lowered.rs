@@ -1,7 +1,7 @@
 //! A homotopy's program, and the way between its unknowns and the homotopy's coordinates.
 
-use super::Point;
 use crate::numeric::{C64, Cdd, narrow, widen};
+use crate::poly::Constant;
 use crate::slp::Slp;
 
 /// A coordinate that the linear equations determine: a combination of unknowns, plus on a cone a
@@ -21,15 +21,20 @@ pub(crate) struct Lowered {
     pub slp: Slp,
     /// A program for the values alone, with which ends are polished.
     pub values: Option<Slp>,
+    /// Those of an exact program, which is never sent to another rank.
+    #[cfg_attr(feature = "mpi", serde(skip))]
+    pub constants: Vec<Constant>,
+    /// How many bits of the coefficients are right, unless all are.
+    pub known_bits: Option<u32>,
     /// The coordinate that each unknown is. Each group's first unknown is its homogeniser.
     pub(super) free: Vec<usize>,
     pub(super) dependent: Vec<Dependent>,
     /// The length of a point, with the added coordinates.
-    pub(super) length: usize,
+    pub length: usize,
 }
 
 impl Lowered {
-    pub(super) fn coordinate(&self, unknown: usize) -> usize {
+    pub fn coordinate(&self, unknown: usize) -> usize {
         self.free[unknown]
     }
 
@@ -47,13 +52,13 @@ impl Lowered {
     }
 
     /// The point with these unknowns at the time `elapsed`, on a path that carries these values.
-    pub fn point(&self, unknowns: &[Cdd], elapsed: f64, carried: &[Cdd]) -> Point {
+    pub fn point(&self, unknowns: &[Cdd], elapsed: f64, carried: &[Cdd]) -> Vec<C64> {
         let travelled = |held: usize| elapsed + (1.0 - elapsed) * carried[held].re.hi;
         self.lift(unknowns, |held| C64::from(held.map_or(elapsed, travelled)), narrow)
     }
 
     /// The same at the end of the homotopy.
-    pub fn end(&self, unknowns: &[Cdd]) -> Point {
+    pub fn end(&self, unknowns: &[Cdd]) -> Vec<C64> {
         self.lift(unknowns, |_| C64::ONE, narrow)
     }
 

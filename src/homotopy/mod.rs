@@ -4,10 +4,12 @@ mod cone;
 mod elimination;
 mod epsilon;
 mod equations;
+mod exact;
 mod frame;
 mod lowered;
 mod parameter;
 mod pencil;
+mod point;
 mod product;
 mod remembered;
 mod slice_move;
@@ -18,16 +20,18 @@ pub(crate) use cone::Cone;
 pub(crate) use elimination::independent_forms;
 pub(crate) use epsilon::EpsilonStart;
 pub(crate) use equations::{Equations, Graded};
+pub(crate) use exact::{Exact, LazyExact};
 pub(crate) use frame::Form;
 pub(crate) use lowered::Lowered;
 pub(crate) use parameter::{ParameterMove, Route, Values};
 pub(crate) use pencil::Pencil;
+pub(crate) use point::{Point, Precise};
 pub(crate) use product::{LinearProduct, TotalDegree};
 pub(crate) use remembered::Remembered;
 pub(crate) use slice_move::{SliceMove, SliceTour, Still};
-pub(crate) use space::{Linear, Point, Space};
+pub(crate) use space::{Linear, Space};
 
-use crate::numeric::Cdd;
+use crate::numeric::{Big, Cdd};
 
 pub(crate) trait Homotopy: Sync {
     fn space(&self) -> &Space;
@@ -37,8 +41,16 @@ pub(crate) trait Homotopy: Sync {
     /// The space's coordinates, and after them any that this homotopy adds.
     fn start(&self, path: usize) -> Point;
 
+    /// The further digits of the start's own coordinates, if it has any.
+    fn precise_start(&self, path: usize) -> Option<&Precise>;
+
     fn parameters(&self, _path: usize) -> Vec<Cdd> {
         Vec::new()
+    }
+
+    /// The same for a program in [`Form::Exact`], rounded afresh.
+    fn precise_parameters(&self, path: usize, bits: u32) -> Vec<Big> {
+        self.parameters(path).into_iter().map(|value| Big::from_cdd(value, bits)).collect()
     }
 
     fn lower(&self, form: Form) -> Lowered;
@@ -48,8 +60,8 @@ pub(crate) trait Homotopy: Sync {
         None
     }
 
-    /// An explicit program that holds only near `s = 0`, if that is smaller.
-    fn ending(&self) -> Option<Lowered> {
+    /// An explicit or exact program that holds only near `s = 0`, if that is smaller.
+    fn ending(&self, _form: Form) -> Option<Lowered> {
         None
     }
 }

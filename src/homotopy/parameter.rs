@@ -1,8 +1,9 @@
 //! Homotopies that move the parameters of a system and keep its equations.
 
 use super::frame::Frame;
-use super::{Equations, Form, Homotopy, Lowered, Point, Space};
-use crate::numeric::Cdd;
+use super::{Equations, Form, Homotopy, Lowered, Point, Precise, Space};
+use crate::numeric::{Big, Cdd};
+use crate::poly::Constant;
 use crate::slp::{Coefficient, Value};
 
 /// A value for each parameter.
@@ -12,20 +13,22 @@ pub(crate) enum Values<'a> {
     Shared(&'a [Cdd]),
     /// One list for each leg. Each path carries its leg's.
     PerLeg(&'a [&'a [Cdd]]),
+    /// The same, with a way to the exact values that a leg's were rounded from.
+    Rounded(&'a [&'a [Cdd]], &'a (dyn Fn(usize) -> Vec<Constant> + Sync)),
 }
 
 impl<'a> Values<'a> {
     pub fn of(self, leg: usize) -> &'a [Cdd] {
         match self {
             Values::Shared(values) => values,
-            Values::PerLeg(legs) => legs[leg],
+            Values::PerLeg(legs) | Values::Rounded(legs, _) => legs[leg],
         }
     }
 
     fn lower(self, frame: &mut Frame, parameters: usize) -> Vec<Value> {
         match self {
             Values::Shared(values) => values.iter().map(|&c| Value::constant(Coefficient::data(c))).collect(),
-            Values::PerLeg(_) => (0..parameters).map(|_| frame.carry()).collect(),
+            Values::PerLeg(_) | Values::Rounded(..) => (0..parameters).map(|_| frame.carry()).collect(),
         }
     }
 }
@@ -74,16 +77,30 @@ impl Homotopy for ParameterMove<'_> {
     fn parameters(&self, path: usize) -> Vec<Cdd> {
         let mut carried = Vec::new();
         for part in self.route.parts() {
-            if let Values::PerLeg(legs) = part {
+            if let Values::PerLeg(legs) | Values::Rounded(legs, _) = part {
                 carried.extend_from_slice(legs[self.paths[path].0]);
             }
         }
         carried
     }
 
+    fn precise_parameters(&self, path: usize, bits: u32) -> Vec<Big> {
+        let leg = self.paths[path].0;
+        let carried = |part: Values| match part {
+            Values::Shared(_) => Vec::new(),
+            Values::PerLeg(legs) => legs[leg].iter().map(|&value| Big::from_cdd(value, bits)).collect(),
+            Values::Rounded(_, exact) => exact(leg).iter().map(|value| value.to_big(bits)).collect(),
+        };
+        self.route.parts().flat_map(carried).collect()
+    }
+
+    fn precise_start(&self, path: usize) -> Option<&Precise> {
+        self.paths[path].1.precise.as_deref()
+    }
+
     fn lower(&self, form: Form) -> Lowered {
-        let (mut frame, count) =
-            (Frame::new(self.equations, self.equations.freedom(), &[]), self.equations.parameters);
+        let equations = &self.equations.in_form(form);
+        let (mut frame, count) = (Frame::new(equations, equations.freedom(), &[]), equations.parameters);
         let parts: Vec<_> = self.route.parts().map(|part| part.lower(&mut frame, count)).collect();
         let [remaining, elapsed] = frame.times();
         let bump = frame.graph.product(remaining, elapsed).scaled(Coefficient::real(4.0));

@@ -8,7 +8,7 @@
 
 use super::elimination::Pivot;
 use super::frame::Frame;
-use super::{Cone, Form, Graded, Homotopy, Lowered, Point, Space};
+use super::{Cone, Form, Graded, Homotopy, Lowered, Point, Precise, Space};
 use crate::numeric::{C64, Cdd, prefetch_ahead, size, widen};
 use crate::slp::{Bounded, Coefficient, Value};
 
@@ -57,9 +57,10 @@ impl Pencil<'_> {
     /// The homotopy with the row multiplied by `t^power`.
     fn with_cones(&self, moved: impl Fn(&Cone) -> bool, power: u32, form: Form) -> Lowered {
         let Cone { equations, row, slices, gamma, .. } = self.cones[0];
+        let equations = &equations.in_form(form);
         let mut frame = Frame::new(equations, row, slices);
         let bases = self.bases(&mut frame, Pivot::Largest, moved);
-        let Graded { value, degrees } = equations.row(&mut frame.graph, row);
+        let Graded { value, degrees, origin } = equations.row(&mut frame.graph, row);
         let ([remaining, elapsed], graph) = (frame.times(), &mut frame.graph);
         let mut start = remaining.scaled(Coefficient::rounded_data(gamma));
         for (base, &degree) in bases.into_iter().zip(&degrees) {
@@ -69,7 +70,7 @@ impl Pencil<'_> {
         let weight = graph.power(elapsed, power);
         let terms = vec![start, graph.product(weight, value)];
         let value = graph.sum(terms);
-        frame.push(Graded { value, degrees });
+        frame.push(Graded { value, degrees, origin });
         frame.finish(form)
     }
 }
@@ -100,6 +101,11 @@ impl Homotopy for Pencil<'_> {
         (0..self.cones.len()).map(|group| widen(f64::from(group != own).into())).collect()
     }
 
+    fn precise_start(&self, path: usize) -> Option<&Precise> {
+        let (own, path) = Cone::locate(self.cones, path);
+        own.precise_start(path)
+    }
+
     fn lower(&self, form: Form) -> Lowered {
         self.with_cones(|cone| cone.paths() > 0, 0, form)
     }
@@ -110,8 +116,8 @@ impl Homotopy for Pencil<'_> {
 
     /// Away from `t = 0` no group needs its cone. All paths take the highest power of `t`, so that
     /// they can be compared. That moves them along the pencil by far less than a step.
-    fn ending(&self) -> Option<Lowered> {
+    fn ending(&self, form: Form) -> Option<Lowered> {
         let highest = self.cones.iter().filter(|cone| cone.paths() > 0).map(|cone| cone.degree).max()?;
-        Some(self.with_cones(|_| false, highest as u32, Form::Explicit))
+        Some(self.with_cones(|_| false, highest as u32, form))
     }
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::frame::Frame;
-use super::{Equations, Form, Graded, Homotopy, Linear, Lowered, Point, Space};
+use super::{Equations, Form, Graded, Homotopy, Linear, Lowered, Point, Precise, Space};
 use crate::numeric::C64;
 use crate::slp::{Coefficient, Value};
 
@@ -31,9 +31,14 @@ impl Homotopy for LinearProduct<'_> {
         self.points[path].clone()
     }
 
+    fn precise_start(&self, path: usize) -> Option<&Precise> {
+        self.points[path].precise.as_deref()
+    }
+
     fn lower(&self, form: Form) -> Lowered {
-        let mut frame = Frame::new(self.equations, self.row, self.slices);
-        let target = self.equations.row(&mut frame.graph, self.row);
+        let equations = &self.equations.in_form(form);
+        let mut frame = Frame::new(equations, self.row, self.slices);
+        let target = equations.row(&mut frame.graph, self.row);
         let mut start = Value::constant(Coefficient::rounded_data(self.gamma));
         for factor in self.factors {
             let factor = frame.linear(factor);
@@ -83,12 +88,17 @@ impl Homotopy for TotalDegree<'_> {
             unknowns.push(C64::cis(TAU * (path % degree) as f64 / degree as f64));
             path /= degree;
         }
-        self.chart.end(&crate::numeric::widen_all(&unknowns))
+        self.chart.end(&crate::numeric::widen_all(&unknowns)).into()
+    }
+
+    fn precise_start(&self, _: usize) -> Option<&Precise> {
+        None
     }
 
     fn lower(&self, form: Form) -> Lowered {
-        let mut frame = Frame::new(self.equations, 0, self.slices);
-        let targets = self.equations.leading_rows(&mut frame.graph, self.degrees.len());
+        let equations = &self.equations.in_form(form);
+        let mut frame = Frame::new(equations, 0, self.slices);
+        let targets = equations.leading_rows(&mut frame.graph, self.degrees.len());
         for (row, target) in targets.into_iter().enumerate() {
             let [x, h] = [row + 1, 0].map(|unknown| {
                 let symbol = frame.graph.symbol(self.chart.coordinate(unknown));

@@ -1,8 +1,9 @@
 //! Compiles each of a homotopy's further programs once, however many pieces its paths are tracked in.
+//! It serves the programs that run in lanes.
 
 use std::sync::OnceLock;
 
-use super::{Form, Homotopy, Lowered, Point, Space};
+use super::{Form, Homotopy, Lowered, Point, Precise, Space};
 use crate::numeric::Cdd;
 
 pub(crate) struct Remembered<'a> {
@@ -35,9 +36,13 @@ impl Homotopy for Remembered<'_> {
         self.homotopy.parameters(path)
     }
 
+    fn precise_start(&self, path: usize) -> Option<&Precise> {
+        self.homotopy.precise_start(path)
+    }
+
     fn lower(&self, form: Form) -> Lowered {
         match form {
-            Form::Compact => self.homotopy.lower(form),
+            Form::Compact | Form::Exact => self.homotopy.lower(form),
             Form::Explicit => self.explicit.get_or_init(|| self.homotopy.lower(form)).clone(),
         }
     }
@@ -46,7 +51,7 @@ impl Homotopy for Remembered<'_> {
         self.uniform.get_or_init(|| self.homotopy.uniform()).clone()
     }
 
-    fn ending(&self) -> Option<Lowered> {
-        self.ending.get_or_init(|| self.homotopy.ending()).clone()
+    fn ending(&self, form: Form) -> Option<Lowered> {
+        self.ending.get_or_init(|| self.homotopy.ending(form)).clone()
     }
 }

@@ -1,8 +1,8 @@
 //! Homotopies that move the slices of a witness set and keep its equations.
 
 use super::frame::Frame;
-use super::{Equations, Form, Homotopy, Linear, Lowered, Point, Space};
-use crate::numeric::Cdd;
+use super::{Equations, Form, Homotopy, Linear, Lowered, Point, Precise, Space};
+use crate::numeric::{Big, Cdd, Scalar, largest_position};
 use crate::slp::Row;
 
 /// Moves one slice, the same way for all points.
@@ -28,8 +28,13 @@ impl Homotopy for SliceMove<'_> {
         self.points[path].clone()
     }
 
+    fn precise_start(&self, path: usize) -> Option<&Precise> {
+        self.points[path].precise.as_deref()
+    }
+
     fn lower(&self, form: Form) -> Lowered {
-        let mut frame = Frame::new(self.equations, self.rows, self.fixed);
+        let equations = &self.equations.in_form(form);
+        let mut frame = Frame::new(equations, self.rows, self.fixed);
         let (from, to) = (frame.linear(self.from), frame.linear(self.to));
         let value = frame.blend(from, to);
         frame.rows.push(Row { value, degrees: None });
@@ -45,6 +50,8 @@ pub(crate) struct SliceTour<'a> {
     pub moves: &'a [[Vec<Linear>; 2]],
     /// Each path's move and start point.
     pub paths: &'a [(usize, &'a Point)],
+    /// For each move, a point that its slices end on, if they were chosen so.
+    pub through: &'a [&'a Point],
 }
 
 impl Homotopy for SliceTour<'_> {
@@ -66,8 +73,29 @@ impl Homotopy for SliceTour<'_> {
         pairs.flat_map(|(&from, &to)| [from, to]).collect()
     }
 
+    fn precise_parameters(&self, path: usize, bits: u32) -> Vec<Big> {
+        let mut values: Vec<_> = self.parameters(path).into_iter().map(|c| Big::from_cdd(c, bits)).collect();
+        if let Some(point) = self.through.get(self.paths[path].0) {
+            let rounded = || point.iter().map(|&c| Big::of(c, bits)).collect();
+            let (x, pivot) =
+                (point.precise.as_ref().map_or_else(rounded, |own| own.x.clone()), largest_position(point));
+            for slice in values.as_chunks_mut::<2>().0.chunks_exact_mut(point.len()) {
+                slice[pivot][1] = Big::default();
+                let value =
+                    slice.iter().zip(&x).fold(Big::default(), |sum, ([_, c], x)| sum.plus(&c.times(x)));
+                slice[pivot][1] = value.times(&x[pivot].reciprocal(bits)).negated();
+            }
+        }
+        values
+    }
+
+    fn precise_start(&self, path: usize) -> Option<&Precise> {
+        self.paths[path].1.precise.as_deref()
+    }
+
     fn lower(&self, form: Form) -> Lowered {
-        let mut frame = Frame::new(self.equations, self.rows, &[]);
+        let equations = &self.equations.in_form(form);
+        let mut frame = Frame::new(equations, self.rows, &[]);
         for slice in &self.moves[0][0] {
             let mut terms = Vec::new();
             for coordinate in self.space().groups[slice.group].clone() {
@@ -103,7 +131,12 @@ impl Homotopy for Still<'_> {
         self.points[path].clone()
     }
 
+    fn precise_start(&self, path: usize) -> Option<&Precise> {
+        self.points[path].precise.as_deref()
+    }
+
     fn lower(&self, form: Form) -> Lowered {
-        Frame::new(self.equations, self.rows, self.slices).finish(form)
+        let equations = &self.equations.in_form(form);
+        Frame::new(equations, self.rows, self.slices).finish(form)
     }
 }

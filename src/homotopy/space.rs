@@ -3,9 +3,7 @@
 use std::ops::Range;
 
 use crate::numeric::{C64, Cdd, Random, largest_size, narrow, size, widen_all};
-
-/// Homogeneous coordinates, one group after another.
-pub(crate) type Point = Vec<C64>;
+use crate::slp::{Coefficient, Graph, Value};
 
 /// The first coordinate of each group is its homogeniser, which vanishes at infinity.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,7 +38,7 @@ impl Space {
     }
 
     /// The smallest homogeniser of a normalised point: the inverse of the point's affine size.
-    pub fn height(&self, point: &[C64]) -> f64 {
+    pub fn least_homogeniser(&self, point: &[C64]) -> f64 {
         self.groups.iter().map(|group| size(point[group.start])).fold(1.0, f64::min)
     }
 
@@ -63,6 +61,13 @@ pub(crate) struct Linear {
 }
 
 impl Linear {
+    /// With the coefficients as data.
+    pub fn value(&self, graph: &mut Graph) -> Value {
+        let term = |(symbol, &c): (usize, &Cdd)| graph.symbol(symbol).scaled(Coefficient::data(c));
+        let terms = (self.first..).zip(&self.coefficients).map(term).collect();
+        graph.sum(terms)
+    }
+
     pub fn at(&self, point: &[C64]) -> C64 {
         self.coefficients.iter().zip(&point[self.first..]).map(|(&c, x)| narrow(c) * x).sum()
     }

@@ -45,7 +45,7 @@ pub fn kernels() -> Result<Vec<Kernel>> {
         };
         let pencil = Pencil { cones: &[cone], roots: Vec::new() };
         let Lowered { slp, values, .. } = pencil.lower(Form::Compact);
-        for precision in [Precision::Single, Precision::Double, Precision::DoubleDouble] {
+        for precision in [Precision::Single, Precision::Double] {
             let short = (precision == Precision::Single).then_some(Part::ShortStep);
             for part in [Part::Peak, Part::Evaluation, Part::LinearSolve, Part::Step].into_iter().chain(short)
             {

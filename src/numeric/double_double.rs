@@ -13,6 +13,11 @@ pub(crate) struct Dd {
     pub lo: f64,
 }
 
+impl Dd {
+    /// The precision of a complex operation.
+    pub const BITS: u32 = 104;
+}
+
 impl From<f64> for Dd {
     #[inline(always)]
     fn from(hi: f64) -> Self {
@@ -24,7 +29,7 @@ macro_rules! operators {
     ($($Op:ident $op:ident $Assign:ident $assign:ident;)+) => {$(
         impl $Op for Dd {
             type Output = Dd;
-            #[inline]
+            #[inline(always)]
             fn $op(self, other: Dd) -> Dd {
                 let [hi, lo] = DoubleDouble(pulp::Scalar).$op([self.hi, self.lo], [other.hi, other.lo]);
                 Dd { hi, lo }

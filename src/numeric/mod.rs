@@ -1,13 +1,21 @@
 //! Number types and small numerical tools that know nothing of polynomials.
 
+mod big;
 mod double_double;
 pub(crate) mod lanes;
+mod limbs;
+mod polar;
 mod prefetch;
 mod random;
+mod scalar;
 
+pub(crate) use big::Big;
 pub(crate) use double_double::Dd;
+pub(crate) use limbs::Limbs;
+pub(crate) use polar::Polar;
 pub(crate) use prefetch::prefetch_ahead;
 pub(crate) use random::Random;
+pub(crate) use scalar::{Scalar, fused, largest, log_sum, rough_log, shifted};
 
 pub(crate) type C64 = num_complex::Complex<f64>;
 pub(crate) type Cdd = num_complex::Complex<Dd>;

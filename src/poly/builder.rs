@@ -11,6 +11,8 @@ pub(crate) struct Builder {
     degrees: Vec<[u32; 2]>,
     /// Whether an irrational number has been rounded.
     pub approximate: bool,
+    /// Whether the text said `coefficients approximate`.
+    pub declared_approximate: bool,
 }
 
 impl Builder {
@@ -193,6 +195,7 @@ impl Builder {
             parameters: Vec::new(),
             path_variable: None,
             approximate: self.approximate,
+            declared_approximate: self.declared_approximate,
             notices: Vec::new(),
         }
     }

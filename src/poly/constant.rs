@@ -1,30 +1,35 @@
 //! Exact complex coefficients.
 
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 use num_bigint::BigInt;
-use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
 
+use super::formula::written_bits;
+use super::part::{AGREEING_BITS, Origin, Part};
+use super::rational::{add, multiply, nearest, round};
 use super::{Checked, limits};
 use crate::numeric::{C64, Cdd, Dd};
 
-/// Approximate constants that agree in this many bits (50 digits) are taken to be equal.
-pub(super) const AGREEING_BITS: i64 = 166;
-
-/// A complex rational number. Both parts are in lowest terms.
+/// A complex number, stored as a rational one. Both parts are in lowest terms.
 #[derive(Clone, Debug)]
 pub(crate) struct Constant {
     pub re: BigRational,
     pub im: BigRational,
+    /// What the two parts stand for, unless both are rational.
+    origins: Option<Arc<[Origin; 2]>>,
 }
 
 // `Ratio` compares and hashes through a recursive continued fraction, which is slow, and deep for
-// long numbers. In lowest terms the integers decide.
+// long numbers. In lowest terms the integers decide. Formulas can differ past the stored bits.
 impl PartialEq for Constant {
     fn eq(&self, other: &Self) -> bool {
+        let agree = |(a, b): (Part, Part)| a.formula().zip(b.formula()).is_none_or(|(a, b)| a.equals(&b));
         self.integers() == other.integers()
+            && (self.is_rational() && other.is_rational()
+                || self.parts().into_iter().zip(other.parts()).all(agree))
     }
 }
 
@@ -38,23 +43,27 @@ impl Hash for Constant {
 
 impl From<BigRational> for Constant {
     fn from(re: BigRational) -> Constant {
-        Constant { re, im: BigRational::zero() }
+        Constant::new(re, BigRational::zero())
     }
 }
 
 impl Constant {
+    pub fn new(re: BigRational, im: BigRational) -> Constant {
+        Constant { re, im, origins: None }
+    }
+
     pub fn integer(value: i64) -> Constant {
         BigRational::from_integer(value.into()).into()
     }
 
     pub fn imaginary_unit() -> Constant {
-        Constant { re: BigRational::zero(), im: BigRational::one() }
+        Constant::new(BigRational::zero(), BigRational::one())
     }
 
     /// The exact value of a finite double-double.
     pub fn from_cdd(value: Cdd) -> Option<Constant> {
         let part = |a: Dd| Some(BigRational::from_float(a.hi)? + BigRational::from_float(a.lo)?);
-        Some(Constant { re: part(value.re)?, im: part(value.im)? })
+        Some(Constant::new(part(value.re)?, part(value.im)?))
     }
 
     pub fn to_cdd(&self) -> Cdd {
@@ -73,29 +82,84 @@ impl Constant {
         self.im.is_zero()
     }
 
+    /// Whether `re` and `im` are the true value.
+    pub fn is_rational(&self) -> bool {
+        self.origins.is_none()
+    }
+
+    /// Whether no more is known of it than its stored value, which is not its true one.
+    pub fn is_rounded(&self) -> bool {
+        self.origins().any(|origin| matches!(origin, Origin::Rounded))
+    }
+
+    /// Whether a formula gives more of its digits.
+    pub fn has_formula(&self) -> bool {
+        self.origins().any(|origin| matches!(origin, Origin::Formula(_)))
+    }
+
     pub fn to_integer(&self) -> Option<i64> {
-        if self.is_real() && self.re.is_integer() { self.re.numer().to_i64() } else { None }
+        let whole = self.is_real() && self.re.is_integer() && !self.has_formula();
+        if whole { self.re.numer().to_i64() } else { None }
+    }
+
+    /// A rational within a relative `2^-bits` of the true value, in each part: the value itself if
+    /// it is rational. A part that [`is_rounded`](Self::is_rounded) stays as it is stored.
+    pub fn to_bits(&self, bits: u32) -> Constant {
+        let bits = u64::from(bits) + 4;
+        let [re, im] = self.parts().map(|part| match part.origin {
+            Origin::Formula(formula) => formula.right_to(bits).to_rational(bits),
+            Origin::Rational | Origin::Rounded => part.value,
+        });
+        Constant::new(re, im)
+    }
+
+    /// The length in bits of the numbers that were written, without powers of 2 and 5: the binary
+    /// logarithm of numerator times denominator, in the longer part. A formula has the sum over its
+    /// distinct rationals, and a few bits for each function. The digits of a rounded part do not count.
+    pub fn written_bits(&self) -> f64 {
+        let [re, im] = self.parts().map(|part| match part.origin {
+            Origin::Rational => written_bits(&part.value),
+            Origin::Formula(formula) => formula.written_bits(),
+            Origin::Rounded => 0.0,
+        });
+        re.max(im)
+    }
+
+    /// A number as written after `coefficients approximate`, where a long one is a rounded one.
+    pub fn rounded_if_long(self) -> Constant {
+        if self.written_bits() > AGREEING_BITS as f64 { self.without_formula() } else { self }
     }
 
     pub fn negated(&self) -> Constant {
-        Constant { re: -&self.re, im: -&self.im }
+        if self.is_rational() {
+            return Constant::new(-&self.re, -&self.im);
+        }
+        Constant::from_parts(self.parts().map(|part| part.negated()))
     }
 
-    /// With `approximate`, parts that cancel to 50 digits become zero.
+    /// With `approximate`, rounded parts that cancel to 50 digits become zero.
     pub fn plus(&self, other: &Constant, approximate: bool) -> Checked<Constant> {
-        Constant { re: add(&self.re, &other.re, approximate), im: add(&self.im, &other.im, approximate) }
-            .short_enough()
+        if self.is_rational() && other.is_rational() {
+            return Constant::new(add(&self.re, &other.re), add(&self.im, &other.im)).short_enough();
+        }
+        let ([a, b], [c, d]) = (self.parts(), other.parts());
+        Constant::from_parts([a.plus(&c, approximate), b.plus(&d, approximate)]).short_enough()
     }
 
-    /// With `approximate`, parts that cancel to 50 digits become zero.
+    /// With `approximate`, rounded parts that cancel to 50 digits become zero.
     pub fn times(&self, other: &Constant, approximate: bool) -> Checked<Constant> {
+        if !self.is_rational() || !other.is_rational() {
+            let ([a, b], [c, d]) = (self.parts(), other.parts());
+            let re = a.times(&c).plus(&b.times(&d).negated(), approximate);
+            return Constant::from_parts([re, a.times(&d).plus(&b.times(&c), approximate)]).short_enough();
+        }
         if self.is_real() && other.is_real() {
             return Constant::from(multiply(&self.re, &other.re)).short_enough();
         }
-        Constant {
-            re: add(&multiply(&self.re, &other.re), &-multiply(&self.im, &other.im), approximate),
-            im: add(&multiply(&self.re, &other.im), &multiply(&self.im, &other.re), approximate),
-        }
+        Constant::new(
+            add(&multiply(&self.re, &other.re), &-multiply(&self.im, &other.im)),
+            add(&multiply(&self.re, &other.im), &multiply(&self.im, &other.re)),
+        )
         .short_enough()
     }
 
@@ -103,11 +167,12 @@ impl Constant {
         if self.is_zero() {
             return Err("division by zero".into());
         }
+        let [re, im] = self.parts();
         if self.is_real() {
-            return Ok(self.re.recip().into());
+            return Ok(Constant::from_parts([re.reciprocal(), im]));
         }
-        let norm = &self.re * &self.re + &self.im * &self.im;
-        Constant { re: &self.re / &norm, im: -&self.im / &norm }.short_enough()
+        let scale = re.times(&re).plus(&im.times(&im), false).reciprocal();
+        Constant::from_parts([re.times(&scale), im.negated().times(&scale)]).short_enough()
     }
 
     pub fn power(&self, exponent: i64, approximate: bool) -> Checked<Constant> {
@@ -150,69 +215,34 @@ impl Constant {
         format!("a number is over the limit of {digits} digits")
     }
 
+    /// The number with these two real numbers as its parts.
+    pub fn complex(re: &Constant, im: &Constant) -> Constant {
+        let ([re, _], [im, _]) = (re.parts(), im.parts());
+        Constant::from_parts([re, im])
+    }
+
+    pub(super) fn without_formula(&self) -> Constant {
+        Constant::from_parts([&self.re, &self.im].map(|value| Part::rounded(value.clone())))
+    }
+
+    pub(super) fn from_parts([re, im]: [Part; 2]) -> Constant {
+        let origins = match [re.origin, im.origin] {
+            [Origin::Rational, Origin::Rational] => None,
+            origins => Some(Arc::new(origins)),
+        };
+        Constant { re: re.value, im: im.value, origins }
+    }
+
+    pub(super) fn parts(&self) -> [Part; 2] {
+        let [re, im] = self.origins.as_deref().cloned().unwrap_or([Origin::Rational, Origin::Rational]);
+        [Part { value: self.re.clone(), origin: re }, Part { value: self.im.clone(), origin: im }]
+    }
+
+    fn origins(&self) -> impl Iterator<Item = &Origin> {
+        self.origins.iter().flat_map(|origins| origins.iter())
+    }
+
     fn integers(&self) -> [&BigInt; 4] {
         [self.re.numer(), self.re.denom(), self.im.numer(), self.im.denom()]
     }
-}
-
-/// A fraction in lowest terms, without the cost of long arithmetic. The denominator is positive.
-pub(crate) fn fraction(numerator: i128, denominator: i128) -> BigRational {
-    let common = numerator.gcd(&denominator);
-    BigRational::new_raw((numerator / common).into(), (denominator / common).into())
-}
-
-/// Within one of the binary logarithm of a non-zero number's size.
-pub(super) fn binary_exponent(value: &BigRational) -> i64 {
-    value.numer().bits() as i64 - value.denom().bits() as i64
-}
-
-fn short(value: &BigRational) -> Option<(i128, i128)> {
-    Some((value.numer().to_i64()?.into(), value.denom().to_i64()?.into()))
-}
-
-fn add(a: &BigRational, b: &BigRational, approximate: bool) -> BigRational {
-    if a.is_zero() || b.is_zero() {
-        return if a.is_zero() { b.clone() } else { a.clone() };
-    }
-    if let (Some((p, q)), Some((r, s))) = (short(a), short(b)) {
-        return fraction(p * s + r * q, q * s);
-    }
-    let sum = a + b;
-    let cancelled = approximate && binary_exponent(&sum) < binary_exponent(a) - AGREEING_BITS;
-    if cancelled { BigRational::zero() } else { sum }
-}
-
-fn multiply(a: &BigRational, b: &BigRational) -> BigRational {
-    match (short(a), short(b)) {
-        (Some((0, _)), _) | (_, Some((0, _))) => BigRational::zero(),
-        (Some((1, 1)), _) => b.clone(),
-        (_, Some((1, 1))) => a.clone(),
-        (Some((-1, 1)), _) => -b,
-        (_, Some((-1, 1))) => -a,
-        (Some((p, q)), Some((r, s))) => fraction(p * r, q * s),
-        _ => a * b,
-    }
-}
-
-/// The numerator and denominator, if doubles hold both exactly.
-fn as_doubles(value: &BigRational) -> Option<(f64, f64)> {
-    let (p, q) = short(value)?;
-    (p.abs().max(q) < 1 << f64::MANTISSA_DIGITS).then_some((p as f64, q as f64))
-}
-
-fn nearest(value: &BigRational) -> f64 {
-    as_doubles(value).map_or_else(|| value.to_f64().unwrap_or(f64::NAN), |(p, q)| p / q)
-}
-
-fn round(value: &BigRational) -> Dd {
-    let hi = nearest(value);
-    if let Some((p, q)) = as_doubles(value) {
-        // The remainder of a rounded quotient is itself a double.
-        return Dd { hi, lo: (-hi).mul_add(q, p) / q };
-    }
-    let rest = BigRational::from_float(hi).and_then(|hi| {
-        let numerator = value.numer() * hi.denom() - hi.numer() * value.denom();
-        BigRational::new_raw(numerator, value.denom() * hi.denom()).to_f64()
-    });
-    Dd { hi, lo: rest.unwrap_or(0.0) }
 }

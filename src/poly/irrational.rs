@@ -1,4 +1,6 @@
 //! Rational approximations, good to 80 digits, of π and of elementary functions of constants.
+//!
+//! Saved results and checkpoints hold these very bits, so the way they are computed must not change.
 
 use num_bigint::BigInt;
 use num_complex::Complex;
@@ -6,47 +8,54 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::constant::{AGREEING_BITS, binary_exponent};
+use super::enclosure::arctangent_of_reciprocal;
+use super::part::AGREEING_BITS;
+use super::rational::binary_exponent;
 use super::{Checked, Constant};
 use crate::numeric::widen;
 
 /// Significant bits of a result.
-const KEPT_BITS: i64 = 320;
+pub(super) const KEPT_BITS: i64 = 320;
 /// Bits after the point while a series is summed.
 const POINT: usize = 640;
 /// The exponential of more than this is far outside the range of coefficients.
 const LARGEST_GROWTH: f64 = 2000.0;
 const LARGEST_ANGLE: f64 = 1e12;
 
-/// Whether a number is long enough to have come from this module. Taking an exact number for a
+/// Whether a number came from this module, or is long enough to have. Taking an exact number for a
 /// rounded one only makes a proof cover its neighbours too.
 pub(super) fn may_be_rounded(value: &Constant) -> bool {
-    value.bits() as i64 > KEPT_BITS - 64
+    !value.is_rational() || is_long(&value.re) || is_long(&value.im)
 }
 
-pub(crate) fn pi() -> Constant {
+pub(super) fn is_long(value: &BigRational) -> bool {
+    value.numer().bits().max(value.denom().bits()) as i64 > KEPT_BITS - 64
+}
+
+pub(super) fn pi() -> Constant {
     // Machin's formula.
-    from_fixed(arctangent_of_reciprocal(5) * 16 - arctangent_of_reciprocal(239) * 4).into()
+    let arctangent = |n| arctangent_of_reciprocal(n, POINT as u64);
+    from_fixed(arctangent(5) * 16 - arctangent(239) * 4).into()
 }
 
-pub(crate) fn exp(z: &Constant) -> Checked<Constant> {
+pub(super) fn exp(z: &Constant) -> Checked<Constant> {
     let growth = real_exp(&z.re)?;
     let (cos, sin) = cos_sin(&z.im)?;
     Ok(rounded_pair(&growth * cos, &growth * sin))
 }
 
-pub(crate) fn sin(z: &Constant) -> Checked<Constant> {
+pub(super) fn sin(z: &Constant) -> Checked<Constant> {
     let ((cos, sin), (cosh, sinh)) = (cos_sin(&z.re)?, cosh_sinh(&z.im)?);
     Ok(rounded_pair(sin * cosh, cos * sinh))
 }
 
-pub(crate) fn cos(z: &Constant) -> Checked<Constant> {
+pub(super) fn cos(z: &Constant) -> Checked<Constant> {
     let ((cos, sin), (cosh, sinh)) = (cos_sin(&z.re)?, cosh_sinh(&z.im)?);
     Ok(rounded_pair(cos * cosh, -sin * sinh))
 }
 
 /// The principal value of a power whose exponent is no integer, and whether it is exact.
-pub(crate) fn power(base: &Constant, exponent: &Constant) -> Checked<(Constant, bool)> {
+pub(super) fn power(base: &Constant, exponent: &Constant) -> Checked<(Constant, bool)> {
     if base.is_zero() {
         let defined = exponent.re.is_positive();
         return if defined { Ok((base.clone(), true)) } else { Err("division by zero".into()) };
@@ -62,11 +71,11 @@ pub(crate) fn power(base: &Constant, exponent: &Constant) -> Checked<(Constant, 
                 .into());
         }
         if let Some(root) = exact_root(&base.re.abs(), q).filter(|_| !negative || q == 2) {
-            let root = if negative { Constant { re: BigRational::zero(), im: root } } else { root.into() };
+            let root = if negative { Constant::new(BigRational::zero(), root) } else { root.into() };
             return Ok((root.power(p, false)?, true));
         }
     }
-    Ok((exp(&logarithm(base)?.times(exponent, true)?)?, false))
+    Ok((exp(&logarithm(base)?.without_formula().times(exponent, true)?)?, false))
 }
 
 fn exact_root(value: &BigRational, index: u32) -> Option<BigRational> {
@@ -142,18 +151,6 @@ fn fixed_exp(z: Complex<BigInt>) -> Complex<BigInt> {
     (0..halvings).fold(sum, |value, _| &value * &value / &one)
 }
 
-fn arctangent_of_reciprocal(n: i32) -> BigInt {
-    let mut power = (BigInt::one() << POINT) / n;
-    let mut sum = BigInt::zero();
-    let mut order = 1;
-    while !power.is_zero() {
-        sum += &power / order;
-        power /= -n * n;
-        order += 2;
-    }
-    sum
-}
-
 fn to_fixed(x: &BigRational) -> BigInt {
     (x.numer() << POINT) / x.denom()
 }
@@ -169,5 +166,5 @@ fn rounded(x: BigRational) -> BigRational {
 }
 
 fn rounded_pair(re: BigRational, im: BigRational) -> Constant {
-    Constant { re: rounded(re), im: rounded(im) }
+    Constant::new(rounded(re), rounded(im))
 }

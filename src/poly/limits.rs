@@ -11,6 +11,8 @@ pub(crate) const NAME_CHARACTERS: usize = 100;
 pub(crate) const SYSTEM_BYTES: usize = 32 << 20;
 /// A numerator or denominator: just over 10,000 digits.
 pub(crate) const CONSTANT_BITS: u64 = 33_220;
+/// The operations in the formula of one irrational constant, where a function counts several times.
+pub(crate) const FORMULA_COST: u64 = 8192;
 /// Non-zero coefficients lie between ten to the minus this and ten to this.
 pub(crate) const DECIMAL_EXPONENT: i32 = 300;
 /// The terms of a generated system, or of an expression that has to be multiplied out exactly.

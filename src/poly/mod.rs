@@ -4,21 +4,31 @@ mod builder;
 mod cancellation;
 mod constant;
 mod degree;
+mod enclosure;
 mod estimate;
 mod expansion;
 mod expression;
 pub(crate) mod families;
-pub(crate) mod irrational;
+mod formula;
+#[cfg(test)]
+mod formula_tests;
+pub(crate) mod functions;
+mod irrational;
+mod lengths;
 pub(crate) mod limits;
+mod linear;
+mod part;
 mod polynomial;
+mod rational;
 mod system;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use builder::Builder;
-pub(crate) use constant::{Constant, fraction};
+pub(crate) use constant::Constant;
 pub(crate) use expression::{Expr, Expressions, Node};
 pub use polynomial::Polynomial;
+pub(crate) use rational::fraction;
 pub use system::System;
 pub(crate) use system::{Group, GroupKind};
 

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::part::KNOWN_BITS;
 use super::{Builder, Constant, Expr, Expressions, Node, irrational, limits};
 use crate::error::{Error, Result};
 use crate::numeric::{C64, widen};
@@ -32,8 +33,10 @@ pub struct System {
     pub(crate) parameters: Vec<String>,
     /// The position in `parameters` of a user homotopy's path variable.
     pub(crate) path_variable: Option<usize>,
-    /// Some coefficients stand for irrational numbers, which they match to at least 60 digits.
+    /// Some coefficients stand for irrational numbers, which their stored values match to at least 45 digits.
     pub(crate) approximate: bool,
+    /// The text said `coefficients approximate`.
+    pub(crate) declared_approximate: bool,
     /// What the user should know about how the input was read.
     pub(crate) notices: Vec<String>,
 }
@@ -54,17 +57,18 @@ impl System {
         &self.notices
     }
 
+    /// `None` if every constant can be had to any precision. Otherwise how many bits of them are right:
+    /// the text said `coefficients approximate`, or a formula was too long to keep.
+    pub(crate) fn known_bits(&self) -> Option<u32> {
+        let rounded = |node: &Node| matches!(node, Node::Constant(constant) if constant.is_rounded());
+        (self.declared_approximate || self.expressions.nodes().iter().any(rounded)).then_some(KNOWN_BITS)
+    }
+
     pub(crate) fn has_real_coefficients(&self) -> bool {
         self.expressions
             .nodes()
             .iter()
             .all(|node| !matches!(node, Node::Constant(constant) if !constant.is_real()))
-    }
-
-    /// The same equations, with each variable in an affine group of its own.
-    pub(crate) fn with_variables_apart(&self) -> System {
-        let alone = |variable| Group { kind: GroupKind::Affine, variables: vec![variable] };
-        System { groups: (0..self.variables.len()).map(alone).collect(), ..self.clone() }
     }
 
     /// The system with values in place of the named parameters.
@@ -154,6 +158,7 @@ impl System {
             .map_err(Error::Invalid)?;
         equations.extend(added);
         let mut system = self.with_equations(&builder, &equations);
+        system.declared_approximate |= other.declared_approximate;
         system.notices.extend_from_slice(&other.notices);
         system.checked_for_homogeneity().map_err(|fault| {
             Error::Invalid(format!(
@@ -172,6 +177,7 @@ impl System {
             parameters: self.parameters.clone(),
             path_variable: self.path_variable,
             notices: self.notices.clone(),
+            declared_approximate: self.declared_approximate,
             ..builder.system(equations, |variable| variable)
         }
     }

@@ -24,7 +24,7 @@ impl WithBound for Bounded {
     }
 }
 
-impl WithBound for Ball<C64> {
+impl WithBound for Ball {
     #[inline(always)]
     fn split(self) -> (C64, f64) {
         (self.centre, self.radius)

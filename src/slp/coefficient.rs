@@ -45,6 +45,12 @@ impl Coefficient {
         !self.is_data && self.value.is_one()
     }
 
+    /// Products of a few of these are exact in double-double.
+    pub(super) fn is_small_integer(self) -> bool {
+        let rounded = f64::from(self.value.re.hi as i16);
+        self.value == Cdd::from(Dd::from(rounded))
+    }
+
     pub(super) fn times(self, other: Self) -> Self {
         match (self.is_one(), other.is_one()) {
             (true, _) => other,

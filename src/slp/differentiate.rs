@@ -27,7 +27,10 @@ impl Graph {
         let mut leaves: BTreeMap<_, Vec<Value>> = BTreeMap::new();
         while let Some((node, contributions)) = pending.pop_last() {
             if let Node::Input(_) | Node::Symbol(_) = self.nodes[node] {
-                if !matches!(self.nodes[node], Node::Input(Input::One | Input::Parameter(_))) {
+                if !matches!(
+                    self.nodes[node],
+                    Node::Input(Input::One | Input::Parameter(_) | Input::Constant(_))
+                ) {
                     leaves.entry(node).or_default().extend(contributions);
                 }
                 continue;

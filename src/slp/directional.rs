@@ -18,7 +18,7 @@ impl Slp {
             }
             Operand::Input(Input::Remaining) => (operand, Some(one)),
             Operand::Input(Input::Elapsed) => (operand, Some(Operand::Result(0))),
-            Operand::Input(Input::One | Input::Parameter(_)) => (operand, None),
+            Operand::Input(Input::One | Input::Parameter(_) | Input::Constant(_)) => (operand, None),
         };
         for instruction in instructions {
             let (mut value, mut slope) = (Instruction::default(), Instruction::default());

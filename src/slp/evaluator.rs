@@ -10,18 +10,6 @@ pub(crate) trait Number: Copy {
     fn times(self, other: Self) -> Self;
 }
 
-impl Number for Cdd {
-    fn constant(value: Cdd) -> Self {
-        value
-    }
-    fn plus(self, other: Self) -> Self {
-        self + other
-    }
-    fn times(self, other: Self) -> Self {
-        self * other
-    }
-}
-
 /// At least `|z|`, and cheap.
 #[inline(always)]
 fn bound(z: C64) -> f64 {
@@ -52,43 +40,32 @@ impl Number for Bounded {
 
 /// A disc. Rounding is not tracked, so radii must start well above it.
 #[derive(Clone, Copy)]
-pub(crate) struct Ball<T> {
-    pub centre: T,
+pub(crate) struct Ball {
+    pub centre: C64,
     pub radius: f64,
 }
 
-macro_rules! ball {
-    ($centre:ty, $from_cdd:expr, $to_cdd:expr) => {
-        impl Ball<$centre> {
-            #[inline(always)]
-            fn reach(self) -> f64 {
-                bound(narrow($to_cdd(self.centre)))
-            }
-
-            pub fn holds_zero(self) -> bool {
-                self.reach() <= self.radius
-            }
-        }
-
-        impl Number for Ball<$centre> {
-            fn constant(value: Cdd) -> Self {
-                Ball { centre: $from_cdd(value), radius: 0.0 }
-            }
-            #[inline(always)]
-            fn plus(self, other: Self) -> Self {
-                Ball { centre: self.centre + other.centre, radius: self.radius + other.radius }
-            }
-            #[inline(always)]
-            fn times(self, other: Self) -> Self {
-                let radius = self.radius * (other.reach() + other.radius) + other.radius * self.reach();
-                Ball { centre: self.centre * other.centre, radius }
-            }
-        }
-    };
+impl Ball {
+    /// So does one that has overflowed.
+    pub fn holds_zero(self) -> bool {
+        bound(self.centre) <= self.radius || !self.centre.is_finite() || self.radius.is_nan()
+    }
 }
 
-ball!(C64, narrow, widen);
-ball!(Cdd, std::convert::identity, std::convert::identity);
+impl Number for Ball {
+    fn constant(value: Cdd) -> Self {
+        Ball { centre: narrow(value), radius: 0.0 }
+    }
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        Ball { centre: self.centre + other.centre, radius: self.radius + other.radius }
+    }
+    #[inline(always)]
+    fn times(self, other: Self) -> Self {
+        let radius = self.radius * (bound(other.centre) + other.radius) + other.radius * bound(self.centre);
+        Ball { centre: self.centre * other.centre, radius }
+    }
+}
 
 pub(super) enum Operation<T> {
     One,

@@ -13,6 +13,7 @@ impl Graph {
         let mut has_repeats = false;
         while let Some(node) = pending.pop() {
             match &self.nodes[node] {
+                Node::Input(_) => {}
                 _ if !seen.insert(node) => has_repeats = true,
                 Node::Product(a, b) => pending.extend([a, b]),
                 Node::Sum(terms) if terms.len() == 1 => pending.push(terms[0].node),

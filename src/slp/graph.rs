@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Coefficient, Input};
 use crate::numeric::{C64, Cdd, cancelling_sum, narrow, size};
+use crate::poly::Constant;
 
 pub(super) type NodeId = usize;
 const ONE: NodeId = 0;
@@ -80,13 +81,54 @@ pub(crate) struct Graph {
     pub(super) nodes: Vec<Node>,
     known: FxHashMap<Key, NodeId>,
     pub(super) gradients: FxHashMap<NodeId, Gradient>,
+    /// What the inputs [`Input::Constant`] stand for. Absent in a graph that folds its constants.
+    constants: Option<Vec<Constant>>,
 }
 
 impl Graph {
     pub fn new() -> Self {
-        let mut graph = Graph { nodes: Vec::new(), known: Default::default(), gradients: Default::default() };
+        let (nodes, known, gradients) = Default::default();
+        let mut graph = Graph { nodes, known, gradients, constants: None };
         graph.input(Input::One);
         graph
+    }
+
+    /// A graph that folds only small integers, so that its programs hold in any precision.
+    pub fn exact() -> Self {
+        Graph { constants: Some(Vec::new()), ..Graph::new() }
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.constants.is_some()
+    }
+
+    pub fn constants(&self) -> &[Constant] {
+        self.constants.as_deref().unwrap_or_default()
+    }
+
+    pub fn constant(&mut self, value: &Constant) -> Value {
+        let rounded = Coefficient::literal(value.to_cdd());
+        match &mut self.constants {
+            Some(constants) if value.to_integer().is_none() || !rounded.is_small_integer() => {
+                let index = constants.len() as u32;
+                constants.push(value.clone());
+                self.input(Input::Constant(index))
+            }
+            _ => Value::constant(rounded),
+        }
+    }
+
+    /// In an exact graph, the same value with a coefficient that folds without rounding.
+    fn unfolded(&mut self, value: Value) -> Value {
+        if !self.is_exact() {
+            return value;
+        }
+        if value.coefficient.is_small_integer() {
+            return Value { coefficient: Coefficient::literal(value.coefficient.value), ..value };
+        }
+        let constant = Constant::from_cdd(value.coefficient.value).unwrap_or_else(|| Constant::integer(0));
+        let constant = self.constant(&constant);
+        self.product(constant, Value::of(value.node))
     }
 
     fn share(&mut self, key: Key, node: Node) -> Value {
@@ -105,6 +147,7 @@ impl Graph {
     }
 
     pub fn product(&mut self, a: Value, b: Value) -> Value {
+        let (a, b) = (self.unfolded(a), self.unfolded(b));
         if a.node == ONE || a.is_zero() {
             return b.scaled(a.coefficient);
         }
@@ -128,6 +171,9 @@ impl Graph {
     }
 
     pub fn sum(&mut self, mut terms: Vec<Value>) -> Value {
+        if self.is_exact() {
+            terms.iter_mut().for_each(|term| *term = self.unfolded(*term));
+        }
         terms.sort_by_key(|term| term.node);
         terms.dedup_by(|term, kept| {
             let alike = term.node == kept.node;
@@ -141,6 +187,7 @@ impl Graph {
         match terms[..] {
             [] => Value::real(0.0),
             [only] => only,
+            _ if self.is_exact() => self.sum_node(terms),
             _ => {
                 let factor = common_factor(&terms);
                 let inverse = Coefficient::real(1.0 / factor);
@@ -163,6 +210,7 @@ impl Graph {
 
     /// The same value as a node of its own, with no outer coefficient.
     pub fn materialise(&mut self, value: Value) -> Value {
+        let value = self.unfolded(value);
         if value.coefficient.is_one() { value } else { self.sum_node(vec![value]) }
     }
 

@@ -1,6 +1,6 @@
 //! Brings a system's equations into a graph, homogenised and in the form the user wrote them.
 
-use super::{Coefficient, Graph, Value};
+use super::{Graph, Value};
 use crate::poly::{Node, System};
 
 /// What a system's names stand for in the graph.
@@ -23,7 +23,7 @@ impl Import<'_> {
         for (node, used) in nodes.iter().zip(used) {
             let next = match node {
                 _ if !used => (Value::real(0.0), Vec::new()),
-                Node::Constant(c) => (Value::constant(Coefficient::literal(c.to_cdd())), flat.clone()),
+                Node::Constant(c) => (graph.constant(c), flat.clone()),
                 Node::Parameter(index) => (self.parameters[*index], flat.clone()),
                 Node::Variable(index) => {
                     let (group, value) = self.variables[*index];

@@ -9,6 +9,7 @@ mod evaluator;
 mod factors;
 mod graph;
 mod import;
+mod precise;
 mod program;
 mod rows;
 #[cfg(test)]
@@ -18,5 +19,6 @@ pub(crate) use coefficient::Coefficient;
 pub(crate) use evaluator::{Ball, Bounded, Evaluator};
 pub(crate) use graph::{Graph, Value};
 pub(crate) use import::Import;
+pub(crate) use precise::{Disc, PreciseEvaluator, Rounded};
 pub(crate) use program::{Input, Instruction, Operand, Program, Slp};
 pub(crate) use rows::{Row, Rows};

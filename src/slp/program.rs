@@ -15,6 +15,8 @@ pub(crate) enum Input {
     Elapsed,
     /// A value that each path carries with it.
     Parameter(u32),
+    /// One of an exact graph's constants. Only programs for high precision have them.
+    Constant(u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -7,6 +7,7 @@ use super::compile::Compiler;
 use super::graph::{Gradient, Node, NodeId};
 use super::{Coefficient, Graph, Input, Program, Slp, Value};
 use crate::numeric::{Cdd, Dd};
+use crate::poly::Constant;
 
 pub(crate) struct Row {
     pub value: Value,
@@ -36,7 +37,13 @@ impl Rows {
         Slp { program, coefficients }
     }
 
+    #[cfg(test)]
     pub fn compile(self) -> Slp {
+        self.compile_with_constants().0
+    }
+
+    /// The program, and the constants of an exact graph.
+    pub fn compile_with_constants(self) -> (Slp, Vec<Constant>) {
         let Rows { mut graph, rows, bindings, groups, parameters } = self;
         let unknowns = groups.last().map_or(0, |group| group.end);
         let bound: Vec<NodeId> = bindings.iter().map(|&value| graph.materialise(value).node).collect();
@@ -52,8 +59,8 @@ impl Rows {
         );
         for (row, entries) in rows.iter().zip(&mut table) {
             let (direct_cost, nodes) = mark(&graph, vec![row.value.node], &mut computed);
-            let by_euler =
-                euler_terms(row, entries, &groups).filter(|(terms, _)| 3 * terms.len() / 2 < direct_cost);
+            let by_euler = euler_terms(row, entries, &groups)
+                .filter(|(terms, _)| !graph.is_exact() && 3 * terms.len() / 2 < direct_cost);
             let value = match by_euler {
                 None => row.value,
                 Some((terms, degree)) => {
@@ -67,7 +74,10 @@ impl Rows {
         let wanted: Vec<Option<NodeId>> =
             table.iter().flatten().map(|value| (!value.is_zero()).then_some(value.node)).collect();
         let (instructions, outputs, coefficients) = Compiler::run(&graph, &bound, &wanted);
-        Slp { program: Program { groups, parameters, instructions, outputs }, coefficients }
+        (
+            Slp { program: Program { groups, parameters, instructions, outputs }, coefficients },
+            graph.constants().to_vec(),
+        )
     }
 }
 

@@ -111,6 +111,7 @@ fn input_value(input: Input, x: &[C64], s: C64, parameters: &[C64]) -> C64 {
         Input::Remaining => s,
         Input::Elapsed => 1.0 - s,
         Input::Parameter(index) => parameters[index as usize],
+        Input::Constant(_) => unreachable!("only exact programs have these"),
     }
 }
 

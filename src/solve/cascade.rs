@@ -8,27 +8,31 @@
 //! carried is regular, so no singular root can be dropped on the way.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::Stage;
+use super::books::Books;
 use super::intersection::Curve;
+use super::problem::Problem;
 use super::run::Run;
-use super::stage::Task;
+use super::stage::{Task, cut};
 use super::vanishing::{ROUGH_ERROR, RoughTest};
 use super::witness::{Found, Sliced};
+use crate::endgame::{Policy, Zero};
 use crate::error::{Error, Result};
 use crate::homotopy::{Equations, Linear, Point};
-use crate::track::Depth;
+use crate::track::thresholds::DOUBLE_ERROR;
 
 /// How many slices each group has.
-pub(super) type SliceType = Vec<usize>;
+pub(crate) type SliceType = Vec<usize>;
 type Collection<T> = BTreeMap<SliceType, Vec<T>>;
 
 pub(crate) struct Cascade {
     pub equations: Equations,
     /// The position in the system of each polynomial.
     pub sources: Vec<usize>,
-    pub depth: Depth,
+    pub policy: Policy,
     /// For each group, more slices than any type uses.
     pub slices: Vec<Vec<Linear>>,
     /// The number of rows that are in.
@@ -36,15 +40,19 @@ pub(crate) struct Cascade {
     /// The polynomials from here on already vanish on everything that is carried.
     pub end: usize,
     pub is_randomised: bool,
+    pub postponed: usize,
     pub carried: Collection<Point>,
     /// Solutions by their number of slices. Singular ones may lie in a set of higher dimension.
     pub solutions: BTreeMap<usize, Vec<Found>>,
     pub skipped_types: bool,
+    pub has_diverged: bool,
+    pub books: Books,
 }
 
 impl Cascade {
     /// Starts from the whole space that the linear equations leave.
-    pub fn new(run: &mut Run, equations: Equations, sources: Vec<usize>, depth: Depth) -> Result<Cascade> {
+    pub fn new(run: &mut Run, problem: &Problem, policy: Policy) -> Result<Cascade> {
+        let (equations, sources) = (problem.equations.clone(), problem.sources.clone());
         let space = &equations.space;
         let whole: SliceType = (0..space.groups.len()).map(|group| equations.freedom_of(group)).collect();
         let slices = whole
@@ -56,18 +64,27 @@ impl Cascade {
         let mut cascade = Cascade {
             equations,
             sources,
-            depth,
+            policy,
             slices,
             rows: 0,
             end,
             is_randomised: false,
+            postponed: 0,
             carried,
             solutions,
             skipped_types: false,
+            has_diverged: false,
+            books: problem.opening_books(),
         };
         let point = cascade.equations.sliced_point(&cascade.slices_of(&whole));
-        let found =
-            Found { point: point.clone(), error: 1e-15, condition: 1.0, is_singular: false, multiplicity: 1 };
+        let found = Found {
+            point: point.clone(),
+            error: DOUBLE_ERROR,
+            condition: 1.0,
+            is_singular: false,
+            multiplicity: 1,
+            digits: None,
+        };
         cascade.admit(run, BTreeMap::from([(whole.clone(), vec![found])]))?;
         // The polynomials are exactly non-zero, however badly their terms cancel at this point.
         if cascade.is_finished() && end > 0 && cascade.equations.linear.is_empty() {
@@ -113,19 +130,29 @@ impl Cascade {
                 .collect();
             let sliced =
                 Sliced { equations: &self.equations, rows: self.rows, slices: &self.slices_of(&counts) };
-            let mut verdicts = sliced.vanishing(&run.tracker, &remaining, &candidates)?.into_iter();
+            // A mixed row vanishes where its own polynomial is only tiny, so the earlier ones are tested too.
+            let verdicts = sliced.vanishing(&run.tracker, 0..self.end, &candidates, self.policy.horizon)?;
+            if verdicts.iter().flat_map(|own| &own.0).any(|&verdict| verdict == Zero::Undecided) {
+                self.books.doubt("it could not be told whether an equation vanishes at some points".into());
+            }
+            let mut verdicts = verdicts.into_iter();
             let mut carried = Vec::new();
-            for (found, is_candidate) in found.into_iter().zip(is_candidate) {
-                let vanishing = if is_candidate { verdicts.next().unwrap_or_default() } else { vec![false] };
-                if vanishing.iter().all(|&vanishes| vanishes) {
+            for (mut found, is_candidate) in found.into_iter().zip(is_candidate) {
+                let (vanishing, precise) =
+                    is_candidate.then(|| verdicts.next()).flatten().unwrap_or_default();
+                if is_candidate && vanishing.iter().all(|&verdict| verdict == Zero::Yes) {
+                    // The later equations can have other roots closer to it than `f64` tells.
+                    if self.policy.horizon.near > 0 {
+                        found.point.precise = precise.map(Arc::new);
+                    }
                     self.solutions.entry(dimension).or_default().push(found);
                 } else if dimension > 0 {
-                    oversized |= vanishing[0];
+                    oversized |= vanishing.get(self.rows) == Some(&Zero::Yes);
                     carried.push(found.point);
                 } else if is_candidate
                     && RoughTest::new(&self.equations, &remaining).all_vanish(&found.point, ROUGH_ERROR)
                 {
-                    run.tracker.warn(NEAR_MISS.into());
+                    self.books.warn(NEAR_MISS.into());
                 }
             }
             if !carried.is_empty() {
@@ -136,6 +163,13 @@ impl Cascade {
             self.randomise(run);
         }
         Ok(())
+    }
+
+    /// Puts the next equation last. Its close points then start no paths, and the rows stay sparse.
+    fn postpone(&mut self) {
+        self.equations.polynomials[self.rows..self.end].rotate_left(1);
+        self.sources[self.rows..self.end].rotate_left(1);
+        self.postponed += 1;
     }
 
     /// Highest degrees go first, since each row takes the highest degree of all that it mixes.
@@ -207,18 +241,25 @@ impl Cascade {
             let may_randomise = !self.is_randomised && self.rows + 1 < self.end;
             let has_bystanders = !self.solutions.is_empty() || self.end < self.equations.polynomials.len();
             let task =
-                Task { equation, depth: self.depth, may_randomise, has_bystanders, first_solved: self.end };
-            let (mut regular, mut singular) = (Collection::new(), Vec::new());
+                Task { equation, policy: self.policy, may_randomise, has_bystanders, first_solved: self.end };
+            let (mut regular, mut singular, mut books) = (Collection::new(), Vec::new(), Books::default());
             for counts in types {
-                let cut = run.cut(&self.curve(&counts), &task)?;
-                paths += cut.paths;
-                if may_randomise && (cut.stranded > 0 || !cut.singular.is_empty()) {
-                    self.randomise(run);
+                let (cut, own) = cut(run, &self.curve(&counts), &task)?;
+                (paths, self.has_diverged) = (paths + cut.paths, self.has_diverged || cut.diverged > 0);
+                if may_randomise && cut.is_awkward() {
+                    let may_postpone = !run.options.keep_order && self.rows + self.postponed + 1 < self.end;
+                    if may_postpone && !cut.is_singular() {
+                        self.postpone()
+                    } else {
+                        self.randomise(run)
+                    }
                     continue 'attempt;
                 }
                 singular.push((counts.iter().sum(), cut.singular));
                 regular.insert(counts, cut.regular);
+                books.absorb(own);
             }
+            self.books.absorb(books);
             break (regular, singular);
         };
         let equation = self.sources[self.rows] + 1;
@@ -227,17 +268,15 @@ impl Cascade {
         for (dimension, mut found) in singular.into_iter().filter(|(_, found)| !found.is_empty()) {
             self.solutions.entry(dimension).or_default().append(&mut found);
         }
-        run.stages.push(Stage { equation, paths, seconds: started.elapsed().as_secs_f64() });
+        self.books.stages.push(Stage { equation, paths, seconds: started.elapsed().as_secs_f64() });
         Ok(())
     }
 
     /// Refuses a stage over the limit. If no path has diverged by the time stages are sizeable, the
     /// Bézout number is taken at its word, so that a hopeless system is refused in seconds.
     fn check_size(&self, run: &Run, paths: usize) -> Result<()> {
-        let is_generic = paths > 10_000
-            && self.slices.len() == 1
-            && self.solutions.is_empty()
-            && run.tracker.counts().at_infinity == 0;
+        let is_generic =
+            paths > 10_000 && self.slices.len() == 1 && self.solutions.is_empty() && !self.has_diverged;
         let later = (self.rows + 1..self.end.min(self.equations.freedom())).filter(|_| is_generic);
         let expected =
             later.fold(paths as f64, |paths, row| paths * f64::from(self.equations.degrees(row)[0]));
@@ -248,7 +287,7 @@ impl Cascade {
 const NEAR_MISS: &str = "some points solve all equations to about 8 digits but not exactly, and are not listed; \
                          coefficients are taken as exact, so rounded ones can make an overdetermined system inconsistent";
 
-pub(super) fn too_many_paths(expected: f64, limit: usize) -> Result<()> {
+pub(crate) fn too_many_paths(expected: f64, limit: usize) -> Result<()> {
     if expected <= limit as f64 {
         return Ok(());
     }

@@ -1,5 +1,6 @@
 //! Whole solves on an adapter, with and without faults.
 
+use super::problem::{Problem, Setup};
 use super::run::Run;
 use super::{Backend, Options, Solutions};
 use crate::backend::gpu::testing::open_or_skip;
@@ -23,9 +24,9 @@ fn solve_checked(gpu: GpuSettings, faults: &[(Fault, usize)]) -> Option<Solution
     for &(fault, after) in faults {
         opened(&run).inject(fault, after);
     }
-    let (problem, variety) = run.solve(&system, true).unwrap();
+    let solved = super::strategy::solve(&mut run, &system, true, None).unwrap();
     assert_eq!(opened(&run).pending_faults(), 0, "not all of {faults:?} happened");
-    let found = run.report(&system, &problem, variety);
+    let found = solved.report(&run, &system).unwrap();
 
     let wanted = super::solve(&system, &Options::default().backend(Backend::Cpu)).unwrap();
     assert!(found.complete);
@@ -87,7 +88,8 @@ fn a_device_that_keeps_failing_is_given_up() {
 fn all_stages_of_a_cascade_share_one_program() {
     for system in [katsura(7), cyclic(6), banded(7, 3, 0)] {
         let mut run = Run::new(&Options::default()).unwrap();
-        let equations = &run.problem(&system.unwrap(), false).unwrap().equations;
+        let equations =
+            &Problem::new(&system.unwrap(), &Setup::default(), &mut run.random).unwrap().equations;
         let program = |row: usize| {
             let forms: Vec<_> =
                 (row..equations.freedom()).map(|_| equations.space.random_form(0, &mut run.random)).collect();

@@ -1,13 +1,14 @@
 //! IntersectionWithHypersurface: the paths that cut a curve with the next row, by either method.
 
 use super::{ConeStart, Method};
+use crate::endgame::{End, Fate, Policy};
 use crate::error::Result;
 use crate::homotopy::{
     Cone, EpsilonStart, Equations, Homotopy, Linear, LinearProduct, Pencil, Point, SliceMove,
 };
 use crate::numeric::{C64, Random, size};
 use crate::slp::{Bounded, Evaluator};
-use crate::track::{End, Fate, Policy, Tracker};
+use crate::track::Tracker;
 
 /// A start polynomial somewhat smaller than the row takes the fewest steps, by a few percent.
 const START_WEIGHT: f64 = 0.3;
@@ -124,7 +125,7 @@ impl Curve<'_> {
                     match end.fate {
                         Fate::Regular => starts.push(end.point),
                         Fate::Failed(_) => lost.push(end),
-                        _ => lost.push(End::without_point(Fate::Failed(crate::track::Failure::NoLimit))),
+                        _ => lost.push(End::without_point(Fate::Failed(crate::endgame::Failure::Stalled))),
                     }
                 }
                 paths += points.len();

@@ -3,21 +3,23 @@
 
 use std::time::Instant;
 
+use super::books::Books;
+use super::cascade::Cascade;
 use super::intersection::Curve;
-use super::problem::Problem;
+use super::problem::{Problem, Setup};
 use super::run::Run;
 use super::{Method, Options};
+use crate::endgame::{Fate, Horizon, Policy};
 use crate::error::{Error, Result};
 use crate::homotopy::{Linear, Point};
 use crate::numeric::Random;
 use crate::poly::System;
-use crate::track::{Depth, Fate, Policy};
 
 pub(crate) struct LastStep {
-    pub(super) problem: Problem,
+    pub(crate) problem: Problem,
     /// For each group, a slice and the curve's points on it.
-    pub(super) cutting: Vec<Linear>,
-    pub(super) points: Vec<Vec<Point>>,
+    pub(crate) cutting: Vec<Linear>,
+    pub(crate) points: Vec<Vec<Point>>,
 }
 
 pub(crate) struct Measured {
@@ -27,24 +29,24 @@ pub(crate) struct Measured {
     pub seconds: f64,
 }
 
-fn require_whole(run: &Run) -> Result<()> {
+fn require_whole(books: &Books) -> Result<()> {
     let refuse = |doubt| Err(Error::Invalid(format!("the curve's witness set may be incomplete: {doubt}")));
-    run.doubts.first().map_or(Ok(()), refuse)
+    books.doubts.first().map_or(Ok(()), refuse)
 }
 
 impl LastStep {
     /// The reduced curves of a square system in one group, without its last equation.
     pub fn of(system: &System, options: &Options) -> Result<LastStep> {
         let mut run = Run::new(&options.clone().keep_order(true))?;
-        let problem = run.problem(system, false)?;
+        let problem = Problem::new(system, &Setup { keep_order: true, ..Setup::default() }, &mut run.random)?;
         let mut partial = problem.clone();
         partial.equations.polynomials.pop();
         run.options.keep_order = false;
-        let mut cascade = run.cascade(&partial)?;
+        let mut cascade = Cascade::new(&mut run, &partial, Policy::swift(Horizon::ORDINARY))?;
         while !cascade.is_finished() {
             cascade.advance(&mut run)?;
         }
-        require_whole(&run)?;
+        require_whole(&cascade.books)?;
         let regular = cascade.solutions.remove(&1).into_iter().flatten().filter(|found| !found.is_singular);
         let points = vec![regular.map(|found| found.point).collect()];
         Ok(LastStep { problem, cutting: vec![cascade.slices[0][0].clone()], points })
@@ -53,20 +55,24 @@ impl LastStep {
     /// The same in the system's own groups, if no row before the last needs to be randomised.
     pub fn in_groups(system: &System, options: &Options) -> Result<LastStep> {
         let mut run = Run::new(&options.clone().keep_order(true))?;
-        let problem = run.problem(system, true)?;
-        let mut cascade = run.cascade(&problem)?;
+        let problem = Problem::new(
+            system,
+            &Setup { keep_order: true, separate_groups: true, ..Setup::default() },
+            &mut run.random,
+        )?;
+        let mut cascade = Cascade::new(&mut run, &problem, Policy::swift(Horizon::ORDINARY))?;
         while cascade.rows + 1 < cascade.end && !cascade.is_finished() {
             cascade.advance(&mut run)?;
         }
         if cascade.is_randomised {
-            run.doubt("its equations were randomised".into());
+            cascade.books.doubt("its equations were randomised".into());
         }
-        require_whole(&run)?;
+        require_whole(&cascade.books)?;
         let Curve { cutting, points, .. } = cascade.curve(&vec![0; cascade.slices.len()]);
         Ok(LastStep { problem, cutting, points: points.into_iter().map(<[Point]>::to_vec).collect() })
     }
 
-    pub(super) fn curve(&self, most_points: usize) -> Curve<'_> {
+    pub(crate) fn curve(&self, most_points: usize) -> Curve<'_> {
         let equations = &self.problem.equations;
         Curve {
             equations,
@@ -84,7 +90,7 @@ impl LastStep {
         // The stream must differ from the one that drew the slices.
         let (before, mut random, started) = (steps(), Random::new(seed).fork(), Instant::now());
         let (ends, paths) =
-            curve.intersect(method, start, &run.tracker, Policy::swift(Depth::Normal), &mut random)?;
+            curve.intersect(method, start, &run.tracker, Policy::swift(Horizon::ORDINARY), &mut random)?;
         let seconds = started.elapsed().as_secs_f64();
         let roots = ends.iter().filter(|end| end.fate == Fate::Regular).count();
         Ok(Measured { paths, roots, steps: steps() - before, seconds })

@@ -1,29 +1,27 @@
-//! The algorithms above the tracker: the cascade, witness sets, and what is built on them.
+//! Solving one system: the choice of method, the cascade, its witness sets, and the result.
 
-mod cascade;
-mod components;
-mod consistency;
-pub(crate) mod family;
+pub(crate) mod books;
+pub(crate) mod cascade;
+mod coordinates;
+pub(crate) mod digits;
 #[cfg(test)]
 mod gpu_tests;
-mod intersection;
+pub(crate) mod intersection;
 mod last_step;
-pub(crate) mod likelihood;
 mod options;
 mod order;
-mod problem;
-mod queries;
-mod report;
+pub(crate) mod problem;
+pub(crate) mod report;
 mod result;
-mod run;
-mod saved;
+pub(crate) mod run;
+pub(crate) mod saved;
 mod scaling;
-mod second_opinion;
 mod stage;
-mod strategy;
-mod trace;
-mod vanishing;
-mod witness;
+pub(crate) mod strategy;
+pub(crate) mod tally;
+pub(crate) mod trace;
+pub(crate) mod vanishing;
+pub(crate) mod witness;
 
 pub use options::{Backend, ConeStart, Method, Options};
 #[cfg(feature = "internals")]
@@ -33,7 +31,6 @@ pub use result::{BackendUse, Component, PathCounts, Solution, Solutions, Stage, 
 use crate::error::{Error, Result};
 use crate::poly::System;
 pub(crate) use last_step::LastStep;
-pub(crate) use queries::{Memberships, member, sample};
 pub(crate) use run::Run;
 
 /// Finds all isolated solutions, and a witness set for the solutions of each positive dimension.
@@ -41,8 +38,8 @@ pub(crate) use run::Run;
 /// Check [`Solutions::complete`]: a run that may have missed solutions still returns what it found.
 pub fn solve(system: &System, options: &Options) -> Result<Solutions> {
     let mut run = Run::new(options)?;
-    let (problem, variety) = run.solve(system, !options.merge_groups)?;
-    Ok(run.report(system, &problem, variety))
+    let solved = strategy::solve(&mut run, system, !options.merge_groups, None)?;
+    solved.report(&run, system)
 }
 
 /// Solves a system, and splits the solutions of positive dimension into irreducible components.
@@ -59,22 +56,7 @@ pub fn decompose(system: &System, options: &Options) -> Result<Solutions> {
     if options.method == Method::TotalDegree {
         return Err(Error::Invalid("total degree gives no witness sets, so it cannot decompose".into()));
     }
-    let answer = run.solve(system, false)?;
-    let (problem, variety) = run.decomposed(system, answer)?;
-    Ok(run.report(system, &problem, variety))
-}
-
-/// Solves `whole`, whose first equations are those of `result`, without solving those again.
-pub(crate) fn intersect(
-    result: &Solutions,
-    whole: &System,
-    decompose: bool,
-    options: &Options,
-) -> Result<Solutions> {
-    let (mut run, solved) = (Run::new(options)?, result.system()?.equations.len());
-    let (problem, variety) = run.restore(result, whole, solved)?;
-    let variety = run.intersect(&problem, solved, variety)?;
-    let (problem, variety) =
-        if decompose { run.decomposed(whole, (problem, variety))? } else { (problem, variety) };
-    Ok(run.report(whole, &problem, variety))
+    let mut solved = strategy::solve(&mut run, system, false, None)?;
+    crate::components::decompose(&mut run, &mut solved)?;
+    solved.report(&run, system)
 }

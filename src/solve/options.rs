@@ -57,6 +57,9 @@ pub struct Options {
     pub(crate) keep_order: bool,
     pub(crate) merge_groups: bool,
     pub(crate) max_paths: usize,
+    pub(crate) digits: Option<usize>,
+    pub(crate) exact_count: bool,
+    pub(crate) effort: u32,
     pub(crate) gpu: GpuSettings,
     pub(crate) monitor: Monitor,
 }
@@ -74,6 +77,9 @@ impl Default for Options {
             keep_order: false,
             merge_groups: false,
             max_paths: DEFAULT_MAX_PATHS,
+            digits: None,
+            exact_count: true,
+            effort: 1,
             gpu: GpuSettings::default(),
             monitor: Monitor::default(),
         }
@@ -120,6 +126,22 @@ impl Options {
     /// Refuses a system as soon as one stage is seen to need more paths than this.
     pub fn max_paths(self, max_paths: usize) -> Self {
         Options { max_paths, ..self }
+    }
+
+    /// Gives each isolated solution to this many significant digits, from 1 to 1000, in
+    /// [`Solution::precise`](crate::Solution::precise).
+    pub fn digits(self, digits: usize) -> Self {
+        Options { digits: Some(digits), ..self }
+    }
+
+    /// Whether to check the solutions against their number modulo a prime, as is the default.
+    pub fn exact_count(self, exact_count: bool) -> Self {
+        Options { exact_count, ..self }
+    }
+
+    /// Multiplies the budget for high precision, for the exact count and for solving again. The default is 1.
+    pub fn effort(self, effort: u32) -> Self {
+        Options { effort, ..self }
     }
 
     /// Calls `report` between batches of paths.

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 /// paths to infinity early, before they multiply.
 ///
 /// Each equation is given by its total degree and its variables.
-pub(super) fn cheapest_order(equations: &[(u32, Vec<usize>)]) -> Vec<usize> {
+pub(crate) fn cheapest_order(equations: &[(u32, Vec<usize>)]) -> Vec<usize> {
     let mut waiting: Vec<usize> = (0..equations.len()).collect();
     waiting.sort_by_key(|&index| equations[index].0);
     let (mut order, mut seen) = (Vec::new(), BTreeSet::new());

@@ -3,26 +3,24 @@
 //! A projective group becomes an affine one with a generic chart `c·x = 1` as one more equation. So
 //! the cascade only ever solves affine systems, and always drops what lies at infinity.
 
+use super::Stage;
+use super::books::Books;
 use super::order::cheapest_order;
 use super::scaling::Scaling;
+use crate::endgame::InputSize;
 use crate::error::{Error, Result};
-use crate::homotopy::{Equations, Graded, Linear, Point, Space, independent_forms};
-use crate::numeric::{C64, Cdd, Random, dot, largest_position, rough_reciprocal, widen, widen_all};
+use crate::homotopy::{Equations, Exact, Graded, LazyExact, Linear, Space, independent_forms};
+use crate::numeric::{C64, Cdd, Random, widen};
 use crate::poly::{GroupKind, System};
 use crate::slp::{Bounded, Coefficient, Evaluator, Graph, Import, Value};
-use crate::track::Depth;
-
-/// Coefficients that span more bits than this can hide very large roots.
-const WIDE_SPREAD: f64 = 30.0;
-const UNBALANCED: f64 = 16.0;
-const BEYOND_REACH: f64 = 125.0;
 
 #[derive(Clone, Default)]
 pub(crate) struct Setup {
     /// Whether each variable group gets a projective space of its own.
     pub separate_groups: bool,
     pub keep_order: bool,
-    pub keep_units: bool,
+    /// The length in bits of the numbers that the user wrote, if the system has random ones too.
+    pub digits: Option<f64>,
     /// Charts to use again, in the user's coordinates.
     pub charts: Option<Vec<Vec<C64>>>,
     /// Linear equations from this position on are tracked like the others, and not eliminated.
@@ -41,15 +39,11 @@ pub(crate) struct Problem {
     /// The constant and linear equations alone have no solution.
     pub is_inconsistent: bool,
     pub has_real_coefficients: bool,
-    pub depth: Depth,
-    /// The coefficients span so much that a root could lie beyond the endgame's reach.
-    pub may_hide_roots: bool,
-    /// The units are a compromise between terms of very different sizes.
-    pub has_doubtful_units: bool,
+    pub input: InputSize,
     /// For each projective group, its variables and its chart in the user's coordinates.
     pub charts: Vec<(Vec<usize>, Vec<C64>)>,
     /// For each variable, its homogeniser's coordinate, its own, and its unit.
-    places: Vec<(usize, usize, f64)>,
+    pub(super) places: Vec<(usize, usize, f64)>,
 }
 
 impl Problem {
@@ -57,33 +51,46 @@ impl Problem {
         if system.variables.is_empty() {
             return Err(Error::Invalid("the system has no variables".into()));
         }
-        let system = &system.simplified()?;
-        let Scaling { units, spread } = Scaling::of(system, setup.keep_units);
+        let simplified = system.simplified()?;
+        let Scaling { units, spread } = Scaling::of(&simplified);
+        let degree = simplified.degrees().iter().map(|degrees| degrees.iter().sum()).max().unwrap_or(0);
+        let input = InputSize {
+            digits: setup.digits.unwrap_or_else(|| system.written_bits()),
+            range: if setup.digits.is_some() { spread } else { spread.max(system.written_range(&units)) },
+            degree,
+        };
+        let (problem, cancelling) = Problem::scaled(simplified.clone(), &units, input, setup, random)?;
+        let is_doubtful = cancelling.len() > 1 && input.least_horizon() != crate::endgame::Horizon::ORDINARY;
+        match is_doubtful.then(|| simplified.with_linear_part_reduced(&cancelling, &units)).flatten() {
+            Some(reduced) => Ok(Problem::scaled(reduced, &units, input, setup, random)?.0),
+            None => Ok(problem),
+        }
+    }
+
+    /// Also the positions of the linear equations, if eliminating them cancels many digits.
+    fn scaled(
+        system: System,
+        units: &[f64],
+        input: InputSize,
+        setup: &Setup,
+        random: &mut Random,
+    ) -> Result<(Problem, Vec<usize>)> {
         let members: Vec<Vec<usize>> = if setup.separate_groups {
             system.groups.iter().map(|group| group.variables.clone()).collect()
         } else {
             vec![(0..system.variables.len()).collect()]
         };
         let space = Space::new(&members.iter().map(Vec::len).collect::<Vec<_>>());
-        let mut graph = Graph::new();
-        let symbols: Vec<_> =
-            (0..space.coordinates() + system.parameters.len()).map(|index| graph.symbol(index)).collect();
-        let (mut places, mut variables) =
-            (vec![(0, 0, 0.0); units.len()], vec![(0, Value::real(0.0)); units.len()]);
-        for (group, (members, range)) in members.iter().zip(&space.groups).enumerate() {
-            for (&variable, coordinate) in members.iter().zip(range.start + 1..) {
-                places[variable] = (range.start, coordinate, units[variable]);
-                variables[variable] = (group, symbols[coordinate].scaled(Coefficient::real(units[variable])));
-            }
+        let mut places = vec![(0, 0, 0.0); units.len()];
+        for (members, range) in members.iter().zip(&space.groups) {
+            members
+                .iter()
+                .zip(range.start + 1..)
+                .for_each(|(&variable, own)| places[variable] = (range.start, own, units[variable]));
         }
-        let homogenisers: Vec<_> = space.groups.iter().map(|group| symbols[group.start]).collect();
-        let import = Import {
-            variables: &variables,
-            homogenisers: &homogenisers,
-            parameters: &symbols[space.coordinates()..],
-        };
-        let (values, degrees): (Vec<_>, Vec<_>) = import.equations(&mut graph, system).into_iter().unzip();
-        let all = normalised(&graph, &values, symbols.len())?;
+        let mut graph = Graph::new();
+        let (values, degrees) = import(&mut graph, &system, &space, &places);
+        let all = normalised(&graph, &values, space.coordinates() + system.parameters.len())?;
 
         let projective = system.groups.iter().filter(|group| group.kind == GroupKind::Projective);
         let chart = |(index, group): (usize, &crate::poly::Group)| {
@@ -103,30 +110,43 @@ impl Problem {
                 linear: vec![],
                 polynomials: vec![],
                 mixing: vec![],
+                exact: LazyExact::new(0, || None),
             },
             sources: Vec::new(),
             untracked: Vec::new(),
             all,
             is_inconsistent: false,
             has_real_coefficients: system.has_real_coefficients(),
-            may_hide_roots: spread > BEYOND_REACH,
-            has_doubtful_units: spread > UNBALANCED && units.iter().any(|&unit| unit != 1.0),
-            depth: if spread > WIDE_SPREAD { Depth::Deep } else { Depth::Normal },
+            input,
             places,
         };
-        problem.sort_equations(degrees, setup);
-        Ok(problem)
+        let (origins, has_cancelled) = problem.sort_equations(degrees, setup);
+        let (space, places, forms) =
+            (problem.space().clone(), problem.places.clone(), problem.equations.linear.clone());
+        let linear = |&position: &usize| system.expressions.constant(system.equations[position]).is_none();
+        let cancelling = problem.untracked.iter().copied().filter(|_| has_cancelled).filter(linear).collect();
+        problem.equations.exact = LazyExact::new(system.equations.len(), move || {
+            let mut graph = Graph::exact();
+            let (polynomials, _) = import(&mut graph, &system, &space, &places);
+            let value = |(form, origin): (&Linear, Option<usize>)| {
+                origin.map_or_else(|| form.value(&mut graph), |own| polynomials[own])
+            };
+            let linear = forms.iter().zip(origins).map(value).collect();
+            Some(Exact { graph, polynomials, linear, known_bits: system.known_bits() })
+        });
+        Ok((problem, cancelling))
     }
 
-    /// The point of the conjugate solution. Charts are complex, so with them it is not the conjugate point.
-    pub fn conjugate(&self, point: &[C64]) -> Point {
-        match self.charts.is_empty() {
-            true => point.iter().map(C64::conj).collect(),
-            false => self.point_at(&self.to_user(point).iter().map(C64::conj).collect::<Vec<_>>()),
-        }
+    /// The books of an attempt that has only eliminated the linear equations.
+    pub fn opening_books(&self) -> Books {
+        let stage = |index: &usize| Stage { equation: index + 1, paths: 0, seconds: 0.0 };
+        Books { stages: self.untracked.iter().map(stage).collect(), ..Books::default() }
     }
 
-    fn sort_equations(&mut self, degrees: Vec<Vec<u32>>, setup: &Setup) {
+    /// Returns the position of each linear equation that is kept, unless it is a chart, and whether
+    /// eliminating them cancelled many digits.
+    fn sort_equations(&mut self, degrees: Vec<Vec<u32>>, setup: &Setup) -> (Vec<Option<usize>>, bool) {
+        let mut origins = vec![None; self.charts.len()];
         let mut linear: Vec<_> =
             self.charts.iter().map(|(variables, form)| self.chart_equation(variables, form)).collect();
         let (equations, mut tracked, mut shapes) = (&mut self.equations, Vec::new(), Vec::new());
@@ -141,11 +161,12 @@ impl Problem {
                 let mut coefficients = vec![Cdd::default(); range.len()];
                 constants.into_iter().for_each(|(symbol, c)| coefficients[symbol - range.start] = c);
                 linear.push(Linear { group, first: range.start, coefficients });
+                origins.push(Some(index));
             } else if value.is_zero() || total == 0 {
                 self.is_inconsistent |= !value.is_zero();
             } else {
                 equations.graph.remember_gradient(value);
-                tracked.push((index, Graded { value, degrees }));
+                tracked.push((index, Graded { value, degrees, origin: index }));
                 shapes.push((total, partials.into_iter().map(|partial| partial.0).collect()));
                 continue;
             }
@@ -153,9 +174,11 @@ impl Problem {
         }
         let order = if setup.keep_order { (0..tracked.len()).collect() } else { cheapest_order(&shapes) };
         (self.sources, equations.polynomials) = order.into_iter().map(|place| tracked[place].clone()).unzip();
-        let independent = independent_forms(linear, equations.space.groups.len());
+        let (independent, has_cancelled) = independent_forms(&linear, equations.space.groups.len());
         self.is_inconsistent |= independent.is_none();
-        equations.linear = independent.unwrap_or_default();
+        let kept = independent.unwrap_or_default();
+        equations.linear = kept.iter().map(|&position| linear[position].clone()).collect();
+        (kept.into_iter().map(|position| origins[position]).collect(), has_cancelled)
     }
 
     fn chart_equation(&self, variables: &[usize], form: &[C64]) -> Linear {
@@ -174,62 +197,35 @@ impl Problem {
     pub fn space(&self) -> &Space {
         &self.equations.space
     }
+}
 
-    /// The user's coordinates of a finite point. Projective groups are on their charts.
-    pub fn to_user(&self, point: &[C64]) -> Vec<C64> {
-        let mut inverse = (usize::MAX, C64::ZERO);
-        let coordinate = |&(h, own, unit): &(usize, usize, f64)| {
-            if inverse.0 != h {
-                inverse = (h, rough_reciprocal(point[h]));
-            }
-            point[own] * inverse.1 * unit
-        };
-        self.places.iter().map(coordinate).collect()
-    }
-
-    /// Scales each projective group so that its largest coordinate is 1.
-    pub fn tidy(&self, x: &mut [C64]) {
-        for (variables, _) in &self.charts {
-            let largest = variables[largest_position(&variables.iter().map(|&v| x[v]).collect::<Vec<_>>())];
-            let scale = rough_reciprocal(x[largest]);
-            variables.iter().for_each(|&v| x[v] = if v == largest { C64::ONE } else { x[v] * scale });
-        }
-    }
-
-    /// The normalised point with these coordinates. Projective groups may have any scale.
-    pub fn point_at(&self, x: &[C64]) -> Point {
-        let mut point = vec![C64::ONE; self.space().coordinates()];
-        self.places.iter().zip(x).for_each(|(&(_, own, unit), x)| point[own] = x / unit);
-        for (variables, form) in &self.charts {
-            let scale = rough_reciprocal(dot(form, &variables.iter().map(|&v| x[v]).collect::<Vec<_>>()));
-            variables.iter().for_each(|&v| point[self.places[v].1] *= scale);
-        }
-        self.space().normalise(&mut point);
-        point
-    }
-
-    /// A slice of a space with one group, in the user's coordinates.
-    pub fn slice_to_user(&self, slice: &Linear) -> Vec<C64> {
-        let coefficient = |coordinate: usize| crate::numeric::narrow(slice.coefficients[coordinate]);
-        [coefficient(0)]
-            .into_iter()
-            .chain(self.places.iter().map(|&(_, own, unit)| coefficient(own) / unit))
-            .collect()
-    }
-
-    pub fn slice_from_user(&self, form: &[C64]) -> Linear {
-        let scaled: Vec<_> = [form[0]]
-            .into_iter()
-            .chain(self.places.iter().zip(&form[1..]).map(|(place, c)| c * place.2))
-            .collect();
-        let unit = 2f64.powi(-(crate::numeric::largest_size(&scaled).log2().ceil() as i32));
-        Linear { group: 0, first: 0, coefficients: widen_all(&scaled) }.scaled(widen(unit.into()))
-    }
+/// The equations and their degrees, in the scaled and homogeneous coordinates.
+fn import(
+    graph: &mut Graph,
+    system: &System,
+    space: &Space,
+    places: &[(usize, usize, f64)],
+) -> (Vec<Value>, Vec<Vec<u32>>) {
+    let symbols: Vec<_> =
+        (0..space.coordinates() + system.parameters.len()).map(|index| graph.symbol(index)).collect();
+    let variable = |&(homogeniser, own, unit): &(usize, usize, f64)| {
+        let value = symbols[own].scaled(Coefficient::real(unit));
+        let group = space.groups.partition_point(|group| group.start < homogeniser);
+        (group, if graph.is_exact() { graph.materialise(value) } else { value })
+    };
+    let variables: Vec<_> = places.iter().map(variable).collect();
+    let homogenisers: Vec<_> = space.groups.iter().map(|group| symbols[group.start]).collect();
+    let import = Import {
+        variables: &variables,
+        homogenisers: &homogenisers,
+        parameters: &symbols[space.coordinates()..],
+    };
+    import.equations(graph, system).into_iter().unzip()
 }
 
 /// Scales each value by a power of two so that its coefficients have norm about one. That norm is
 /// the root mean square on the unit torus, which needs no expansion.
-pub(super) fn normalised(graph: &Graph, values: &[Value], symbols: usize) -> Result<Vec<Value>> {
+pub(crate) fn normalised(graph: &Graph, values: &[Value], symbols: usize) -> Result<Vec<Value>> {
     const SAMPLES: usize = 6;
     let values: Vec<_> = values.iter().map(|value| value.unscaled()).collect();
     let (evaluator, mut random) = (Evaluator::new(graph, &values), Random::fixed());
@@ -243,7 +239,7 @@ pub(super) fn normalised(graph: &Graph, values: &[Value], symbols: usize) -> Res
     }
     let scale = |(index, (value, norm)): (usize, (Value, f64))| match norm / (SAMPLES as f64).sqrt() {
         _ if value.is_zero() => Ok(value),
-        0.0 => Ok(Value::real(0.0)),
+        0.0 => Ok(value),
         norm if norm.is_normal() => {
             Ok(value.scaled(Coefficient::real(2f64.powi(-(norm.log2() - 0.5).round() as i32))))
         }

@@ -1,16 +1,22 @@
 //! Turns the solver's points into the user's solutions.
 
+use super::books::Books;
+use super::digits::{Digits, MOST_DIGITS, decimals};
 use super::problem::Problem;
 use super::run::Run;
+use super::tally::Solved;
 use super::witness::{Found, Variety};
 use super::{Component, Solution, Solutions, WitnessPoint};
+use crate::endgame::Basis;
+use crate::error::Result;
 use crate::formats::Version;
-use crate::numeric::{C64, size};
+use crate::homotopy::{Point, Precise, Still};
+use crate::numeric::{C64, Random, size};
 use crate::poly::System;
 use crate::slp::{Bounded, Evaluator};
-use crate::track::{Tracker, coincide};
+use crate::track::Tracker;
 
-/// What is reported as the condition number of a singular solution: the reach of double-double.
+/// What is reported as the condition number of a singular solution, and as the most of any.
 const SINGULAR_CONDITION: f64 = 1e32;
 
 /// A last check, which no point that the tracker vouches for comes near.
@@ -44,17 +50,18 @@ impl<'a> Describer<'a> {
 
     fn solution(&self, found: &Found, parameters: &[C64], residual: f64) -> Solution {
         let problem = self.problem;
-        let mut x = problem.to_user(&found.point);
-        problem.tidy(&mut x);
-        let real =
-            coincide(problem.space(), &found.point, &problem.conjugate(&found.point), 2.0 * found.error);
+        let (mut x, real) = (problem.reported(&found.point), problem.is_real(found));
+        let digits = found.point.precise.as_ref().zip(found.digits);
+        let mut precise: Option<Vec<_>> = digits.map(|(own, digits)| {
+            problem.reported_precisely(own).iter().map(|x| decimals(x, digits.into())).collect()
+        });
         if real && problem.has_real_coefficients && parameters.iter().all(|value| value.im == 0.0) {
             x.iter_mut().for_each(|c| c.im = 0.0);
+            precise.iter_mut().flatten().for_each(|[_, im]| *im = "0".into());
         }
-        // Adding zero turns -0 into 0.
-        x.iter_mut().for_each(|c| *c += C64::ZERO);
         Solution {
             x,
+            precise,
             real,
             singular: found.is_singular,
             multiplicity: found.multiplicity,
@@ -88,7 +95,8 @@ impl<'a> Describer<'a> {
 
 fn relative_size(values: &[Bounded]) -> f64 {
     let relative = |found: &Bounded| match size(found.value) / found.terms {
-        _ if found.terms == 0.0 => 0.0,
+        // Underflow leaves nothing to measure.
+        _ if found.terms < f64::MIN_POSITIVE / f64::EPSILON => 0.0,
         ratio if ratio.is_finite() && found.value.is_finite() => ratio,
         // `max` would pass over a NaN. A residual of one says that nothing cancels.
         _ => 1.0,
@@ -100,7 +108,7 @@ impl Solution {
     /// What is wrong with a path's end that must not be listed, as in "a path ends ...".
     pub(crate) fn flaw(&self) -> Option<&'static str> {
         if !self.x.iter().all(|c| c.is_finite()) {
-            return Some("ends beyond 1e308");
+            return Some("ends at a point that is not finite");
         }
         (self.residual >= NO_SOLUTION).then_some("ends at a point that does not solve the system")
     }
@@ -114,8 +122,43 @@ pub(crate) fn remove_flawed(solutions: &mut Vec<Solution>) -> Vec<String> {
     counts.into_iter().map(reason).collect()
 }
 
+pub(crate) const LACKS_DIGITS: &str =
+    "some solutions could not be given the digits that they need within the budget";
+
+impl Solved {
+    pub fn report(mut self, run: &Run, system: &System) -> Result<Solutions> {
+        let problem = &self.problem;
+        let refiner = |_: &[usize], points: &[Point], accuracy| {
+            let (mut equations, rows) =
+                (std::borrow::Cow::Borrowed(&problem.equations), problem.equations.freedom());
+            if equations.polynomials.len() > rows {
+                equations =
+                    std::borrow::Cow::Owned(equations.into_owned().squared_up(0, &mut Random::fixed()));
+            }
+            run.tracker.refine(&Still { equations: &equations, rows, slices: &[], points }, Some(accuracy))
+        };
+        let (horizon, is_complex) =
+            (&|_: &[usize]| problem.input.full_horizon(), !problem.has_real_coefficients);
+        let digits = Digits { problem, horizon, wanted: run.options.digits, is_complex, refiner: &refiner };
+        run.tracker.budget.renew();
+        for set in self.variety.sets.iter_mut().filter(|set| set.dimension == 0) {
+            let all = 0..set.points.len();
+            if !digits.give(&mut set.points, &[all])?.is_empty() {
+                self.books.doubt(LACKS_DIGITS.into());
+            }
+        }
+        Ok(run.report(system, problem, self.variety, self.books))
+    }
+}
+
 impl Run {
-    pub fn report(&mut self, system: &System, problem: &Problem, variety: Variety) -> Solutions {
+    pub fn report(
+        &self,
+        system: &System,
+        problem: &Problem,
+        variety: Variety,
+        mut books: Books,
+    ) -> Solutions {
         let describer = Describer::new(problem);
         let (mut solutions, mut components) = (Vec::new(), Vec::new());
         for mut set in variety.sets {
@@ -128,8 +171,12 @@ impl Run {
                 }
                 continue;
             }
+            let all_digits = |own: &Precise| {
+                problem.to_user_precisely(own).iter().map(|x| decimals(x, MOST_DIGITS)).collect()
+            };
             let point = |found: &Found| WitnessPoint {
                 x: problem.to_user(&found.point),
+                precise: found.point.precise.as_deref().map(all_digits),
                 multiplicity: found.multiplicity,
             };
             components.push(Component {
@@ -145,25 +192,29 @@ impl Run {
             });
         }
         solutions.reverse();
-        if problem.may_hide_roots && self.tracker.counts().at_infinity > 0 {
-            self.doubt("even after scaling, coefficients span more than 1e37, so a path that seemed to diverge may lead to a root".into());
-        }
-        remove_flawed(&mut solutions).into_iter().for_each(|reason| self.doubt(reason));
+        remove_flawed(&mut solutions).into_iter().for_each(|reason| books.doubt(reason));
         solutions.sort_by_cached_key(|solution| !solution.real);
         Solutions {
             format: Version::CURRENT,
             variables: system.variables.clone(),
-            complete: self.doubts.is_empty(),
-            reasons: self.doubts.clone(),
-            warnings: system.notices.iter().cloned().chain(self.tracker.warnings()).collect(),
+            complete: books.doubts.is_empty(),
+            basis: books.doubts.is_empty().then(|| books.basis.unwrap_or(Basis::Numerical)),
+            paths: self.path_counts(&books),
+            reasons: books.doubts,
+            warnings: system
+                .notices
+                .iter()
+                .cloned()
+                .chain(self.tracker.warnings())
+                .chain(books.warnings)
+                .collect(),
             solutions,
             components,
-            paths: self.path_counts(),
-            stages: self.stages.clone(),
+            stages: books.stages,
             backend: self.backend_use(),
             seed: self.options.seed,
             seconds: self.started.elapsed().as_secs_f64(),
-            omitted: self.omitted.clone(),
+            omitted: books.omitted,
             system: system.to_string(),
             charts: problem.charts.iter().map(|chart| chart.1.clone()).collect(),
         }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::endgame::Basis;
 use crate::formats::Version;
 use crate::numeric::C64;
 
@@ -14,6 +15,9 @@ pub struct Solutions {
     pub variables: Vec<String>,
     /// Whether every path is accounted for. If not, solutions may be missing.
     pub complete: bool,
+    /// Why the result is complete. Absent if it is not, or if it was saved before this was recorded.
+    #[serde(default)]
+    pub basis: Option<Basis>,
     /// Why the result is not complete.
     pub reasons: Vec<String>,
     /// What else the user should know.
@@ -47,6 +51,11 @@ pub struct Solutions {
 pub struct Solution {
     /// The coordinates. In a projective group, the largest is 1.
     pub x: Vec<C64>,
+    /// The coordinates as decimal real and imaginary parts, all of whose digits are right. They are there
+    /// with [`Options::digits`](crate::Options::digits), where two solutions agree to 11 digits of their
+    /// largest coordinate, and where `f64` cannot hold a coordinate.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub precise: Option<Vec<[String; 2]>>,
     /// Whether the solution equals its conjugate, to within its accuracy.
     pub real: bool,
     /// Whether the Jacobian loses rank here.
@@ -83,6 +92,10 @@ pub struct Component {
 pub struct WitnessPoint {
     /// The coordinates.
     pub x: Vec<C64>,
+    /// The coordinates as decimal real and imaginary parts, all of whose digits are right. They are there
+    /// where `f64` is not enough to go on from the point.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub precise: Option<Vec<[String; 2]>>,
     /// The number of paths that end here.
     pub multiplicity: u32,
 }

@@ -2,14 +2,16 @@
 
 use std::io::{self, Write};
 
+use super::books::Books;
 use super::problem::{Problem, Setup};
 use super::report::Describer;
 use super::run::Run;
 use super::witness::{Found, Variety, WitnessSet};
 use super::{Component, Solutions};
 use crate::error::{Error, Result};
-use crate::formats::{Saved, read_saved, read_system};
-use crate::numeric::{C64, size};
+use crate::formats::{Saved, read_decimal, read_saved, read_system};
+use crate::homotopy::Point;
+use crate::numeric::{Big, C64, Scalar, size};
 use crate::poly::{GroupKind, System};
 
 /// The error of a stored point whose condition number is not stored.
@@ -48,6 +50,31 @@ fn damaged(cause: &str) -> Error {
     Error::Invalid(format!("the saved result is damaged: {cause}"))
 }
 
+/// A coordinate, and the binary logarithm of its error.
+fn read_precise(parts: &[String; 2]) -> Option<(Big, f64)> {
+    let digits = |part: &String| part.split(['e', 'E']).next().map_or(0, str::len);
+    let bits = (parts.iter().map(digits).max()? as f64 * std::f64::consts::LOG2_10) as u32;
+    let [re, im] = parts.each_ref().map(|part| read_decimal(part));
+    let value = Big::from_rationals(&re?, &im?, bits + 64);
+    let error = value.log_size() + 16.0 - f64::from(bits);
+    Some((value, error))
+}
+
+impl Problem {
+    /// The point of a reported solution, with its further digits if it has any.
+    pub fn stored_point(&self, x: &[C64], precise: Option<&[[String; 2]]>) -> Result<Point> {
+        // Few digits, as a user may ask for, say less than the `f64`s do. A chart is known only in `f64`.
+        let has_more = |parts: &&[[String; 2]]| {
+            self.charts.is_empty() && parts.iter().flatten().any(|part| part.len() > 17)
+        };
+        let Some(precise) = precise.filter(has_more) else { return Ok(self.point_at(x)) };
+        let read =
+            precise.iter().map(read_precise).collect::<Option<Vec<_>>>().filter(|read| read.len() == x.len());
+        Ok(self
+            .point_at_precisely(&read.ok_or_else(|| damaged("a point's precise coordinates are malformed"))?))
+    }
+}
+
 impl Run {
     /// The result's witness sets, in the coordinates of `system`, whose first equations are the result's.
     pub(crate) fn restore(
@@ -55,7 +82,7 @@ impl Run {
         result: &Solutions,
         system: &System,
         solved: usize,
-    ) -> Result<(Problem, Variety)> {
+    ) -> Result<(Problem, Variety, Books)> {
         let n = system.variables.len();
         let projective = system.groups.iter().filter(|group| group.kind == GroupKind::Projective);
         let is_form = |form: &[C64]| form.iter().any(|&c| size(c) > 0.0);
@@ -81,10 +108,15 @@ impl Run {
         let mut earlier = problem.clone();
         earlier.all.truncate(solved);
         let describer = Describer::new(&earlier);
-        let found = |x: &[C64], multiplicity: u32, is_singular: bool, condition: f64| {
-            let point = (x.len() == n)
-                .then(|| problem.point_at(x))
-                .ok_or_else(|| damaged("a point has the wrong number of coordinates"))?;
+        let found = |x: &[C64],
+                     precise: &Option<Vec<[String; 2]>>,
+                     multiplicity: u32,
+                     is_singular: bool,
+                     condition: f64| {
+            if x.len() != n {
+                return Err(damaged("a point has the wrong number of coordinates"));
+            }
+            let point = problem.stored_point(x, precise.as_deref())?;
             if !point.iter().all(|c| c.is_finite())
                 || multiplicity == 0
                 || describer.residual(&point, &[]) > FOREIGN_RESIDUAL
@@ -93,7 +125,7 @@ impl Run {
             }
             let error =
                 if is_singular { STORED_ERROR } else { (1e-14 * condition).clamp(STORED_ERROR, 1e-9) };
-            Ok(Found { point, error, condition, is_singular, multiplicity })
+            Ok(Found { point, error, condition, is_singular, multiplicity, digits: None })
         };
 
         let longest = result
@@ -125,7 +157,7 @@ impl Run {
             }
             let points: Vec<_> = points
                 .iter()
-                .map(|point| found(&point.x, point.multiplicity, point.multiplicity > 1, 1.0))
+                .map(|point| found(&point.x, &point.precise, point.multiplicity, point.multiplicity > 1, 1.0))
                 .collect::<Result<_>>()?;
             if !points.iter().all(|found| {
                 variety.slices[..*dimension]
@@ -142,14 +174,15 @@ impl Run {
         let points = result
             .solutions
             .iter()
-            .map(|s| found(&s.x, s.multiplicity, s.singular, s.condition))
+            .map(|s| found(&s.x, &s.precise, s.multiplicity, s.singular, s.condition))
             .collect::<Result<_>>()?;
         variety.sets.push(WitnessSet { dimension: 0, points, is_irreducible: false });
-        result.omitted.iter().for_each(|what| self.doubt(format!("the saved result leaves out {what}")));
-        result.reasons.iter().for_each(|reason| self.doubt(reason.clone()));
+        let mut books = Books::default();
+        result.omitted.iter().for_each(|what| books.doubt(format!("the saved result leaves out {what}")));
+        result.reasons.iter().for_each(|reason| books.doubt(reason.clone()));
         if !result.complete && result.reasons.is_empty() {
-            self.doubt("the saved result is not complete".into());
+            books.doubt("the saved result is not complete".into());
         }
-        Ok((problem, variety))
+        Ok((problem, variety, books))
     }
 }

@@ -5,55 +5,81 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use crate::numeric::largest;
 use crate::poly::System;
 
 /// Equations with more terms than this are left out of the choice.
 const MOST_TERMS: usize = 20_000;
+/// If more bits than this are left between coefficients, a few outliers may have pulled the units away
+/// from all the others. Terms further than `LIKE_SIZE` from their equation's median then count for less.
+const WIDE_SPREAD: f64 = 40.0;
+const LIKE_SIZE: f64 = 2.0;
+const REWEIGHTINGS: usize = 8;
 
-pub(super) struct Scaling {
+pub(crate) struct Scaling {
     /// Variable `i` is `units[i]` times the scaled one.
     pub units: Vec<f64>,
     /// The widest range of coefficients in one scaled equation, in bits.
     pub spread: f64,
 }
 
+type Terms = Vec<(Vec<(usize, u32)>, f64)>;
+
 impl Scaling {
-    /// With `keep_units`, this only measures the spread.
-    pub fn of(system: &System, keep_units: bool) -> Scaling {
+    pub fn of(system: &System) -> Scaling {
         let n = system.variables.len();
-        let equations: Vec<_> =
+        let equations: Vec<Terms> =
             (0..system.equations.len()).filter_map(|i| system.term_sizes(i, MOST_TERMS)).collect();
-        // A slight pull towards no scaling settles the directions that the coefficients leave open.
-        let (mut normal, mut target) = (DMatrix::identity(n, n) * 1e-4, DVector::zeros(n));
-        for terms in equations.iter().filter(|terms| terms.len() > 1) {
-            let count = terms.len() as f64;
-            let mean_size = terms.iter().map(|term| term.1).sum::<f64>() / count;
-            let mut totals = std::collections::BTreeMap::<usize, f64>::new();
-            for (monomial, size) in terms {
-                for &(i, a) in monomial {
-                    *totals.entry(i).or_default() += f64::from(a);
-                    target[i] -= f64::from(a) * (size - mean_size);
-                    monomial.iter().for_each(|&(j, b)| normal[(i, j)] += f64::from(a) * f64::from(b));
-                }
-            }
-            // Each equation has a free factor of its own, which takes out the mean.
-            for (&i, a) in &totals {
-                totals.iter().for_each(|(&j, b)| normal[(i, j)] -= a * b / count);
+        let spread = |bits: &[f64]| {
+            let range =
+                |sizes: Vec<f64>| largest(sizes.iter().copied()) + largest(sizes.iter().map(|size| -size));
+            equations.iter().map(|terms| range(scaled_sizes(terms, bits))).fold(0.0, f64::max)
+        };
+        let mut bits = least_squares(&equations, n, |terms| vec![1.0; terms.len()]);
+        if spread(&bits) > WIDE_SPREAD {
+            for _ in 0..REWEIGHTINGS {
+                bits = least_squares(&equations, n, |terms| {
+                    let sizes = scaled_sizes(terms, &bits);
+                    let mut sorted = sizes.clone();
+                    sorted.sort_by(f64::total_cmp);
+                    let median = (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0;
+                    sizes.iter().map(|size| (LIKE_SIZE / (size - median).abs()).min(1.0)).collect()
+                });
             }
         }
-        let best = normal.cholesky().map_or(DVector::zeros(n), |factors| factors.solve(&target));
-        let is_needless = keep_units || best.iter().all(|bits: &f64| bits.abs() < 1.5);
-        let bits: Vec<f64> = best
-            .iter()
-            .map(|bits| if is_needless { 0.0 } else { bits.round().clamp(-1000.0, 1000.0) })
-            .collect();
-        let spread = |terms: &Vec<(Vec<(usize, u32)>, f64)>| {
-            let sizes = terms.iter().map(|(monomial, size)| {
-                size + monomial.iter().map(|&(i, a)| bits[i] * f64::from(a)).sum::<f64>()
-            });
-            sizes.clone().fold(f64::MIN, f64::max) - sizes.fold(f64::MAX, f64::min)
-        };
-        let spread = equations.iter().map(spread).fold(0.0, f64::max);
-        Scaling { units: bits.iter().map(|&bits| 2f64.powi(bits as i32)).collect(), spread }
+        let is_needless = bits.iter().all(|bits| bits.abs() < 1.5);
+        bits.iter_mut()
+            .for_each(|bits| *bits = if is_needless { 0.0 } else { bits.round().clamp(-1000.0, 1000.0) });
+        Scaling { units: bits.iter().map(|&bits| 2f64.powi(bits as i32)).collect(), spread: spread(&bits) }
     }
+}
+
+fn scaled_sizes(terms: &Terms, bits: &[f64]) -> Vec<f64> {
+    let unit = |monomial: &[(usize, u32)]| monomial.iter().map(|&(i, a)| bits[i] * f64::from(a)).sum::<f64>();
+    terms.iter().map(|(monomial, size)| size + unit(monomial)).collect()
+}
+
+/// The binary logarithms of the units.
+fn least_squares(equations: &[Terms], n: usize, weights: impl Fn(&Terms) -> Vec<f64>) -> Vec<f64> {
+    // A slight pull towards no scaling settles the directions that the coefficients leave open.
+    let (mut normal, mut target) = (DMatrix::identity(n, n) * 1e-4, DVector::zeros(n));
+    for terms in equations.iter().filter(|terms| terms.len() > 1) {
+        let weights = weights(terms);
+        let count: f64 = weights.iter().sum();
+        let mean_size = terms.iter().zip(&weights).map(|(term, weight)| term.1 * weight).sum::<f64>() / count;
+        let mut totals = std::collections::BTreeMap::<usize, f64>::new();
+        for ((monomial, size), weight) in terms.iter().zip(weights) {
+            for &(i, a) in monomial {
+                let a = weight * f64::from(a);
+                *totals.entry(i).or_default() += a;
+                target[i] -= a * (size - mean_size);
+                monomial.iter().for_each(|&(j, b)| normal[(i, j)] += a * f64::from(b));
+            }
+        }
+        // Each equation has a free factor of its own, which takes out the mean.
+        for (&i, a) in &totals {
+            totals.iter().for_each(|(&j, b)| normal[(i, j)] -= a * b / count);
+        }
+    }
+    normal.cholesky().map_or(vec![0.0; n], |factors| factors.solve(&target).data.into())
 }

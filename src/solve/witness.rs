@@ -1,7 +1,7 @@
 //! Witness sets, and the solution set that they make up.
 
+use crate::endgame::{End, Fate, clusters};
 use crate::homotopy::{Equations, Linear, Point, Space};
-use crate::track::{End, Fate, clusters};
 
 /// A variety cut down to points: the first `rows` rows of the equations, and slices.
 #[derive(Clone, Copy)]
@@ -19,18 +19,19 @@ pub(crate) struct Found {
     pub condition: f64,
     pub is_singular: bool,
     pub multiplicity: u32,
+    /// How many decimal digits it is to be reported with, beyond its `f64`s.
+    pub digits: Option<u16>,
 }
 
 impl From<End> for Found {
     fn from(End { fate, point, error, condition, .. }: End) -> Self {
-        Found { point, error, condition, is_singular: fate != Fate::Regular, multiplicity: 1 }
+        Found { point, error, condition, is_singular: fate != Fate::Regular, multiplicity: 1, digits: None }
     }
 }
 
 /// Keeps the first of each cluster of equal points, after `absorb` has shown it the others.
-pub(super) fn merge(space: &Space, found: Vec<Found>, absorb: impl Fn(&mut Found, Found)) -> Vec<Found> {
-    let leaders =
-        clusters(space, &found.iter().map(|found| (&found.point[..], found.error)).collect::<Vec<_>>());
+pub(crate) fn merge(space: &Space, found: Vec<Found>, absorb: impl Fn(&mut Found, Found)) -> Vec<Found> {
+    let leaders = clusters(space, &found.iter().map(|found| (&found.point, found.error)).collect::<Vec<_>>());
     let (mut kept, mut places) = (Vec::new(), vec![0; found.len()]);
     for (index, (found, leader)) in found.into_iter().zip(leaders).enumerate() {
         if index == leader {
@@ -44,7 +45,7 @@ pub(super) fn merge(space: &Space, found: Vec<Found>, absorb: impl Fn(&mut Found
 }
 
 /// Adds up multiplicities, and keeps the more accurate point.
-pub(super) fn accumulate(kept: &mut Found, other: Found) {
+pub(crate) fn accumulate(kept: &mut Found, other: Found) {
     let multiplicity = kept.multiplicity + other.multiplicity;
     if other.error < kept.error {
         *kept = other;
@@ -65,4 +66,14 @@ pub(crate) struct Variety {
     pub slices: Vec<Linear>,
     /// Highest dimension first. Isolated solutions are the set of dimension zero.
     pub sets: Vec<WitnessSet>,
+}
+
+impl Variety {
+    pub fn points_of(&self, dimension: usize) -> impl Iterator<Item = &Found> {
+        self.sets.iter().filter(move |set| set.dimension == dimension).flat_map(|set| &set.points)
+    }
+
+    pub fn isolated(&self) -> &[Found] {
+        self.sets.last().filter(|set| set.dimension == 0).map_or(&[], |set| &set.points)
+    }
 }

@@ -4,19 +4,19 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::corrector::{Corrector, Judgement};
-use super::drive::{Next, Pilot, Time, Waypoint};
+use super::drive::{Controller, Next, Time, Waypoint};
 use super::pace::{Pace, euler, hermite, step_for};
 use crate::backend::{Action, Order, Precision, Report, Stored};
 use crate::numeric::{C64, Cdd, greater, lesser, narrow, size};
 
 /// A path that has not landed by this time goes to the endgame.
-pub(super) const BOUNDARY: f64 = 1e-4;
+pub(crate) const BOUNDARY: f64 = 1e-4;
 
 /// A landing this close to infinity is taken back, and left to the endgame.
-pub(super) const NEAR_INFINITY: f64 = 1e-3;
+pub(crate) const NEAR_INFINITY: f64 = 1e-3;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(super) enum Arrival {
+pub(crate) enum Arrival {
     Landed,
     Boundary,
     /// The path needs more precision, or was evicted.
@@ -25,23 +25,23 @@ pub(super) enum Arrival {
     Astray,
 }
 
-pub(super) struct Advance<'a> {
+pub(crate) struct Advance<'a> {
     pub groups: &'a [Range<usize>],
     pub pace: Pace,
     pub precision: Precision,
     pub may_land: bool,
-    pub least_height: f64,
+    pub least_homogeniser: f64,
     pub corrector: Corrector,
 }
 
-pub(super) struct Flight {
+pub(crate) struct Flight {
     path: usize,
     time: Time,
     target: Time,
     /// The step being tried, which is zero at first, and the last accepted one.
     step: f64,
     previous: f64,
-    /// The last step's `√strain / (h (h + previous))`, or zero.
+    /// The last step's `√error_ratio / (h (h + previous))`, or zero.
     curvature: f64,
     rejections: u32,
     steps: u32,
@@ -55,10 +55,10 @@ pub(super) struct Flight {
 impl Advance<'_> {
     /// How many rejections in a row, and how many steps without headway, show that this precision will not do.
     fn patience(&self) -> (u32, u32) {
-        match self.precision {
-            Precision::Single => (5, self.pace.patience),
-            Precision::Double => (12, 2 * self.pace.patience),
-            Precision::DoubleDouble => (60, 10 * self.pace.patience),
+        if self.precision == Precision::Single {
+            (5, self.pace.patience)
+        } else {
+            (12, 2 * self.pace.patience)
         }
     }
 
@@ -87,16 +87,16 @@ impl Advance<'_> {
     }
 
     #[inline]
-    fn next_step(&self, flight: &mut Flight, strain: f64, speed: f64) -> f64 {
+    fn next_step(&self, flight: &mut Flight, error_ratio: f64, speed: f64) -> f64 {
         let (step, previous) = (flight.step, flight.previous);
         if step == 0.0 {
             return self.pace.first_step(speed);
         }
         if previous == 0.0 {
-            return step * (1.5 / strain.sqrt()).clamp(0.5, 2.0);
+            return step * (1.5 / error_ratio.sqrt()).clamp(0.5, 2.0);
         }
         // No division here waits for another.
-        let (root, span) = (strain.sqrt(), step * (step + previous));
+        let (root, span) = (error_ratio.sqrt(), step * (step + previous));
         let (budget, earlier) = (span / root, std::mem::replace(&mut flight.curvature, root / span));
         // Trouble builds up over several steps, so its growth is carried forward.
         let trend = if earlier > 0.0 { (budget * earlier).clamp(0.5, 1.0 / 0.6) } else { 1.0 };
@@ -104,7 +104,7 @@ impl Advance<'_> {
     }
 }
 
-impl Pilot for Advance<'_> {
+impl Controller for Advance<'_> {
     type State = Flight;
     type Outcome = (Arrival, Waypoint);
 
@@ -133,11 +133,12 @@ impl Pilot for Advance<'_> {
         let (most_rejections, most_steps) = self.patience();
         flight.steps += 1;
         let scale = greater(flight.step, 0.01 * lesser(flight.time.remaining, flight.time.elapsed));
-        let (accepted, strain) = match flight.corrector.judge(&self.pace, report, flight.step, scale, order) {
-            Judgement::Accepted { strain } => (true, strain),
-            Judgement::Rejected { strain } => (false, strain),
-            Judgement::Pending => return Next::Step,
-        };
+        let (accepted, error_ratio) =
+            match flight.corrector.judge(&self.pace, report, flight.step, scale, order) {
+                Judgement::Accepted { error_ratio } => (true, error_ratio),
+                Judgement::Rejected { error_ratio } => (false, error_ratio),
+                Judgement::Pending => return Next::Step,
+            };
         if !accepted {
             flight.rejections += 1;
             if flight.rejections >= 4 && flight.corrector.fall_back() {
@@ -150,7 +151,7 @@ impl Pilot for Advance<'_> {
                 return Next::Read(Stored::Current);
             }
             let shorter =
-                step_for(flight.step * (flight.step + flight.previous) / strain.sqrt(), flight.previous);
+                step_for(flight.step * (flight.step + flight.previous) / error_ratio.sqrt(), flight.previous);
             let wanted = shorter.max(0.1 * flight.step).min(0.6 * flight.step);
             self.aim(flight, Action::Try, wanted, order);
             return Next::Step;
@@ -159,7 +160,7 @@ impl Pilot for Advance<'_> {
             flight.arrival = Arrival::Landed;
             return Next::Read(Stored::Trial);
         }
-        let wanted = self.next_step(flight, strain, report.speed);
+        let wanted = self.next_step(flight, error_ratio, report.speed);
         (flight.time, flight.previous, flight.rejections) = (flight.target, flight.step, 0);
         if flight.time.remaining <= BOUNDARY {
             flight.arrival = Arrival::Boundary;
@@ -181,7 +182,7 @@ impl Pilot for Advance<'_> {
 
     fn inspect(&self, flight: &mut Flight, point: &[Cdd], order: &mut Order) -> Option<Self::Outcome> {
         if flight.arrival == Arrival::Landed {
-            if self.groups.iter().any(|group| size(narrow(point[group.start])) < self.least_height) {
+            if self.groups.iter().any(|group| size(narrow(point[group.start])) < self.least_homogeniser) {
                 (flight.may_land, flight.arrival) = (false, Arrival::Stuck);
                 self.aim(flight, Action::Try, flight.step, order);
                 return None;

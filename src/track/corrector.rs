@@ -17,41 +17,41 @@ const RELATIVE: f64 = 1e-200;
 /// Corrections below this share of the step cannot have reached a path that differs much.
 const HARMLESS: f64 = 0.01;
 /// What rounding leaves in a coordinate that should be zero, measured against a low floor. A path's
-/// first point has no step to compare this with, and a wary step does not.
+/// first point has no step to compare this with, and a guarded step does not.
 const NOISE_AT_THE_FLOOR: f64 = 1e-12;
 
-/// A wary step aims at a predictor's error of this share of the distance to the nearest other path.
-const WARY_REACH: f64 = 0.06;
+/// A guarded step aims at a predictor's error of this share of the distance to the nearest other path.
+const GUARDED_ERROR: f64 = 0.06;
 
-/// The strain is the step's error as a multiple of the aim.
-pub(super) enum Judgement {
+/// The error ratio is the step's error as a multiple of the aim.
+pub(crate) enum Judgement {
     Accepted {
-        strain: f64,
+        error_ratio: f64,
     },
     Rejected {
-        strain: f64,
+        error_ratio: f64,
     },
     /// The order now asks for more iterations.
     Pending,
 }
 
-/// A wary step that waits for its third correction.
+/// A guarded step that waits for its third correction.
 #[derive(Clone, Copy)]
 struct Unconfirmed {
-    strain: f64,
+    error_ratio: f64,
     first: f64,
     second: f64,
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Corrector {
+pub(crate) struct Corrector {
     pub fallback_floor: f64,
     is_relative: bool,
     may_refine: bool,
     refinements: u8,
     /// The largest correction of the step that is being refined.
     stumble: f64,
-    is_wary: bool,
+    is_guarded: bool,
     unconfirmed: Option<Unconfirmed>,
 }
 
@@ -65,8 +65,8 @@ impl Corrector {
         Corrector { fallback_floor, is_relative: true, may_refine: true, ..Corrector::default() }
     }
 
-    pub fn wary(self) -> Self {
-        Corrector { is_wary: true, ..self }
+    pub fn guarded(self) -> Self {
+        Corrector { is_guarded: true, ..self }
     }
 
     #[inline]
@@ -89,25 +89,26 @@ impl Corrector {
         scale: f64,
         order: &mut Order,
     ) -> Judgement {
-        if self.is_wary && step != 0.0 {
+        if self.is_guarded && step != 0.0 {
             return self.judge_warily(pace, report, order);
         }
         let resting = if step == 0.0 && !self.is_relative { NOISE_AT_THE_FLOOR } else { 0.0 };
         let noise = greater(greater(pace.rounding, resting), 1e-5 * lesser(report.speed * scale, 1.0));
-        let (strain, refinements) = (pace.strain(report, noise), std::mem::take(&mut self.refinements));
-        if pace.accepts(strain) && refinements == 0 {
-            return Judgement::Accepted { strain };
+        let (error_ratio, refinements) =
+            (pace.error_ratio(report, noise), std::mem::take(&mut self.refinements));
+        if pace.accepts(error_ratio) && refinements == 0 {
+            return Judgement::Accepted { error_ratio };
         }
         let harmless = HARMLESS * (report.speed * step).min(1.0);
         let largest = report.first.max(report.second);
         self.stumble = if refinements == 0 { largest } else { self.stumble.max(largest) };
         let is_harmless = step == 0.0 || self.stumble < harmless;
-        if pace.accepts(strain) && is_harmless {
+        if pace.accepts(error_ratio) && is_harmless {
             return Judgement::Accepted {
-                strain: if step == 0.0 { strain } else { 4.0 * self.stumble / harmless },
+                error_ratio: if step == 0.0 { error_ratio } else { 4.0 * self.stumble / harmless },
             };
         }
-        if self.may_refine && strain.is_finite() && is_harmless && refinements < 2 {
+        if self.may_refine && error_ratio.is_finite() && is_harmless && refinements < 2 {
             self.refinements = refinements + 1;
             (order.action, order.floor) = (Action::Refine, self.floor());
             return Judgement::Pending;
@@ -118,7 +119,7 @@ impl Corrector {
             (order.action, order.floor) = (Action::Try, self.floor());
             return Judgement::Pending;
         }
-        Judgement::Rejected { strain: if refinements == 0 { strain } else { 16.0 } }
+        Judgement::Rejected { error_ratio: if refinements == 0 { error_ratio } else { 16.0 } }
     }
 
     /// Newton's method squares errors, in units of the distance to the nearest other path. So that
@@ -126,23 +127,23 @@ impl Corrector {
     fn judge_warily(&mut self, pace: &Pace, report: &Report, order: &mut Order) -> Judgement {
         let noise =
             if self.is_relative { 1e-3 * pace.rounding } else { pace.rounding.max(NOISE_AT_THE_FLOOR) };
-        let (strain, is_confirmed) = match self.unconfirmed.take() {
-            None => (pace.strain(report, noise), report.second <= noise),
+        let (error_ratio, is_confirmed) = match self.unconfirmed.take() {
+            None => (pace.error_ratio(report, noise), report.second <= noise),
             Some(_) if !(report.first + report.second + report.speed).is_finite() => (f64::INFINITY, true),
-            Some(Unconfirmed { strain, first, second }) => {
+            Some(Unconfirmed { error_ratio, first, second }) => {
                 // A third correction that is far below the second, and no larger than the fourth, is rounding.
                 let rounding = if report.first < second / 16.0 { 10.0 * report.second } else { 0.0 };
                 let third = (report.first - rounding - noise).max(0.0);
-                (strain.max(first * third / (WARY_REACH * second * second)), true)
+                (error_ratio.max(first * third / (GUARDED_ERROR * second * second)), true)
             }
         };
-        if !pace.accepts(strain) {
-            return Judgement::Rejected { strain };
+        if !pace.accepts(error_ratio) {
+            return Judgement::Rejected { error_ratio };
         }
         if is_confirmed {
-            return Judgement::Accepted { strain };
+            return Judgement::Accepted { error_ratio };
         }
-        self.unconfirmed = Some(Unconfirmed { strain, first: report.first, second: report.second });
+        self.unconfirmed = Some(Unconfirmed { error_ratio, first: report.first, second: report.second });
         (order.action, order.floor) = (Action::Refine, self.floor());
         Judgement::Pending
     }
@@ -156,7 +157,7 @@ mod tests {
 
     #[test]
     fn a_point_with_zero_coordinates_is_taken_at_the_floor() {
-        let pace = Pace::new(Care::Careful, Precision::DoubleDouble);
+        let pace = Pace::new(Care::Careful, Precision::Double);
         let (mut corrector, mut order) = (Corrector::relative_or(1e-12), Order::default());
         let underflow = Report { first: 1e170, second: f64::NAN, speed: 1.0 };
         assert!(matches!(corrector.judge(&pace, &underflow, 0.0, 0.0, &mut order), Judgement::Pending));
@@ -164,7 +165,7 @@ mod tests {
 
         let noise = Report { first: 4e-17, second: 7e-17, speed: 10.0 };
         assert!(matches!(corrector.judge(&pace, &noise, 0.0, 0.0, &mut order), Judgement::Accepted { .. }));
-        let judgement = corrector.wary().judge(&pace, &noise, 0.1, 0.1, &mut order);
+        let judgement = corrector.guarded().judge(&pace, &noise, 0.1, 0.1, &mut order);
         assert!(matches!(judgement, Judgement::Accepted { .. }));
         let off_the_path = Report { first: 0.3, second: 0.3, speed: 10.0 };
         corrector.may_refine = false;

@@ -7,9 +7,8 @@ use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 use super::advance::{Advance, Arrival, NEAR_INFINITY};
 use super::corrector::Corrector;
 use super::drive::{Waypoint, drive};
-use super::ladder::{Arrivals, Batch};
 use super::pace::Pace;
-use super::{Care, Tracker};
+use super::{Arrivals, Batch, Care, Tracker};
 use crate::backend::Precision;
 use crate::backend::gpu::{Gpu, GpuSettings};
 use crate::error::{Error, Result};
@@ -64,7 +63,7 @@ impl Device {
         self.gpu.get()?.as_ref()
     }
 
-    pub(super) fn for_batch(&self, tracker: &Tracker, lowered: &Lowered, paths: usize) -> Option<&Gpu> {
+    pub(crate) fn for_batch(&self, tracker: &Tracker, lowered: &Lowered, paths: usize) -> Option<&Gpu> {
         let work = work_of(tracker, lowered, paths);
         // A sweep is many middling batches, which repay the start together.
         let pays = work >= WORTH_A_DEVICE / 20 && work + self.work_seen.load(Relaxed) >= WORTH_A_DEVICE;
@@ -77,7 +76,7 @@ impl Device {
 
 impl Batch<'_> {
     /// Takes paths from their start as far as the device can, unless it is not to be used.
-    pub(super) fn advance_on_device(&self, paths: &[usize]) -> Result<Option<Arrivals>> {
+    pub(crate) fn advance_on_device(&self, paths: &[usize]) -> Result<Option<Arrivals>> {
         let tracker = self.tracker;
         let Some(device) = &tracker.device else { return Ok(None) };
         let gpu = device.for_batch(tracker, self.lowered, paths.len());
@@ -141,12 +140,12 @@ impl Batch<'_> {
             from.len().div_ceil(workers).min(most_slots).min(gpu.most_slots(&lowered.slp.program, precision));
         let slots = (slots >> (2 * device.faults.load(Relaxed))).max(1);
         let groups = &lowered.slp.program.groups;
-        let pilot = Advance {
+        let controller = Advance {
             groups,
             pace: Pace::new(Care::Swift, precision),
             precision,
             may_land: true,
-            least_height: NEAR_INFINITY,
+            least_homogeniser: NEAR_INFINITY,
             corrector: Corrector::plain(),
         };
         let queue = tracker.queue(self.homotopy, from, &tracker.device_steps);
@@ -154,7 +153,7 @@ impl Batch<'_> {
             let mut outcomes = Vec::new();
             let result = gpu.stepper(&lowered.slp, precision, slots).and_then(|mut stepper| {
                 let stragglers = stepper.slots() / STRAGGLER_SHARE;
-                drive(&mut *stepper, &pilot, &queue, stragglers, &mut outcomes)
+                drive(&mut *stepper, &controller, &queue, stragglers, &mut outcomes)
             });
             (outcomes, result)
         };

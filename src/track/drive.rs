@@ -1,4 +1,4 @@
-//! The lockstep loop. It fills a stepper's slots from a shared queue, steps them all, lets a pilot
+//! The lockstep loop. It fills a stepper's slots from a shared queue, steps them all, lets a controller
 //! steer each path, and retires the paths that are done.
 
 use std::hint::select_unpredictable;
@@ -11,7 +11,7 @@ use crate::numeric::{C64, Cdd, prefetch_ahead};
 
 /// `s` and `1 - s`, each as accurate as it can be.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Time {
+pub(crate) struct Time {
     pub remaining: f64,
     pub elapsed: f64,
 }
@@ -41,19 +41,19 @@ impl Time {
 
 /// A point of a path, in the unknowns of the program that is tracking it.
 #[derive(Clone)]
-pub(super) struct Waypoint {
+pub(crate) struct Waypoint {
     pub path: usize,
     pub time: Time,
     pub point: Vec<Cdd>,
 }
 
-pub(super) enum Next {
+pub(crate) enum Next {
     Step,
     Read(Stored),
 }
 
 /// Steers paths through one phase. Each method may rewrite the path's next order.
-pub(super) trait Pilot: Sync {
+pub(crate) trait Controller: Sync {
     type State;
     type Outcome: Send;
 
@@ -71,7 +71,7 @@ pub(super) trait Pilot: Sync {
 }
 
 /// The work that all threads of a phase draw from.
-pub(super) struct Queue<'a> {
+pub(crate) struct Queue<'a> {
     pub homotopy: &'a dyn Homotopy,
     pub waypoints: &'a [Waypoint],
     pub next: AtomicUsize,
@@ -81,9 +81,9 @@ pub(super) struct Queue<'a> {
 
 /// Appends each outcome with its position in the queue. Once the queue is empty and at most
 /// `stragglers` paths are left, they are evicted.
-pub(super) fn drive<P: Pilot>(
+pub(crate) fn drive<P: Controller>(
     stepper: &mut dyn Stepper,
-    pilot: &P,
+    controller: &P,
     queue: &Queue,
     stragglers: usize,
     outcomes: &mut Vec<(usize, P::Outcome)>,
@@ -102,7 +102,7 @@ pub(super) fn drive<P: Pilot>(
             let slot = vacant.pop().expect("no more are claimed than are vacant");
             prefetch_ahead(queue.waypoints, position, |waypoint| &waypoint.point[..]);
             stepper.load(slot, &waypoint.point, &queue.homotopy.parameters(waypoint.path));
-            flights[slot] = Some((position, pilot.begin(waypoint, &mut orders[slot])));
+            flights[slot] = Some((position, controller.begin(waypoint, &mut orders[slot])));
             used = used.max(slot + 1);
         }
         let live = slots - vacant.len();
@@ -122,8 +122,8 @@ pub(super) fn drive<P: Pilot>(
             prefetch_ahead(&flights, slot, |flight| flight);
             prefetch_ahead(&orders, slot, |order| order);
             let Some((_, state)) = &mut flights[slot] else { continue };
-            let next = match pilot.react(state, &reports[slot], &mut orders[slot]) {
-                Next::Step if drained && live <= stragglers => pilot.evict(state, &orders[slot]),
+            let next = match controller.react(state, &reports[slot], &mut orders[slot]) {
+                Next::Step if drained && live <= stragglers => controller.evict(state, &orders[slot]),
                 next => next,
             };
             if let Next::Read(stored) = next {
@@ -135,7 +135,7 @@ pub(super) fn drive<P: Pilot>(
             stepper.read(&wanted, &mut points)?;
             for (&(slot, _), point) in wanted.iter().zip(points.chunks_exact(points.len() / wanted.len())) {
                 let (position, state) = flights[slot].as_mut().expect("only live slots are read");
-                if let Some(outcome) = pilot.inspect(state, point, &mut orders[slot]) {
+                if let Some(outcome) = controller.inspect(state, point, &mut orders[slot]) {
                     outcomes.push((*position, outcome));
                     (flights[slot], orders[slot].action) = (None, Action::Idle);
                     vacant.push(slot);

@@ -1,33 +1,24 @@
-//! The batch tracker: one lockstep loop, and the pilots that steer paths through it.
+//! Steps along paths: the lockstep loop and its step control, and the follower for high precision.
 
-mod advance;
-mod cauchy;
-mod circles;
-#[cfg(feature = "mpi")]
-pub(crate) mod cluster;
-mod corrector;
-mod descent;
+pub(crate) mod advance;
+mod batch;
+mod budget;
+pub(crate) mod corrector;
+pub(crate) mod descent;
 mod device;
-mod drive;
-mod duplicates;
-mod end;
-mod endgame;
-mod journal;
-mod kick;
-mod ladder;
-mod pace;
-mod pieces;
-mod refine;
-mod repair;
+pub(crate) mod drive;
+pub(crate) mod follower;
+pub(crate) mod newton;
+pub(crate) mod pace;
+pub(crate) mod series;
+pub(crate) mod thresholds;
 mod tracker;
 
+pub(crate) use advance::BOUNDARY;
+pub(crate) use batch::{Arrivals, Batch};
 pub(crate) use device::Device;
 #[cfg(feature = "internals")]
 pub(crate) use device::WORTH_A_SHADER;
-pub(crate) use duplicates::{clusters, coincide};
-pub(crate) use end::{Care, Depth, End, Failure, Fate, Policy};
-pub(crate) use journal::{Journal, Subject};
-
-pub(crate) use refine::sharpen;
+pub(crate) use pace::Care;
 pub use tracker::Progress;
-pub(crate) use tracker::{Monitor, Tracker};
+pub(crate) use tracker::{Monitor, Tracker, locked};

@@ -4,12 +4,25 @@
 //! fast Newton's method contracts, which compares the predictor's error with the distance to the
 //! nearest other path.
 
-use super::Care;
 use crate::backend::{Precision, Report};
 use crate::numeric::{C64, greater};
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Care {
+    /// Long steps, from `f32`.
+    Swift,
+    /// Shorter steps, from `f64`.
+    Careful,
+    /// From double-double, with twice the margin in each step.
+    Meticulous,
+    /// Like `Careful`, with two more iterations that check each step. It keeps to a path that runs close
+    /// beside another, where a jump would meet no second path. Paths to singular ends can crawl.
+    Guarded,
+}
+
 #[derive(Clone, Copy)]
-pub(super) struct Pace {
+pub(crate) struct Pace {
     /// The ratio of the second correction to the first that steps aim for.
     contraction: f64,
     /// The size of the first correction that steps aim to stay below.
@@ -26,24 +39,17 @@ pub(super) struct Pace {
 
 impl Pace {
     pub fn new(care: Care, precision: Precision) -> Self {
-        let (contraction, correction, slack, patience) = match care {
-            Care::Swift => (0.05, 0.2, 3.4, 50),
-            Care::Careful | Care::Wary => (4e-3, 0.01, 4.0, 100),
-            Care::Meticulous => (2e-4, 5e-4, 4.0, 250),
-        };
-        let rounding = match precision {
-            Precision::Single => 1e-4,
-            Precision::Double => 1e-9,
-            Precision::DoubleDouble => 1e-18,
-        };
+        let (contraction, correction, slack, patience) =
+            if care == Care::Swift { (0.05, 0.2, 3.4, 50) } else { (4e-3, 0.01, 4.0, 100) };
+        let rounding = if precision == Precision::Single { 1e-4 } else { 1e-9 };
         // A step that is cut down from far too long can land on a close neighbour, and look perfect.
-        let opening = if care == Care::Wary { 1e-11 } else { correction };
+        let opening = if care == Care::Guarded { 1e-11 } else { correction };
         Pace { contraction, correction, opening, slack, rounding, patience }
     }
 
     /// The step's error as a multiple of the aim. Second corrections below `noise` are not held against it.
     #[inline]
-    pub fn strain(&self, report: &Report, noise: f64) -> f64 {
+    pub fn error_ratio(&self, report: &Report, noise: f64) -> f64 {
         if !(report.first + report.second + report.speed).is_finite() {
             return f64::INFINITY;
         }
@@ -58,22 +64,22 @@ impl Pace {
     }
 
     #[inline]
-    pub fn accepts(&self, strain: f64) -> bool {
-        strain <= self.slack
+    pub fn accepts(&self, error_ratio: f64) -> bool {
+        error_ratio <= self.slack
     }
 }
 
 /// A cubic Hermite predictor's error grows as `(h (h + previous))²`. This is the step `h` for
 /// which `h (h + previous) = budget`.
 #[inline]
-pub(super) fn step_for(budget: f64, previous: f64) -> f64 {
+pub(crate) fn step_for(budget: f64, previous: f64) -> f64 {
     (0.25 * previous * previous + budget).sqrt() - 0.5 * previous
 }
 
 /// The weights that extrapolate by `step` the cubic through the current point and the one that lay
 /// `step / ratio` before it. `slopes` holds `ds/dz` at the two, for the variable `z` of the steps.
 #[inline]
-pub(super) fn hermite(step: f64, ratio: f64, slopes: [C64; 2]) -> [C64; 3] {
+pub(crate) fn hermite(step: f64, ratio: f64, slopes: [C64; 2]) -> [C64; 3] {
     let growth = 1.0 + ratio;
     [
         C64::from(ratio * ratio * (3.0 + 2.0 * ratio)),
@@ -84,7 +90,7 @@ pub(super) fn hermite(step: f64, ratio: f64, slopes: [C64; 2]) -> [C64; 3] {
 
 /// The weights that follow the tangent.
 #[inline]
-pub(super) fn euler(change: C64) -> [C64; 3] {
+pub(crate) fn euler(change: C64) -> [C64; 3] {
     [C64::ZERO, change, C64::ZERO]
 }
 

@@ -6,18 +6,16 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::drive::{Pilot, Queue, Waypoint, drive};
-use super::ladder::Batch;
-use super::pieces::Request;
-use super::{Depth, Device, End, Fate, Journal, Policy};
+use super::Device;
+use super::budget::Budget;
+use super::drive::{Controller, Queue, Waypoint, drive};
 use crate::backend::Stepper;
 use crate::error::{Error, Result};
-use crate::homotopy::{Form, Homotopy, Lowered, Remembered};
+use crate::homotopy::{Homotopy, Lowered};
+use crate::schedule::Journal;
 
-/// Paths go through the ladder this many at a time, which bounds the memory for unfinished ones.
+/// Paths go through all phases this many at a time, which bounds the memory for unfinished ones.
 const CHUNK: usize = 1 << 15;
-/// Diverging paths are followed to full depth if their number, times the cube of the unknowns, is less.
-const DEEP_BUDGET: usize = 50_000;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Counts {
@@ -49,7 +47,7 @@ pub(crate) struct Monitor {
     pub cancelled: Arc<AtomicBool>,
     pub journal: Option<Arc<Journal>>,
     #[cfg(feature = "mpi")]
-    pub cluster: Option<Arc<super::cluster::Cluster>>,
+    pub cluster: Option<Arc<crate::schedule::cluster::Cluster>>,
 }
 
 impl std::fmt::Debug for Monitor {
@@ -59,7 +57,7 @@ impl std::fmt::Debug for Monitor {
 }
 
 impl Monitor {
-    fn wants_pieces(&self) -> bool {
+    pub fn wants_pieces(&self) -> bool {
         #[cfg(feature = "mpi")]
         if self.cluster.is_some() {
             return true;
@@ -71,32 +69,45 @@ impl Monitor {
 pub(crate) struct Tracker {
     /// Absent with one thread, which is then the caller's.
     pool: Option<rayon::ThreadPool>,
-    pub(super) device: Option<Device>,
-    pub(super) monitor: Monitor,
-    pub(super) started: Instant,
+    pub(crate) device: Option<Device>,
+    pub(crate) monitor: Monitor,
+    pub(crate) started: Instant,
+    pub budget: Budget,
     task: Mutex<String>,
     warnings: Mutex<Vec<String>>,
     /// The steps in here are those of earlier runs and of other ranks.
     counts: Mutex<Counts>,
-    pub(super) host_steps: AtomicU64,
-    pub(super) device_steps: AtomicU64,
+    pub(crate) host_steps: AtomicU64,
+    pub(crate) device_steps: AtomicU64,
 }
 
-pub(super) fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+pub(crate) fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Tracker {
     /// Zero threads means one for each core.
-    pub fn new(threads: usize, device: Option<Device>, monitor: Monitor) -> Result<Self> {
+    pub fn new(threads: usize, device: Option<Device>, monitor: Monitor, effort: f64) -> Result<Self> {
         let threads =
             if threads == 0 { std::thread::available_parallelism().map_or(1, usize::from) } else { threads };
         let pool =
             (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build()).transpose();
         let pool = pool.map_err(|error| Error::Device(format!("cannot start {threads} threads: {error}")))?;
+        let budget = Budget::new(effort);
         let (task, warnings, counts, host_steps, device_steps) = Default::default();
         let started = Instant::now();
-        Ok(Tracker { pool, device, monitor, started, task, warnings, counts, host_steps, device_steps })
+        Ok(Tracker {
+            pool,
+            device,
+            monitor,
+            started,
+            budget,
+            task,
+            warnings,
+            counts,
+            host_steps,
+            device_steps,
+        })
     }
 
     pub fn threads(&self) -> usize {
@@ -115,15 +126,15 @@ impl Tracker {
     }
 
     /// The steps that this process has taken, on the host and on the device.
-    pub(super) fn own_steps(&self) -> [u64; 2] {
+    pub(crate) fn own_steps(&self) -> [u64; 2] {
         [self.host_steps.load(Relaxed), self.device_steps.load(Relaxed)]
     }
 
-    pub(super) fn check_cancelled(&self) -> Result<()> {
+    pub(crate) fn check_cancelled(&self) -> Result<()> {
         if self.monitor.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
-    pub(super) fn count(&self, change: impl FnOnce(&mut Counts)) {
+    pub(crate) fn count(&self, change: impl FnOnce(&mut Counts)) {
         change(&mut locked(&self.counts));
     }
 
@@ -173,70 +184,35 @@ impl Tracker {
         mapped
     }
 
-    /// Appends the ends of `paths`, which are in increasing order. Nothing is checked or repaired.
-    /// `together` counts all paths of this homotopy and of those that belong with it.
-    pub(super) fn track(
+    /// The same for work that changes its items.
+    pub fn map_parts_mut<T: Send, U: Send>(
         &self,
-        homotopy: &dyn Homotopy,
-        paths: &[usize],
-        together: usize,
-        policy: Policy,
-        ends: &mut Vec<End>,
-    ) -> Result<()> {
-        if paths.is_empty() {
-            return Ok(());
+        items: &mut [T],
+        length: usize,
+        work: impl Fn(&mut [T]) -> U + Sync + Send,
+    ) -> Vec<U> {
+        match self.pool.as_ref().filter(|_| items.len() > length) {
+            Some(pool) => pool.install(|| items.par_chunks_mut(length).map(work).collect()),
+            None => items.chunks_mut(length).map(work).collect(),
         }
-        let (lowered, homotopy) = (homotopy.lower(Form::Compact), &Remembered::new(homotopy));
-        let request = Request { homotopy, lowered: &lowered, paths, policy };
-        let deep = Request { policy: Policy { depth: Depth::Deep, ..policy }, ..request };
-        let weight = together / paths.len() * lowered.slp.program.unknowns().pow(3);
-        let are_few = |count: usize| count.saturating_mul(weight) < DEEP_BUDGET;
-        let is_deep = policy.depth == Depth::Deep || are_few(paths.len());
-        let mut found = self.meet(if is_deep { deep } else { request })?;
-        let diverged: Vec<_> = (0..found.len()).filter(|&i| found[i].fate == Fate::AtInfinity).collect();
-        if !is_deep && !diverged.is_empty() && are_few(diverged.len()) {
-            let paths: Vec<_> = diverged.iter().map(|&position| paths[position]).collect();
-            let deeper = self.meet(Request { paths: &paths, ..deep })?;
-            diverged.into_iter().zip(deeper).for_each(|(position, end)| found[position] = end);
-        }
-        if ends.is_empty() {
-            *ends = found
-        } else {
-            ends.append(&mut found)
-        }
-        Ok(())
-    }
-
-    fn meet(&self, request: Request) -> Result<Vec<End>> {
-        if self.monitor.wants_pieces() {
-            return self.gather(request);
-        }
-        let Request { homotopy, lowered, paths, policy } = request;
-        let (chunk, mut ends) = (self.chunk(lowered, paths.len()), Vec::with_capacity(paths.len()));
-        for part in paths.chunks(chunk) {
-            self.report(ends.len(), paths.len());
-            ends.extend(Batch { tracker: self, homotopy, lowered }.track(part, policy)?);
-        }
-        self.report(paths.len(), paths.len());
-        Ok(ends)
     }
 
     /// A device wants larger chunks, since each ends with a tail of half-empty dispatches.
-    pub(super) fn chunk(&self, lowered: &Lowered, paths: usize) -> usize {
+    pub(crate) fn chunk(&self, lowered: &Lowered, paths: usize) -> usize {
         if self.uses_device(lowered, paths) { 8 * CHUNK } else { CHUNK.max(CHUNK / 8 * self.threads()) }
     }
 
-    pub(super) fn uses_device(&self, lowered: &Lowered, paths: usize) -> bool {
+    pub(crate) fn uses_device(&self, lowered: &Lowered, paths: usize) -> bool {
         self.device.as_ref().is_some_and(|device| device.for_batch(self, lowered, paths).is_some())
     }
 
-    pub(super) fn report(&self, done: usize, total: usize) {
+    pub(crate) fn report(&self, done: usize, total: usize) {
         if let Some(on_progress) = &self.monitor.on_progress {
             on_progress(&Progress { task: locked(&self.task).clone(), done, total });
         }
     }
 
-    pub(super) fn queue<'a>(
+    pub(crate) fn queue<'a>(
         &'a self,
         homotopy: &'a dyn Homotopy,
         waypoints: &'a [Waypoint],
@@ -247,9 +223,9 @@ impl Tracker {
 
     /// Runs a phase with a stepper on each thread. A path's arithmetic does not depend on its
     /// neighbours, so the outcomes are the same for any number of threads.
-    pub(super) fn on_host<P: Pilot>(
+    pub(crate) fn on_host<P: Controller>(
         &self,
-        pilot: &P,
+        controller: &P,
         homotopy: &dyn Homotopy,
         from: &[Waypoint],
         stepper: impl Fn() -> Box<dyn Stepper> + Sync,
@@ -263,7 +239,7 @@ impl Tracker {
             let mut outcomes = Vec::new();
             // A worker that no idle thread took up finds nothing left.
             if queue.next.load(Relaxed) < from.len() {
-                drive(&mut *stepper(), pilot, &queue, 0, &mut outcomes)?;
+                drive(&mut *stepper(), controller, &queue, 0, &mut outcomes)?;
             }
             Ok(outcomes)
         };

@@ -1,5 +1,7 @@
 //! `ugen certify`, run as a user runs it.
 
+mod precise;
+
 use serde_json::{Value, json};
 
 use crate::support::Folder;
@@ -74,7 +76,7 @@ fn the_format_is_stable() {
 fn a_non_root_is_not_counted() {
     let result = listing("x^2 - 4; y - x", &[&[2.0, 2.0], &[-2.0, -2.00001], &[0.0, 0.0], &[1e200, 1e200]]);
     assert_eq!(counts(&result), (3, [1, 1, 1], false));
-    assert_eq!(verdicts(&result), ["certified", "not-a-root", "not-a-root", "overflow"]);
+    assert_eq!(verdicts(&result), ["certified", "not-a-root", "not-a-root", "not-a-root"]);
     // The residual is tiny, and the only roots are far away.
     assert_eq!(counts(&listing("1e-200*(x - 5)", &[&[1.0]])), (3, [0; 3], false));
 }
@@ -124,7 +126,9 @@ fn reality_is_proved_and_never_assumed() {
     let reality = |system, x| certify(&listing(system, &[&[x]])).1["points"][0].clone();
     assert_eq!(reality("x - 1 - 1e-12*I", 1.0)["real"], false);
     assert_eq!(reality("(x - 1)*(x - I)", 1.0)["real"], true);
-    let undecided = reality("x - 1 - 1e-40*I", 1.0);
+    assert_eq!(reality("x - 1 - 1e-40*I", 1.0)["real"], false);
+    assert_eq!(reality("x - 1 - 1e-200*I", 1.0)["real"], false);
+    let undecided = reality("(3*x - 1)*(x - I)", 1.0 / 3.0);
     assert_eq!((&undecided["verdict"], &undecided["real"]), (&json!("certified"), &Value::Null));
     let pair =
         r#"{"format": 1, "system": "x^2 + 1e-40", "solutions": [{"x": [[0, 1e-20]]}, {"x": [[0, -1e-20]]}]}"#;

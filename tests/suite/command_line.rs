@@ -77,11 +77,11 @@ fn the_gpu_backend_without_an_adapter_says_what_to_install() {
 
 #[test]
 fn a_doubt_exits_with_3_and_still_writes_what_was_found() {
-    let ran = Folder::new().ugen("solve - --json", "(x - 1)*(x - 1e200)");
+    let ran = Folder::new().ugen("solve - --json --effort 0", "(x - 1)*(x - 1 - 1e-60)*(x - 3)");
     let result: serde_json::Value = serde_json::from_str(&ran.out).unwrap();
     assert_eq!(
         (ran.status, &result["complete"], result["solutions"].as_array().unwrap().len()),
-        (3, &false.into(), 1)
+        (3, &false.into(), 2)
     );
     assert!(ran.err.contains(result["reasons"][0].as_str().unwrap()));
 }
@@ -181,8 +181,9 @@ fn outputs_that_collide_are_refused_and_a_dash_is_standard_output() {
 #[cfg(target_os = "linux")]
 fn an_output_whose_reader_has_left_is_not_saved() {
     // More than a pipe holds, so that the reader leaves while the writer waits.
-    let folder = Folder::with(&[("f.txt", "(x - 1)*(x - 1e200); y^10 = 1; z^10 = 1; w^10 = 1")]);
-    for (arguments, status) in [("solve f.txt --output /dev/stdout", 1), ("solve f.txt --output -", 3)] {
+    let folder = Folder::with(&[("f.txt", "(x - 1)*(x - 1 - 1e-60)*(x - 3); y^10 = 1; z^10 = 1; w^10 = 1")]);
+    for (output, status) in [("/dev/stdout", 1), ("-", 3)] {
+        let arguments = &format!("solve f.txt --effort 0 --output {output}");
         let mut child =
             folder.command(arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         std::io::Read::read_exact(&mut child.stdout.take().unwrap(), &mut [0]).unwrap();

@@ -303,10 +303,10 @@ fn a_tiny_constant_term_keeps_a_curve_irreducible() {
 }
 
 #[test]
-fn circles_too_close_to_track_apart_are_never_confirmed_as_one() {
+fn close_circles_are_two_components() {
     let circles = System::parse("(x^2 + y^2 - 1)*(x^2 + y^2 - 1 - 1e-9)").unwrap();
     for seed in 0..6 {
         let result = ugen::decompose(&circles, &cpu(seed)).unwrap();
-        assert!(!result.complete || shapes(&result) == [(1, 2); 2], "seed {seed}");
+        assert!(result.complete && shapes(&result) == [(1, 2); 2], "seed {seed}");
     }
 }

@@ -355,19 +355,21 @@ fn rounding_a_row_neither_makes_nor_hides_a_root() {
 }
 
 #[test]
-fn a_root_beyond_reach_is_found_or_doubted() {
+fn a_root_far_beyond_double_double_is_found() {
     for lines in ["1e-200,1", "1e-200,1\n1,1\n2,1"] {
         let (status, rows) = swept("a*x^2 + x + b", lines);
-        assert_eq!((status, &rows[0]["complete"]), (3, &json!(false)), "{rows:?}");
+        let sizes =
+            rows[0]["solutions"].as_array().unwrap().iter().map(|root| root["x"][0][0].as_f64().unwrap());
+        assert!(status == 0 && (sizes.product::<f64>() / 1e200 - 1.0).abs() < 1e-12, "{rows:?}");
     }
-    for (homotopy, starts, complete, count) in [
-        ("(t + 1e-50*(1 - t))*x^2 + x - 2", [1.0, -2.0], false, 1),
-        ("(t + 1e-20*(1 - t))*x^2 + x - 2", [1.0, -2.0], true, 2),
-        ("t*x^2 + x - 2 + 1e-50*(1 - t)", [1.0, -2.0], true, 1),
+    for (homotopy, starts, count) in [
+        ("(t + 1e-50*(1 - t))*x^2 + x - 2", [1.0, -2.0], 2),
+        ("(t + 1e-20*(1 - t))*x^2 + x - 2", [1.0, -2.0], 2),
+        ("t*x^2 + x - 2 + 1e-50*(1 - t)", [1.0, -2.0], 1),
     ] {
         let homotopy = system(&format!("pathvariable t; {homotopy}"));
         let result = ugen::track(&homotopy, starts.map(|x| [x]), &Options::default()).unwrap().result;
-        assert_eq!((result.complete, result.solutions.len()), (complete, count), "{result:?}");
+        assert_eq!((result.complete, result.solutions.len()), (true, count), "{result:?}");
     }
 }
 
@@ -405,10 +407,10 @@ fn a_plot_of_three_parameters_is_refused_before_any_row_is_solved() {
 }
 
 #[test]
-fn the_trace_test_does_not_excuse_paths_that_failed() {
+fn close_roots_on_components_of_their_own_are_swept() {
     // The cubic's roots, 1 and 1 ± 1e-9, are on components of their own.
     let row = &sweep("parameter a; (x - a)*(x^3 - 3*x^2 + (3 - 1e-18)*x - 1 + 1e-18)", &[[2.0]])[0];
-    assert_eq!(row.complete, row.solutions.len() == 4, "{row:?}");
+    assert!(row.complete && row.solutions.len() == 4, "{row:?}");
 }
 
 #[test]
@@ -422,7 +424,7 @@ fn a_double_root_far_from_the_others_scale_is_not_two_simple_ones() {
 }
 
 #[test]
-fn a_small_family_that_loops_cannot_settle_is_solved_outright() {
+fn a_small_family_that_loops_cannot_settle_is_solved_directly() {
     for (text, count) in [("x^2 - 2e6*x + y^2 - a; x^2 + y^2 - b", 2), ("(x^2 - a)*(x^2 - a - 1e-8*b)", 4)] {
         let family = system(&format!("parameter a, b; {text}"));
         let generic = ugen::monodromy(&family, &Search::default().stall(4), &Options::default()).unwrap();

@@ -156,7 +156,7 @@ fn a_result_says_when_slice_types_were_skipped() {
     let folder = Folder::with(&[("system.txt", system), ("point.csv", "x,y,z\n0,0,0\n")]);
     let (status, out, errors) = folder.outcome("solve system.txt --output result.json");
     assert!(
-        status == 0 && out.starts_with("6 isolated") && errors.contains("--merge-groups"),
+        status == 0 && out.starts_with("6 isolated") && errors.contains("merging the variable groups"),
         "{out}{errors}"
     );
     let (status, _, errors) = folder.outcome("member result.json point.csv");

@@ -143,10 +143,8 @@ fn a_large_root_is_found_among_many_paths_that_diverge_together() {
     assert_roots(&solve("(x - 1)*(x - 10); y - x^16"), &[([1.0, 1.0], 1), ([10.0, 1e16], 1)]);
     assert_roots(&solve("(x - 1)*(x - 10); x^15*y - 1"), &[([1.0, 1.0], 1), ([10.0, 1e-15], 1)]);
     assert_roots(&solve("x^2 - 1; y*(x - 0.99)^6 - 1"), &[([1.0, 1e12], 1), ([-1.0, 1.99f64.powi(-6)], 1)]);
-    // In one projective space it cannot be reached, and the result says so.
-    let system = ugen::System::parse("(x - 1)*(x - 10); y - x^16").unwrap();
-    let merged = ugen::solve(&system, &cpu(0).merge_groups(true)).unwrap();
-    assert!(!merged.complete && merged.reasons[0].contains("told apart"), "{:?}", merged.reasons);
+    let merged = solve_with("(x - 1)*(x - 10); y - x^16", &cpu(0).merge_groups(true).exact_count(false));
+    assert_roots(&merged, &[([1.0, 1.0], 1), ([10.0, 1e16], 1)]);
 }
 
 /// The polynomial with these roots, multiplied out.
@@ -167,30 +165,12 @@ fn expanded(roots: &[i128]) -> String {
 
 #[test]
 fn the_mean_of_a_cluster_is_never_given_as_a_root() {
-    let cases = [
-        [&[1; 10][..], &[2]].concat(),
-        [&[1; 14][..], &[2]].concat(),
-        (1000..1008).collect(),
-        (1000..1012).collect(),
-    ];
-    for (roots, seed) in cases.iter().flat_map(|roots| (0..4).map(move |seed| (roots, seed))) {
-        let result = ugen::solve(&ugen::System::parse(&expanded(roots)).unwrap(), &cpu(seed)).unwrap();
-        for solution in &result.solutions {
-            let copies = roots.iter().filter(|&&root| (solution.x[0] - root as f64).norm() < 1e-6).count();
-            assert!(
-                copies > 0 && (!result.complete || copies == solution.multiplicity as usize),
-                "{solution:?}"
-            );
-        }
-        let found: u32 = result.solutions.iter().map(|solution| solution.multiplicity).sum();
-        assert!(!result.complete || found as usize == roots.len(), "{roots:?}, seed {seed}");
+    for power in [10, 14, 30] {
+        check(&expanded(&[vec![1; power], vec![2]].concat()), &[([1.0], power as u32), ([2.0], 1)]);
     }
-}
-
-#[test]
-fn terms_that_cancel_beyond_double_double_do_not_make_a_zero_polynomial() {
-    let system = ugen::System::parse(&expanded(&[&[1; 30][..], &[2]].concat())).unwrap();
-    assert!(ugen::solve(&system, &cpu(1)).unwrap().components.is_empty());
+    for roots in [Vec::from_iter(1000..1008), Vec::from_iter(1000..1012)] {
+        check(&expanded(&roots), &roots.iter().map(|&root| ([root as f64], 1)).collect::<Vec<_>>());
+    }
 }
 
 #[test]
@@ -325,10 +305,6 @@ fn a_simple_root_beside_a_triple_one_is_not_counted_into_it() {
 fn huge_points_on_generic_slices_are_followed() {
     let text = include_str!("wide_bilinear.txt");
     for seed in 0..2 {
-        let result = ugen::solve(&System::parse(text).unwrap(), &cpu(seed)).unwrap();
-        assert!(
-            result.solutions.len() >= 44 || !result.complete && result.solutions.len() >= 43,
-            "seed {seed}"
-        );
+        assert_eq!(solve_with(text, &cpu(seed)).solutions.len(), 44, "seed {seed}");
     }
 }

@@ -9,6 +9,7 @@ mod cluster;
 mod command_line;
 mod components;
 mod families;
+mod first_release;
 mod groups;
 mod hard_cases;
 mod known_roots;
@@ -18,5 +19,6 @@ mod likelihood;
 mod long_runs;
 #[cfg(unix)]
 mod manual;
+mod precision;
 mod stored_formats;
 mod support;

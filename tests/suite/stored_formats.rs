@@ -47,6 +47,7 @@ fn every_command_keeps_its_fields() {
     folder.json("solve family.txt --set a=2 --output roots.json");
     for (name, arguments) in [
         ("result", "decompose projective.txt"),
+        ("result-digits", "solve set.txt --digits 25"),
         ("member", "member set.json points.csv"),
         ("sample", "sample set.json"),
         ("generic", "monodromy family.txt"),
@@ -65,4 +66,12 @@ fn adapters_are_listed_and_pass_their_self_test() {
     let Some(_) = gpu() else { return };
     check(&Folder::new(), "devices", "devices");
     check(&Folder::new(), "bench-gpu", "bench --size small --only backends,sweep --backend gpu");
+}
+
+#[test]
+fn a_result_with_digits_and_a_basis_opens_whole() {
+    let text = include_str!("../samples/result-digits-format-1.json");
+    let result: ugen::Solutions = serde_json::from_str(text).unwrap();
+    assert_eq!(result.basis, Some(ugen::Basis::ExactCount));
+    assert_eq!(serde_json::to_value(&result).unwrap(), serde_json::from_str::<Value>(text).unwrap());
 }

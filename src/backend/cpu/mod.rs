@@ -3,6 +3,7 @@
 mod chord;
 mod complex;
 mod linear_solve;
+mod newton;
 #[cfg(feature = "internals")]
 pub(crate) mod parts;
 mod polish;
@@ -16,8 +17,9 @@ mod tests;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::{Precision, Stepper};
-use crate::numeric::lanes::{Double, DoubleDouble, Single};
+use crate::numeric::lanes::{Double, Single};
 use crate::slp::Slp;
+pub(crate) use newton::double_double_newton;
 pub(crate) use polish::polisher;
 use step::LaneStepper;
 
@@ -55,7 +57,6 @@ impl WithSimd for Build<'_> {
                 Box::new(LaneStepper::new(Single(simd), self.slp).factoring_once(self.slp, self.values))
             }
             Precision::Double => Box::new(LaneStepper::new(Double(simd), self.slp)),
-            Precision::DoubleDouble => Box::new(LaneStepper::new(DoubleDouble(simd), self.slp)),
         }
     }
 }

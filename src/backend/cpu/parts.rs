@@ -8,7 +8,7 @@ use super::complex::Vector;
 use super::linear_solve::{Swap, solve};
 use super::step::LaneStepper;
 use crate::backend::{Action, Order, Precision, Report, Stepper};
-use crate::numeric::lanes::{Double, DoubleDouble, Lanes, Single};
+use crate::numeric::lanes::{Double, Lanes, Single};
 use crate::numeric::{C64, Random, widen, widen_all};
 use crate::slp::Slp;
 
@@ -49,7 +49,6 @@ impl WithSimd for Build<'_> {
         match self.1 {
             Precision::Single => prepare(Single(simd), self.0, self.3, self.2),
             Precision::Double => prepare(Double(simd), self.0, None, self.2),
-            Precision::DoubleDouble => prepare(DoubleDouble(simd), self.0, None, self.2),
         }
     }
 }

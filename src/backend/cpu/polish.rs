@@ -1,7 +1,7 @@
 //! Takes points near well-conditioned roots to full `f64` accuracy, for less than Newton's method costs.
 //!
 //! The Jacobian is factored once, in `f32`. Each iteration then needs only the values, in `f64`.
-//! That also converges to some points of a curve, so a last iteration must undo a small kick along
+//! That also converges to some points of a curve, so a last iteration must undo a small perturbation along
 //! the direction that the Jacobian holds least firmly.
 
 use std::ops::Range;
@@ -25,7 +25,7 @@ const CONTRACTION: f64 = 0.05;
 /// Beyond this, `f32` has too few digits to factor the Jacobian.
 const MOST_CONDITION: f64 = 1e5;
 /// Far above the rounding, and small enough for the equations to be linear.
-const KICK: f64 = 1e-8;
+const PERTURBATION: f64 = 1e-8;
 
 /// Polishes one point in each slot, at `s = 0`. A point's outcome does not depend on the others.
 pub(crate) trait Polisher {
@@ -227,18 +227,18 @@ impl<S: Simd> LanePolisher<S> {
         has_converged
     }
 
-    /// The share of a kick along the probe's solution, of this size, that one correction leaves.
+    /// The share of a perturbation along the probe's solution, of this size, that one correction leaves.
     #[inline(always)]
-    fn left_of_a_kick(&mut self, size: S::f32s) -> S::f32s {
+    fn left_of_a_perturbation(&mut self, size: S::f32s) -> S::f32s {
         let (lanes, n) = (self.rough.lanes, self.column.len());
-        let factor = lanes.div(lanes.constant(KICK), size);
+        let factor = lanes.div(lanes.constant(PERTURBATION), size);
         self.recall(1);
         self.subtract_column(factor);
         self.find_correction();
         for (entry, row) in self.column.iter_mut().zip(self.rough.memory.chunks_exact(n + 2)) {
             *entry = entry.plus(lanes, row[n + 1].scaled(lanes, factor));
         }
-        let left = lanes.div(self.column_size(), lanes.constant(KICK));
+        let left = lanes.div(self.column_size(), lanes.constant(PERTURBATION));
         self.recall(1);
         self.subtract_column(lanes.neg(factor));
         left
@@ -260,7 +260,7 @@ impl<S: Simd> NullaryFnOnce for &mut LanePolisher<S> {
         let probed = self.column_size();
         let condition = lanes.max(one, probed);
         let has_converged = self.iterate(condition);
-        let snaps_back = lanes.greater(lanes.constant(CONTRACTION), self.left_of_a_kick(probed));
+        let snaps_back = lanes.greater(lanes.constant(CONTRACTION), self.left_of_a_perturbation(probed));
         self.condition = lanes.select(snaps_back, lanes.mul(condition, has_converged), zero);
     }
 }

@@ -85,8 +85,13 @@ impl<R: Lanes> Rounding<R> {
     /// How many times more than ordinary this equation rounds, and at least one.
     #[inline(always)]
     pub fn weight(&self, rough: R, equation: usize) -> R::Real {
-        let radius = self.discs[self.first + equation * self.stride].radius;
-        rough.max(rough.constant(1.0), rough.mul(radius, rough.constant(1.0 / ORDINARY)))
+        rough.max(rough.constant(1.0), rough.mul(self.radius(equation), rough.constant(1.0 / ORDINARY)))
+    }
+
+    /// This equation's error, in units of one rounding.
+    #[inline(always)]
+    pub fn radius(&self, equation: usize) -> R::Real {
+        self.discs[self.first + equation * self.stride].radius
     }
 }
 

@@ -37,6 +37,7 @@ impl Places {
                 Input::Remaining => self.unknowns + 1,
                 Input::Elapsed => self.unknowns + 2,
                 Input::Parameter(index) => self.unknowns + 3 + index as usize,
+                Input::Constant(_) => unreachable!("exact programs do not run in lanes"),
             }
     }
 }

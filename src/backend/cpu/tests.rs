@@ -45,9 +45,7 @@ fn a_step_is_two_newton_iterations_on_every_instruction_set() {
     {
         let slp = random_slp(groups, 1, seed as u64);
         let (n, s) = (slp.program.unknowns(), C64::new(0.25, 0.125));
-        for (precision, rounding) in
-            [(Precision::Single, 1e-6), (Precision::Double, 1e-14), (Precision::DoubleDouble, 1e-14)]
-        {
+        for (precision, rounding) in [(Precision::Single, 1e-6), (Precision::Double, 1e-14)] {
             for mut stepper in steppers(&slp, precision) {
                 let mut random = Random::new(7);
                 let paths: Vec<_> =

@@ -6,8 +6,8 @@ use super::Size;
 use super::backends::Rivals;
 use super::table::Table;
 use crate::error::Result;
+use crate::family::stewart_gough_sweep;
 use crate::plot::{Bar, BarChart};
-use crate::solve::family::stewart_gough_sweep;
 
 pub(super) fn table(rivals: &Rivals, size: Size, hardware: &str) -> Result<Table> {
     let platforms = match size {

@@ -13,8 +13,8 @@ pub(crate) fn write_bertini<'a>(
     writeln!(out, "{}", points.clone().count())?;
     for point in points {
         writeln!(out)?;
-        for z in point.coordinates {
-            writeln!(out, "{:.16e} {:.16e}", z.re, z.im)?;
+        for [re, im] in point.parts(|x| format!("{x:.16e}")) {
+            writeln!(out, "{re} {im}")?;
         }
     }
     Ok(())

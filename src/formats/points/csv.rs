@@ -29,7 +29,7 @@ impl<W: Write> CsvWriter<W> {
     pub fn write(&mut self, leading: &[&str], point: PointRecord) -> io::Result<()> {
         // `Debug` gives the shortest digits that read back exactly, with an exponent where it helps.
         let number = |x: f64| format!("{x:?}");
-        let parts = point.coordinates.iter().flat_map(|z| [z.re, z.im]).map(number);
+        let parts = point.parts(number).into_iter().flatten();
         let facts = [point.real.to_string(), point.singular.to_string(), point.multiplicity.to_string()];
         let leading = leading.iter().map(|&cell| as_text(cell.into()));
         self.row(leading.chain(parts).chain(facts).chain([point.residual, point.condition].map(number)))

@@ -18,11 +18,21 @@ pub(crate) use phcpack::write_phcpack;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PointRecord<'a> {
     pub coordinates: &'a [C64],
+    /// The same in decimals, with more digits.
+    pub precise: Option<&'a [[String; 2]]>,
     pub real: bool,
     pub singular: bool,
     pub multiplicity: usize,
     pub residual: f64,
     pub condition: f64,
+}
+
+impl PointRecord<'_> {
+    /// Each coordinate's real and imaginary part: its precise decimals, or else as `number` writes it.
+    fn parts(&self, number: impl Fn(f64) -> String) -> Vec<[String; 2]> {
+        let rounded = || self.coordinates.iter().map(|z| [z.re, z.im].map(&number)).collect();
+        self.precise.map_or_else(rounded, <[_]>::to_vec)
+    }
 }
 
 /// Points, and what the user should know about how their file was read.

@@ -9,6 +9,7 @@ fn names(names: &[&str]) -> Vec<String> {
 fn records(points: &[Vec<C64>]) -> impl Iterator<Item = PointRecord<'_>> + Clone {
     points.iter().map(|coordinates| PointRecord {
         coordinates,
+        precise: None,
         real: false,
         singular: false,
         multiplicity: 1,

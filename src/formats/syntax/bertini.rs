@@ -258,5 +258,5 @@ fn draw(random: &mut Random, real: bool) -> Constant {
     if real {
         return decimal((0.25 + 0.75 * random.uniform()).copysign(z.re)).into();
     }
-    Constant { re: decimal(z.re), im: decimal(z.im) }
+    Constant::new(decimal(z.re), decimal(z.im))
 }

@@ -20,7 +20,7 @@ use crate::error::{Error, Result};
 use crate::poly::{Polynomial, System, limits};
 pub(super) use scope::canonical;
 pub(super) use value::evaluate;
-pub(crate) use value::read_value;
+pub(crate) use value::{read_decimal, read_value};
 
 /// Reads a system in whichever format its content shows. `name` is the file's name in messages.
 pub(crate) fn read_system(bytes: &[u8], name: &str) -> Result<System> {

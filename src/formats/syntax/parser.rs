@@ -6,7 +6,7 @@ use super::lexer::{Kind, SUPERSCRIPT_DIGITS, Token};
 use super::number;
 use super::scope::{Dialect, Function, Scope};
 use crate::formats::text::{Fault, Parsed, quoted};
-use crate::poly::{Checked, Constant, Expr, fraction, irrational, limits};
+use crate::poly::{Checked, Constant, Expr, fraction, functions, limits};
 
 pub(super) struct Parser<'a> {
     pub text: &'a str,
@@ -243,7 +243,11 @@ impl<'a> Parser<'a> {
         if let Some(base) = builder.value(base).cloned() {
             return at(token, self.constant_power(&base, &exponent));
         }
-        if !exponent.is_real() || !exponent.re.is_integer() || exponent.re.is_negative() {
+        if !exponent.is_real()
+            || !exponent.re.is_integer()
+            || exponent.has_formula()
+            || exponent.re.is_negative()
+        {
             let written = quoted(&self.text[token.offset()..last.offset() + last.text(self.text).len()]);
             return refuse(token, format!("in a polynomial an exponent is 0, 1, 2 and so on, not {written}"));
         }
@@ -255,9 +259,11 @@ impl<'a> Parser<'a> {
         let builder = &mut self.scope.builder;
         let value = match exponent.to_integer() {
             Some(exponent) => base.power(exponent, builder.approximate)?,
-            None if exponent.is_real() && exponent.re.is_integer() => return Err(Constant::too_long()),
+            None if exponent.is_real() && exponent.re.is_integer() && !exponent.has_formula() => {
+                return Err(Constant::too_long());
+            }
             None => {
-                let (value, exact) = irrational::power(base, exponent)?;
+                let (value, exact) = functions::power(base, exponent)?;
                 builder.approximate |= !exact;
                 value
             }
@@ -278,7 +284,8 @@ impl<'a> Parser<'a> {
     fn number(&mut self) -> Parsed<Expr> {
         let token = self.advance();
         let value = at(token, number::value(token.text(self.text)))?;
-        Ok(self.scope.builder.constant(value))
+        let builder = &mut self.scope.builder;
+        Ok(builder.constant(if builder.declared_approximate { value.rounded_if_long() } else { value }))
     }
 
     fn name(&mut self) -> Parsed<Expr> {
@@ -310,9 +317,9 @@ impl<'a> Parser<'a> {
         };
         let value = match function {
             Function::Sqrt => return self.constant_power(&argument, &fraction(1, 2).into()),
-            Function::Sin => irrational::sin(&argument)?,
-            Function::Cos => irrational::cos(&argument)?,
-            Function::Exp => irrational::exp(&argument)?,
+            Function::Sin => functions::sin(&argument)?,
+            Function::Cos => functions::cos(&argument)?,
+            Function::Exp => functions::exp(&argument)?,
         };
         self.scope.builder.approximate |= !argument.is_zero();
         Ok(self.scope.builder.constant(value))

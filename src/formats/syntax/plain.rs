@@ -112,6 +112,7 @@ fn declare(parser: &mut Parser, declaration: Declaration) -> Parsed<()> {
             Declaration::PathVariable => scope.declare_path_variable(name),
             Declaration::Coefficients => {
                 scope.builder.approximate = true;
+                scope.builder.declared_approximate = true;
                 Ok(())
             }
         };

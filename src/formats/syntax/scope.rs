@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::formats::text::{Fault, Parsed, quoted};
-use crate::poly::{Builder, Checked, Constant, Expr, GroupKind, System, irrational, limits};
+use crate::poly::{Builder, Checked, Constant, Expr, GroupKind, System, functions, limits};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Dialect {
@@ -125,7 +125,7 @@ impl Scope {
             (unit, Constant::imaginary_unit())
         } else if let Some(pi) = among(self.dialect.names_of_pi()) {
             self.builder.approximate = true;
-            (pi, irrational::pi())
+            (pi, functions::pi())
         } else {
             return match self.dialect {
                 Dialect::Bertini => Err(format!("{} is not declared", quoted(name))),

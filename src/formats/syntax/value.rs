@@ -15,6 +15,11 @@ pub(crate) fn read_value(text: &str) -> Result<Constant> {
         .map_err(|cause| Error::Invalid(format!("cannot read the value {}: {cause}", quoted(text))))
 }
 
+/// Reads a real number of any size.
+pub(crate) fn read_decimal(text: &str) -> Option<num_rational::BigRational> {
+    evaluate(text).ok().filter(Constant::is_real).map(|value| value.re)
+}
+
 pub(in crate::formats) fn evaluate(text: &str) -> Checked<Constant> {
     if text.len() > limits::LINE_BYTES {
         return Err(Constant::too_long());

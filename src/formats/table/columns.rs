@@ -173,7 +173,7 @@ impl Columns {
                 let index = if value.is_real() { second } else { first };
                 return Err(table.error_at(record, index, "a real or imaginary part must be real"));
             }
-            Ok(Constant { re: value.re, im: imaginary.re })
+            Ok(Constant::complex(&value, &imaginary))
         };
         self.sources.iter().map(value).collect()
     }

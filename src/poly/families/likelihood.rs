@@ -67,7 +67,7 @@ pub(crate) fn generic_counts(n: usize, seed: u64) -> Vec<Constant> {
         // A sum far below its usual size would make the scaled counts, and so P, large.
         if total >= counts.len() as f64 {
             let scaled = counts.iter().map(|count| count / total.sqrt());
-            return scaled.map(|z| Constant { re: short_decimal(z.re), im: short_decimal(z.im) }).collect();
+            return scaled.map(|z| Constant::new(short_decimal(z.re), short_decimal(z.im))).collect();
         }
     }
 }

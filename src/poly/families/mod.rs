@@ -65,8 +65,7 @@ pub(crate) fn banded(n: usize, k: usize, seed: u64) -> Result<System> {
     check_size("the band's width K", k, 2..=n + 1)?;
     check_terms(n * k * (k + 1) / 2)?;
     let mut random = Random::new(seed);
-    let mut coefficient =
-        || Constant { re: short_decimal(random.uniform()), im: short_decimal(random.uniform()) };
+    let mut coefficient = || Constant::new(short_decimal(random.uniform()), short_decimal(random.uniform()));
     in_one_group(GroupKind::Projective, 0..=n, |builder, x| {
         let linear = x.iter().map(|&variable| term(builder, coefficient(), &[variable]));
         let linear = linear.collect::<Checked<Vec<_>>>()?;

@@ -115,6 +115,7 @@ fn multiples(instruction: &Instruction) -> impl Iterator<Item = &(u32, Operand)>
 fn load_input(code: &mut Code, input: Input) -> Value {
     match input {
         Input::One => Value::one(),
+        Input::Constant(_) => unreachable!("exact programs do not run on a device"),
         Input::Remaining => Value::real("path.remaining"),
         Input::Elapsed => Value::real("path.elapsed"),
         Input::Unknown(index) => {

@@ -1,0 +1,164 @@
+//! Monodromy between two fibres that many routes join, after Duff, Hill, Jensen, Lee, Leykin and
+//! Sommars, *Solving polynomial systems via homotopy continuation and monodromy*.
+//!
+//! Any two routes make a loop. A route pairs the solutions at its ends, so each pair is tracked
+//! along it once, in either direction, and each further loop costs one path a solution.
+
+use super::scaled::Family;
+use crate::endgame::{Fate, clusters};
+use crate::error::Result;
+use crate::homotopy::{Route, Values};
+use crate::numeric::{Cdd, Dd};
+use crate::solve::cascade::too_many_paths;
+use crate::solve::run::Run;
+use crate::solve::witness::Found;
+
+/// Every solution crosses these routes. Once they yield no more, fresh ones are tried, once each.
+const LASTING_ROUTES: usize = 3;
+/// Enough fresh routes are tried together to give about this many paths, up to a limit.
+const FRESH_PATHS: usize = 2048;
+const MOST_FRESH_ROUTES: usize = 16;
+/// Routes may swing twice as wide after each so many that found nothing, to get round distant
+/// branch points.
+const WIDEN_AFTER: usize = 16;
+const WIDEST_BITS: usize = 12;
+
+struct Node {
+    values: Vec<Cdd>,
+    found: Vec<Found>,
+}
+
+struct Edge {
+    /// The bend at each node.
+    bends: [Vec<Cdd>; 2],
+    /// For each node, the solutions that have been on this route. Those past the end have not.
+    crossed: [Vec<bool>; 2],
+}
+
+impl Edge {
+    fn waiting(&self, side: usize, solutions: usize) -> impl Iterator<Item = usize> {
+        (0..solutions).filter(move |&solution| self.crossed[side].get(solution) != Some(&true))
+    }
+}
+
+pub(super) struct Loops<'a> {
+    family: &'a Family,
+    /// The first is the caller's.
+    nodes: [Node; 2],
+    edges: Vec<Edge>,
+    /// How many loops have taken all solutions round since the last one was found.
+    pub quiet: usize,
+    pub failed_paths: u64,
+}
+
+impl<'a> Loops<'a> {
+    pub fn new(run: &mut Run, family: &'a Family, values: Vec<Cdd>, found: Vec<Found>) -> Self {
+        let nodes = [values, family.generic_values(run)].map(|values| Node { values, found: Vec::new() });
+        let mut loops = Loops { family, nodes, edges: Vec::new(), quiet: 0, failed_paths: 0 };
+        loops.add(found);
+        loops.add_routes(run, LASTING_ROUTES);
+        loops
+    }
+
+    pub fn values(&self) -> &[Cdd] {
+        &self.nodes[0].values
+    }
+
+    /// In the order of their discovery.
+    pub fn found(&self) -> &[Found] {
+        &self.nodes[0].found
+    }
+
+    pub fn add(&mut self, found: Vec<Found>) {
+        let before = self.found().len();
+        self.admit(0, found);
+        if self.found().len() > before {
+            self.quiet = 0;
+        }
+    }
+
+    /// A small set can hide from many loops by chance, and a large one cannot afford many.
+    pub fn has_stalled(&self, patience: Option<usize>) -> bool {
+        self.quiet >= patience.unwrap_or((20_000 / self.found().len().max(1)).clamp(4, 200)).max(1)
+    }
+
+    /// Sends out all that waits at the first node, and then all that waits at the second.
+    pub fn round(&mut self, run: &mut Run, what: &str) -> Result<()> {
+        let sizes = |nodes: &[Node; 2]| [nodes[0].found.len(), nodes[1].found.len()];
+        let before = sizes(&self.nodes);
+        too_many_paths(before[0] as f64, run.options.max_paths)?;
+        let is_spent = |edge: &Edge| (0..2).all(|side| edge.waiting(side, before[side]).next().is_none());
+        if self.edges.iter().all(is_spent) {
+            self.add_routes(run, (FRESH_PATHS / before[0].max(1)).clamp(1, MOST_FRESH_ROUTES));
+        }
+        for side in 0..2 {
+            run.tracker.begin(format!("{} {what}", self.found().len()));
+            self.cross(run, side)?;
+        }
+        let fresh = self.edges.drain(LASTING_ROUTES..).count();
+        self.quiet = if sizes(&self.nodes) == before { self.quiet + fresh } else { 0 };
+        Ok(())
+    }
+
+    fn add_routes(&mut self, run: &mut Run, count: usize) {
+        for _ in 0..count {
+            let bits = run.random.below(1 + (self.quiet / WIDEN_AFTER).min(WIDEST_BITS));
+            let width = Dd::from(f64::from(1 << bits));
+            let mut bend = || self.family.generic_values(run).iter().map(|c| c.scale(width)).collect();
+            self.edges.push(Edge { bends: [bend(), bend()], crossed: Default::default() });
+        }
+    }
+
+    fn cross(&mut self, run: &mut Run, side: usize) -> Result<()> {
+        let (here, there) = (&self.nodes[side], &self.nodes[1 - side]);
+        let mut paths = Vec::new();
+        for (leg, edge) in self.edges.iter().enumerate() {
+            paths.extend(
+                edge.waiting(side, here.found.len()).map(|solution| (leg, &here.found[solution].point)),
+            );
+        }
+        let [leaving, arriving] = [side, 1 - side]
+            .map(|end| self.edges.iter().map(|edge| &edge.bends[end][..]).collect::<Vec<_>>());
+        let route = Route {
+            from: Values::Shared(&here.values),
+            to: Values::Shared(&there.values),
+            bends: Some([Values::PerLeg(&leaving), Values::PerLeg(&arriving)]),
+        };
+        let ends = self.family.travel(run, route, &paths, self.family.policy_for_loops())?;
+        let arrived = paths.iter().zip(ends).filter(|(_, end)| end.fate == Fate::Regular);
+        let (legs, found): (Vec<_>, Vec<_>) = arrived.map(|(path, end)| (path.0, Found::from(end))).unzip();
+        self.failed_paths += (paths.len() - found.len()) as u64;
+
+        let positions = self.admit(1 - side, found);
+        for edge in &mut self.edges {
+            edge.crossed[side] = vec![true; self.nodes[side].found.len()];
+            edge.crossed[1 - side].resize(self.nodes[1 - side].found.len(), false);
+        }
+        for (leg, position) in legs.into_iter().zip(positions) {
+            self.edges[leg].crossed[1 - side][position] = true;
+        }
+        Ok(())
+    }
+
+    /// Keeps the points that are new to a node, and returns each point's position there.
+    fn admit(&mut self, side: usize, arrivals: Vec<Found>) -> Vec<usize> {
+        if arrivals.is_empty() {
+            return Vec::new();
+        }
+        let known = &mut self.nodes[side].found;
+        let all: Vec<_> = known.iter().chain(&arrivals).map(|found| (&found.point, found.error)).collect();
+        let (leaders, old) = (clusters(self.family.space(), &all), known.len());
+        let mut positions: Vec<usize> = Vec::with_capacity(arrivals.len());
+        for (index, found) in (old..).zip(arrivals) {
+            positions.push(match leaders[index] {
+                leader if leader < old => leader,
+                leader if leader < index => positions[leader - old],
+                _ => {
+                    known.push(found);
+                    known.len() - 1
+                }
+            });
+        }
+        positions
+    }
+}

@@ -1,0 +1,26 @@
+//! Families of systems: sweeps over parameter values, monodromy, and the user's own homotopy.
+//!
+//! For all parameter values outside a hypersurface a family has the same number of regular
+//! solutions, and paths from those lead to the isolated solutions for any other values (Morgan and
+//! Sommese, *Coefficient-parameter polynomial continuation*).
+
+mod base;
+mod generic;
+mod loops;
+mod monodromy;
+mod routes;
+mod scaled;
+mod start_pair;
+mod sweep;
+mod sweeper;
+mod trace_test;
+mod user_homotopy;
+mod workload;
+
+pub use generic::{GenericSolution, Stop};
+pub use monodromy::{Search, monodromy};
+pub use sweep::{Sweep, sweep};
+pub(crate) use sweeper::{Row, SAMPLE_ROWS, Sweeper};
+pub use sweeper::{RowSolutions, RowStatus};
+pub use user_homotopy::{PathEnd, Tracked, track};
+pub(crate) use workload::stewart_gough_sweep;

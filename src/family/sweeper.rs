@@ -1,0 +1,240 @@
+//! Solves a family for row after row of parameter values, with many rows' paths in each batch.
+
+use serde::Serialize;
+
+use super::GenericSolution;
+use super::base::Base;
+use super::scaled::Units;
+use crate::endgame::{Horizon, Policy};
+use crate::error::{Error, Result};
+use crate::homotopy::Values;
+use crate::numeric::{Cdd, narrow_all};
+use crate::poly::{Constant, System};
+use crate::solve::digits::{digits_for, singular_digits};
+use crate::solve::report::{Describer, LACKS_DIGITS, remove_flawed};
+use crate::solve::run::Run;
+use crate::solve::witness::Found;
+use crate::solve::{Backend, Options, PathCounts, Solution};
+
+/// The parameters' units are chosen from this many rows at the start.
+pub(crate) const SAMPLE_ROWS: usize = 256;
+/// The paths in a batch, on the CPU and on a GPU. They bound the memory.
+const BATCH_PATHS: usize = 1 << 15;
+const DEVICE_BATCH_PATHS: usize = 1 << 17;
+
+/// How a row compares with generic parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum RowStatus {
+    /// Each generic solution led to a regular solution of its own.
+    Regular,
+    /// Solutions merged or went to infinity, and every path is accounted for.
+    Degenerate,
+    /// Some path's end is unknown.
+    Incomplete,
+}
+
+/// The solutions for one row of parameter values.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct RowSolutions {
+    /// How the row compares with generic parameters.
+    pub status: RowStatus,
+    /// Whether every path is accounted for, and the generic solutions are known to be all.
+    pub complete: bool,
+    /// Why the result is not complete.
+    pub reasons: Vec<String>,
+    /// The finite ends of the paths, the real ones first. A singular one may not be isolated.
+    pub solutions: Vec<Solution>,
+    /// What became of the generic solutions. `retracked` counts the paths of further routes.
+    pub paths: PathCounts,
+}
+
+/// A finite value for each parameter, in the user's units.
+pub(crate) struct Row {
+    pub values: Vec<Cdd>,
+    /// What `values` were rounded from, if they were.
+    exact: Option<Vec<Constant>>,
+}
+
+impl Row {
+    pub fn of(values: Vec<Cdd>) -> Row {
+        Row { values, exact: None }
+    }
+
+    pub fn rounding(exact: Vec<Constant>) -> Row {
+        Row { values: exact.iter().map(Constant::to_cdd).collect(), exact: Some(exact) }
+    }
+
+    /// The exact values in these units.
+    fn scaled(&self, units: &Units) -> Vec<Constant> {
+        let exact = self
+            .exact
+            .clone()
+            .unwrap_or_else(|| self.values.iter().copied().filter_map(Constant::from_cdd).collect());
+        let scaled = |(value, &bits): (Constant, &i32)| {
+            Constant::integer(2)
+                .power((-bits).into(), false)
+                .and_then(|unit| value.times(&unit, false))
+                .unwrap_or(value)
+        };
+        exact.into_iter().zip(&units.0).map(scaled).collect()
+    }
+}
+
+fn values_of<'a>(rows: &[&'a Row]) -> Vec<&'a [Cdd]> {
+    rows.iter().map(|row| &row.values[..]).collect()
+}
+
+/// A sweep whose caller makes up the batches.
+pub(crate) struct Sweeper {
+    pub run: Run,
+    system: System,
+    base: Base,
+}
+
+impl Sweeper {
+    /// Solves the system for generic parameters as large as those in `sample`.
+    pub fn solving(system: &System, sample: &[&Row], options: &Options) -> Result<(Self, GenericSolution)> {
+        let (units, mut run) = (units_of(system, &values_of(sample))?, Run::new(options)?);
+        let (base, generic) = Base::solve(&mut run, system, units)?;
+        Ok((Sweeper::new(run, system, base)?, generic))
+    }
+
+    /// Starts from a generic solution, which is first brought to the scale of `sample`.
+    pub fn starting_from(
+        generic: &GenericSolution,
+        system: &System,
+        sample: &[&Row],
+        options: &Options,
+    ) -> Result<Self> {
+        let (units, mut run) = (units_of(system, &values_of(sample))?, Run::new(options)?);
+        let base = Base::load(&mut run, system, generic)?;
+        run.tracker.begin("scaling the generic solution".into());
+        let base = base.rescaled(&mut run, system, &units)?.unwrap_or(base);
+        Sweeper::new(run, system, base)
+    }
+
+    fn new(run: Run, system: &System, base: Base) -> Result<Self> {
+        if base.fibre.points.is_empty() {
+            return Err(Error::Invalid(
+                "the system has no regular solution for generic parameters, so a sweep has nothing to follow; \
+                 solve it for one choice of values instead"
+                    .into(),
+            ));
+        }
+        if base.family.is_overdetermined() {
+            run.tracker.warn(
+                "with more equations than unknowns, a sweep does not find solutions that exist only for special values"
+                    .into(),
+            );
+        }
+        Ok(Sweeper { run, system: system.clone(), base })
+    }
+
+    pub fn paths_per_row(&self) -> usize {
+        self.base.fibre.points.len()
+    }
+
+    pub fn rows_per_batch(&self) -> usize {
+        // A checkpoint is resumed on either backend, so its batches must not depend on that.
+        let options = &self.run.options;
+        let paths = if options.backend == Backend::Gpu && options.monitor.journal.is_none() {
+            DEVICE_BATCH_PATHS
+        } else {
+            BATCH_PATHS
+        };
+        // With many parameters and few solutions, the values outweigh the paths.
+        (paths / self.paths_per_row().max(self.system.parameters.len() / 8)).max(1)
+    }
+
+    pub fn solve(&mut self, rows: &[&Row]) -> Result<Vec<RowSolutions>> {
+        let mut results = Vec::with_capacity(rows.len());
+        for batch in rows.chunks(self.rows_per_batch()) {
+            results.extend(self.base.solve_rows(&mut self.run, batch)?);
+        }
+        Ok(results)
+    }
+}
+
+fn units_of(system: &System, rows: &[&[Cdd]]) -> Result<Units> {
+    super::monodromy::require_parameters(system)?;
+    Ok(Units::of(system.parameters.len(), rows.iter().copied()))
+}
+
+impl RowSolutions {
+    fn doubt(&mut self, reason: String) {
+        (self.status, self.complete) = (RowStatus::Incomplete, false);
+        self.reasons.push(reason);
+    }
+}
+
+impl Base {
+    /// A row with as many regular solutions as the generic count is complete. The others are tracked
+    /// again as far as their own numbers call for, each on a budget of its own.
+    fn solve_rows(&self, run: &mut Run, rows: &[&Row]) -> Result<Vec<RowSolutions>> {
+        let (family, count) = (&self.family, self.fibre.points.len());
+        let scaled: Vec<_> = rows.iter().map(|row| family.units.scale(&row.values)).collect();
+        let targets: Vec<_> = scaled.iter().map(Vec::as_slice).collect();
+        let exact = |row: usize| rows[row].scaled(&family.units);
+        let horizon = |row: usize| family.input_for(&exact(row)).least_horizon();
+        let (mut found, mut legs, mut counts) =
+            (Vec::with_capacity(rows.len() * count), Vec::new(), Vec::new());
+        for (row, arrival) in
+            family.carry(run, &self.fibre, &targets, None, Policy::cheap())?.into_iter().enumerate()
+        {
+            let (mut own, mut paths) = arrival.conclude(count);
+            if own.iter().filter(|found| !found.is_singular).count() < count {
+                let asked = run.options.digits.map_or(0, |digits| digits_for(digits, horizon(row)));
+                let digits = singular_digits(&family.problem, &own, None).max(asked);
+                if paths.failed > 0 || digits > 0 || horizon(row) != Horizon::ORDINARY {
+                    run.tracker.budget.renew();
+                    let (policy, before) = (Policy { digits, ..Policy::swift(horizon(row)) }, paths);
+                    for arrival in
+                        family.carry(run, &self.fibre, &targets[row..=row], Some(&|_| exact(row)), policy)?
+                    {
+                        (own, paths) = arrival.conclude(count);
+                    }
+                    paths.retracked += before.tracked + before.retracked;
+                }
+            }
+            legs.push(found.len()..found.len() + own.len());
+            found.append(&mut own);
+            counts.push(paths);
+        }
+        run.tracker.budget.renew();
+        let lacking =
+            family.give_digits(run, &mut found, &legs, Values::Rounded(&targets, &exact), horizon)?;
+        let describer = Describer::new(&family.problem);
+        let describe = |&row: &usize| {
+            let own: &[Found] = &found[legs[row].clone()];
+            self.judge(describer.solutions(own, &narrow_all(targets[row])), counts[row])
+        };
+        let mut results = run.tracker.map(&(0..rows.len()).collect::<Vec<_>>(), describe);
+        lacking.chunk_by(|a, b| a == b).for_each(|rows| results[rows[0]].doubt(LACKS_DIGITS.into()));
+        Ok(results)
+    }
+
+    fn judge(&self, mut solutions: Vec<Solution>, paths: PathCounts) -> RowSolutions {
+        let expected = self.fibre.points.len();
+        let regular = solutions.iter().filter(|solution| !solution.singular).count();
+        let flaws = remove_flawed(&mut solutions);
+        solutions.sort_by_key(|solution| !solution.real);
+        let mut row = RowSolutions {
+            status: if regular == expected { RowStatus::Regular } else { RowStatus::Degenerate },
+            complete: self.doubts.is_empty(),
+            reasons: self.doubts.iter().map(|doubt| format!("in the generic solution, {doubt}")).collect(),
+            solutions,
+            paths,
+        };
+        if paths.failed > 0 {
+            row.doubt(format!("{} of {expected} paths failed on every route", paths.failed));
+        }
+        if regular > expected {
+            row.doubt(format!("there are {regular} solutions, so the generic solution lacks some"));
+        }
+        flaws.into_iter().for_each(|reason| row.doubt(reason));
+        row
+    }
+}

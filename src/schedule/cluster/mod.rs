@@ -1,0 +1,166 @@
+//! Several MPI ranks. Rank 0 runs the algorithms, and hands pieces of its requests to the workers.
+
+mod message;
+mod post;
+mod worker;
+
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
+use std::time::{Duration, Instant};
+
+pub(crate) use post::{Place, Post};
+pub(crate) use worker::serve;
+
+use super::pieces::{Appetite, Backlog, Delivery, Finished, Request, Stride};
+use crate::error::{Error, Result};
+use crate::track::Tracker;
+use crate::track::locked;
+use message::{Instruction, Job, Reply};
+use post::Outbox;
+
+/// A request that is over sooner than this is not worth a message.
+const HEAD_START: Duration = Duration::from_millis(2);
+/// A worker has its next piece at hand while it tracks one.
+const IN_FLIGHT: usize = 2;
+
+/// Rank 0's view of the workers.
+pub(crate) struct Cluster {
+    workers: Vec<Mutex<Worker>>,
+    /// Tells the replies to this request from those to one that was abandoned.
+    requests: AtomicU64,
+}
+
+struct Worker {
+    rank: usize,
+    outbox: Outbox,
+    inbox: Receiver<Vec<u8>>,
+    appetite: Appetite,
+    has_gpu: bool,
+}
+
+impl Cluster {
+    /// Waits until every worker is ready.
+    pub fn assemble(post: &mut Post) -> Result<Cluster> {
+        let mut workers = Vec::new();
+        for (rank, (outbox, inbox)) in (1..).zip(post.take_links()) {
+            let letter = inbox.recv().map_err(|_| failure(rank, GONE))?;
+            let (appetite, has_gpu) = match message::open(&letter) {
+                Some((Reply::Ready { protocol, appetite, has_gpu }, _)) if protocol == message::PROTOCOL => {
+                    (appetite, has_gpu)
+                }
+                Some((Reply::Failed(cause), _)) => return Err(failure(rank, &cause)),
+                _ => return Err(failure(rank, message::GARBLED)),
+            };
+            workers.push(Mutex::new(Worker { rank, outbox, inbox, appetite, has_gpu }));
+        }
+        Ok(Cluster { workers, requests: AtomicU64::new(0) })
+    }
+
+    /// Lets the workers draw from the backlog, each through a thread that packs and unpacks for it.
+    pub(super) fn share(
+        &self,
+        tracker: &Tracker,
+        request: Request,
+        backlog: &Backlog,
+        deliver: &Sender<Delivery>,
+    ) {
+        let started = Instant::now();
+        while backlog.left() > 0 && started.elapsed() < HEAD_START {
+            std::thread::sleep(HEAD_START / 16);
+        }
+        let mut left = backlog.left();
+        // Messages hold start points in `f64` only.
+        if left == 0 || request.paths.iter().any(|&path| request.homotopy.precise_start(path).is_some()) {
+            return;
+        }
+        let number = self.requests.fetch_add(1, Relaxed);
+        let any_gpu = self.workers.iter().any(|worker| locked(worker).has_gpu);
+        let job = message::seal(&Instruction::Begin(Box::new(Job {
+            space: request.homotopy.space().groups.clone(),
+            compact: request.lowered.clone(),
+            explicit: request.homotopy.lower(crate::homotopy::Form::Explicit),
+            ending: request.homotopy.ending(crate::homotopy::Form::Explicit),
+            uniform: if any_gpu { request.homotopy.uniform() } else { None },
+            policy: request.policy,
+            paths_each: left / (self.workers.len() + 1),
+        })));
+        let errand = &Errand { tracker, request, backlog, number, job };
+        std::thread::scope(|scope| {
+            for worker in &self.workers {
+                if left == 0 {
+                    break;
+                }
+                left = left.saturating_sub(locked(worker).appetite.least);
+                let hand = backlog.join();
+                scope.spawn(move || {
+                    let _hand = hand;
+                    if let Err(error) = errand.run(&mut locked(worker), deliver) {
+                        let _ = deliver.send(Err(error));
+                    }
+                });
+            }
+        });
+    }
+}
+
+const GONE: &str = "it stopped without a message";
+
+fn failure(rank: usize, cause: &str) -> Error {
+    Error::Device(format!("rank {rank}: {cause}"))
+}
+
+/// One request, as the workers serve it.
+struct Errand<'a> {
+    tracker: &'a Tracker,
+    request: Request<'a>,
+    backlog: &'a Backlog,
+    number: u64,
+    job: Vec<u8>,
+}
+
+impl Errand<'_> {
+    fn run(&self, worker: &mut Worker, deliver: &Sender<Delivery>) -> Result<()> {
+        let (mut stride, mut flying) = (Stride::new(worker.appetite), VecDeque::new());
+        worker.outbox.send(self.job.clone());
+        loop {
+            while flying.len() < IN_FLIGHT
+                && let Some(piece) = self.backlog.take(&stride)
+            {
+                let paths = &self.request.paths[piece.clone()];
+                worker.outbox.send(message::seal_piece(self.number, self.request.homotopy, paths));
+                flying.push_back(piece);
+            }
+            let Some(piece) = flying.pop_front() else { return Ok(()) };
+            let tracked = self.receive(worker, &piece, &mut stride)?;
+            self.tracker.credit(&tracked);
+            deliver.send(Ok((piece, tracked))).map_err(|_| Error::Cancelled)?;
+        }
+    }
+
+    fn receive(&self, worker: &mut Worker, piece: &Range<usize>, stride: &mut Stride) -> Result<Finished> {
+        let rank = worker.rank;
+        loop {
+            self.tracker.check_cancelled()?;
+            let letter = match worker.inbox.recv_timeout(Duration::from_millis(50)) {
+                Ok(letter) => letter,
+                Err(RecvTimeoutError::Timeout) => continue,
+                Err(RecvTimeoutError::Disconnected) => return Err(failure(rank, GONE)),
+            };
+            match message::open(&letter) {
+                Some((Reply::Done { request, .. }, _)) if request != self.number => {}
+                Some((Reply::Done { time, appetite, has_gpu, warnings, .. }, ends)) => {
+                    warnings.into_iter().for_each(|warning| self.tracker.warn(warning));
+                    (stride.appetite, worker.has_gpu) = (appetite, has_gpu);
+                    stride.learn(piece.len(), time);
+                    return Finished::decode(ends, piece.len(), self.request.homotopy.space().coordinates())
+                        .ok_or_else(|| failure(rank, message::GARBLED));
+                }
+                Some((Reply::Failed(cause), _)) => return Err(failure(rank, &cause)),
+                _ => return Err(failure(rank, message::GARBLED)),
+            }
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! A batch of one homotopy's paths on one of its programs, and their main phase on the host.
+
+use std::ops::Range;
+
+use super::advance::{Advance, Arrival, NEAR_INFINITY};
+use super::corrector::Corrector;
+use super::drive::{Controller, Time, Waypoint};
+use super::pace::Pace;
+use super::{Care, Tracker};
+use crate::backend::{Precision, cpu};
+use crate::error::Result;
+use crate::homotopy::{Homotopy, Lowered};
+use crate::numeric::prefetch_ahead;
+
+pub(crate) struct Batch<'a> {
+    pub tracker: &'a Tracker,
+    pub homotopy: &'a dyn Homotopy,
+    pub lowered: &'a Lowered,
+}
+
+#[derive(Default)]
+pub(crate) struct Arrivals {
+    pub landed: Vec<Waypoint>,
+    pub boundary: Vec<Waypoint>,
+    pub stuck: Vec<Waypoint>,
+    /// Paths to track again from their start.
+    pub astray: Vec<usize>,
+}
+
+impl Arrivals {
+    pub fn add(&mut self, (arrival, waypoint): (Arrival, Waypoint)) {
+        match arrival {
+            Arrival::Landed => self.landed.push(waypoint),
+            Arrival::Boundary => self.boundary.push(waypoint),
+            Arrival::Stuck => self.stuck.push(waypoint),
+            Arrival::Astray => self.astray.push(waypoint.path),
+        }
+    }
+}
+
+impl Batch<'_> {
+    /// Puts waypoints in the unknowns of another program of the same homotopy.
+    pub fn convert(&self, waypoints: &mut [Waypoint], to: &Lowered) {
+        for index in 0..waypoints.len() {
+            prefetch_ahead(waypoints, index, |waypoint| &waypoint.point[..]);
+            let Waypoint { path, time, point } = &mut waypoints[index];
+            let lifted = self.lowered.point(point, time.elapsed, &self.homotopy.parameters(*path));
+            point.clear();
+            point.extend(to.each_unknown(&lifted));
+        }
+    }
+
+    pub fn groups(&self) -> &[Range<usize>] {
+        &self.lowered.slp.program.groups
+    }
+
+    pub fn starts(&self, paths: &[usize]) -> Vec<Waypoint> {
+        self.tracker.map(paths, |&path| Waypoint {
+            path,
+            time: Time::START,
+            point: self.lowered.unknowns(&self.homotopy.start(path)),
+        })
+    }
+
+    pub fn on_host<P: Controller>(
+        &self,
+        controller: &P,
+        precision: Precision,
+        from: &[Waypoint],
+    ) -> Result<Vec<P::Outcome>> {
+        let Lowered { slp, values, .. } = self.lowered;
+        self.tracker
+            .on_host(controller, self.homotopy, from, || cpu::stepper(slp, values.as_ref(), precision))
+    }
+
+    /// Takes the stuck and the stray paths as far as this precision can.
+    pub fn advance(
+        &self,
+        arrivals: &mut Arrivals,
+        care: Care,
+        precision: Precision,
+        may_land: bool,
+    ) -> Result<()> {
+        let corrector =
+            if precision == Precision::Single { Corrector::plain() } else { Corrector::relative_or(1e-5) };
+        let corrector = if care == Care::Guarded { corrector.guarded() } else { corrector };
+        let controller = Advance {
+            groups: self.groups(),
+            pace: Pace::new(care, precision),
+            precision,
+            may_land,
+            least_homogeniser: if care == Care::Guarded { 0.0 } else { NEAR_INFINITY },
+            corrector,
+        };
+        let mut from = std::mem::take(&mut arrivals.stuck);
+        while !(from.is_empty() && arrivals.astray.is_empty()) {
+            from.extend(self.starts(&std::mem::take(&mut arrivals.astray)));
+            self.on_host(&controller, precision, &from)?
+                .into_iter()
+                .for_each(|outcome| arrivals.add(outcome));
+            from.clear();
+        }
+        Ok(())
+    }
+}
