@@ -115,7 +115,15 @@ impl Digits<'_> {
             // A part can be as much smaller than its coordinate as any other number than one.
             let zero = (self.horizon)(&chosen).bits();
             let digits = if has_parts { zero + self.wanted.map_or(REPORTED_BITS, bits_for) } else { 53.0 };
+            let is_plain = |&index: &usize| !has_parts && found[index].point.precise.is_none();
+            let plain: Vec<_> = chosen.iter().copied().filter(is_plain).collect();
             lacking.extend(self.refine(found, &chosen, Accuracy { digits, zero: zero.max(digits) })?);
+            // These needed only the digits of their small coordinates, and `f64` is far quicker to report.
+            for index in plain {
+                let Point { coordinates, precise } = &mut found[index].point;
+                let is_held = |(x, c): (&Big, &C64)| x.is_zero() || size(*c).is_normal();
+                precise.take_if(|own| own.x.iter().zip(coordinates.iter()).all(is_held));
+            }
         }
         let crowd_of = |range: &Range<usize>| -> Vec<_> {
             crowded(problem, &found[range.clone()]).into_iter().map(|index| range.start + index).collect()
