@@ -50,11 +50,10 @@ impl Solved {
         let tally = Tally {
             regular: (isolated.len() - singular().count()) as u64,
             singular: singular().count() as u64,
+            // A singular solution with one path has no known multiplicity, so no count can be met with it.
             with_multiplicity: is_square.then(|| {
-                isolated
-                    .iter()
-                    .map(|found| u64::from(found.multiplicity.max(1 + u32::from(found.is_singular))))
-                    .sum()
+                let known = isolated.iter().filter(|found| !found.is_singular || found.multiplicity > 1);
+                known.map(|found| u64::from(found.multiplicity)).sum()
             }),
             largest_set: largest.map(|dimension| (dimension, degree(dimension))),
             is_exhaustive: books.omitted.is_empty(),
@@ -114,6 +113,10 @@ mod tests {
             assert_eq!(doubts(|roots| assert_eq!(roots.len(), 2)), "");
             assert!(doubts(|roots| roots.truncate(1)).contains("conjugate"));
             assert!(doubts(|roots| roots[0].is_singular = true).contains("only one path"));
+            let mut lone = solved.variety.clone();
+            lone.sets[0].points[0].is_singular = true;
+            let tally = Solved::new(solved.problem.clone(), lone, Books::default(), None).tally;
+            assert_eq!(tally.with_multiplicity, Some(1));
         }
     }
 }
