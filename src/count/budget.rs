@@ -29,6 +29,10 @@ impl<'a> Budget<'a> {
         (!self.is_cancelled()).then_some(())
     }
 
+    pub fn left(&self) -> u64 {
+        self.left.get()
+    }
+
     pub fn is_cancelled(&self) -> bool {
         self.cancelled.load(Ordering::Relaxed)
     }
