@@ -38,6 +38,7 @@ mod likelihood;
 mod numeric;
 mod plot;
 mod poly;
+mod presolve;
 mod schedule;
 mod slp;
 mod solve;

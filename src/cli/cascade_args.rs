@@ -7,17 +7,23 @@ use crate::solve::{ConeStart, Method, Options};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum MethodName {
+    /// Polyhedral if that takes far fewer paths, and otherwise u-generation
+    Auto,
     /// Equation by equation, with one homotopy for each
     UGeneration,
     /// Equation by equation, with two homotopies for each
     Regeneration,
     /// All equations at once
     TotalDegree,
+    /// From the mixed cells of the equations' monomials
+    Polyhedral,
 }
 
 /// The methods that give witness sets.
 #[derive(Clone, Copy, ValueEnum)]
 enum WitnessMethodName {
+    /// U-generation, unless a cheaper method shows that all solutions are isolated
+    Auto,
     /// With one homotopy for each equation
     UGeneration,
     /// With two homotopies for each equation
@@ -39,7 +45,7 @@ enum StartName {
 #[command(next_help_heading = "Solving")]
 pub(super) struct CascadeArgs {
     /// How start points are made
-    #[arg(long, value_enum, default_value = "u-generation")]
+    #[arg(long, value_enum, default_value = "auto")]
     method: MethodName,
     #[command(flatten)]
     stages: StageArgs,
@@ -50,6 +56,8 @@ pub(super) struct CascadeArgs {
 impl CascadeArgs {
     pub fn options(&self) -> Options {
         self.stages.apply(self.space.options()).method(match self.method {
+            MethodName::Auto => Method::Auto,
+            MethodName::Polyhedral => Method::Polyhedral,
             MethodName::UGeneration => Method::UGeneration,
             MethodName::Regeneration => Method::Regeneration,
             MethodName::TotalDegree => Method::TotalDegree,
@@ -62,7 +70,7 @@ impl CascadeArgs {
 #[command(next_help_heading = "Solving")]
 pub(super) struct WitnessArgs {
     /// How start points are made
-    #[arg(long, value_enum, default_value = "u-generation")]
+    #[arg(long, value_enum, default_value = "auto")]
     method: WitnessMethodName,
     #[command(flatten)]
     stages: StageArgs,
@@ -73,6 +81,7 @@ pub(super) struct WitnessArgs {
 impl WitnessArgs {
     pub fn options(&self) -> Options {
         self.stages.apply(self.limited.options()).method(match self.method {
+            WitnessMethodName::Auto => Method::Auto,
             WitnessMethodName::UGeneration => Method::UGeneration,
             WitnessMethodName::Regeneration => Method::Regeneration,
         })
@@ -104,13 +113,16 @@ struct LimitedArgs {
     /// Do not check the solutions against their number modulo a prime
     #[arg(long)]
     no_exact_count: bool,
+    /// Keep the variables and equations as they are
+    #[arg(long)]
+    no_presolve: bool,
     #[command(flatten)]
     run: RunArgs,
 }
 
 impl LimitedArgs {
     fn options(&self) -> Options {
-        self.run.options().max_paths(self.max_paths).exact_count(!self.no_exact_count)
+        self.run.options().max_paths(self.max_paths).exact_count(!self.no_exact_count).presolve(!self.no_presolve)
     }
 }
 
@@ -133,17 +145,18 @@ impl StageArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Solving")]
 pub(super) struct StartArgs {
-    /// Where u-generation starts
-    #[arg(long, value_enum, value_name = "START", default_value = "pencil")]
-    cone_start: StartName,
+    /// Where u-generation starts [default: pencil]
+    #[arg(long, value_enum, value_name = "START")]
+    cone_start: Option<StartName>,
 }
 
 impl StartArgs {
     pub fn apply(&self, options: Options) -> Options {
-        options.cone_start(match self.cone_start {
+        let cone_start = self.cone_start.map(|name| match name {
             StartName::Pencil => ConeStart::Pencil,
             StartName::Exact => ConeStart::Exact,
             StartName::Epsilon => ConeStart::Epsilon,
-        })
+        });
+        Options { cone_start, ..options }
     }
 }

@@ -18,6 +18,8 @@ use crate::solve::{ConeStart, Method, Options};
 /// How long a signal waits for a run that is not tracking, and so does not look for it.
 const GRACE: Duration = Duration::from_secs(5);
 
+const NO_PRESOLVE: &str = "--no-presolve";
+
 static JOURNAL: OnceLock<Arc<Journal>> = OnceLock::new();
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
@@ -33,12 +35,19 @@ impl CheckpointArgs {
     /// Opens the checkpoint, if one is asked for, and makes runs with the options use it.
     pub fn attach(&self, mut options: Options, command: &str, system: &System) -> Result<Options> {
         let Some(folder) = &self.checkpoint else { return Ok(options) };
-        let method = match options.method {
+        // A checkpoint that does not know the presolve holds the paths of a run without it, or `auto`.
+        if Subject::stored(folder).is_some_and(|stored| !stored.settings.contains_key(NO_PRESOLVE)) {
+            options.presolve = false;
+            options.method = if options.method == Method::Auto { Method::UGeneration } else { options.method };
+        }
+        let method = match options.chosen_method() {
+            Method::Auto => "auto",
+            Method::Polyhedral => "polyhedral",
             Method::UGeneration => "u-generation",
             Method::Regeneration => "regeneration",
             Method::TotalDegree => "total-degree",
         };
-        let start = match options.cone_start {
+        let start = match options.cone_start.unwrap_or_default() {
             ConeStart::Pencil => "pencil",
             ConeStart::Exact => "exact",
             ConeStart::Epsilon => "epsilon",
@@ -51,6 +60,8 @@ impl CheckpointArgs {
             ("--cone-start", start),
             ("--keep-order", switch(options.keep_order)),
             ("--merge-groups", switch(options.merge_groups)),
+            ("--isolated", switch(options.isolated)),
+            (NO_PRESOLVE, switch(!options.presolve)),
         ];
         let settings = settings.into_iter().map(|(name, value)| (name.into(), value.into())).collect();
         let subject = Subject { settings, system: system.to_string() };

@@ -26,6 +26,9 @@ pub(super) struct Args {
     /// Prove that the solutions are distinct simple roots, as `ugen certify` does
     #[arg(long, help_heading = "Output")]
     certify: bool,
+    /// Look only for isolated solutions
+    #[arg(long, help_heading = "Solving")]
+    isolated: bool,
     #[command(flatten)]
     digits: DigitsArgs,
     #[command(flatten)]
@@ -37,7 +40,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let system = args.system.read_with_all_values()?;
     args.output.check(&[&args.system.file])?;
-    let options = args.checkpoint.attach(args.digits.apply(args.run.options()), "solve", &system)?;
+    let options = args.checkpoint.attach(args.digits.apply(args.run.options().isolated(args.isolated)), "solve", &system)?;
     let (result, threads) = (crate::solve(&system, &options)?, options.threads);
     // This clears the progress bar.
     drop(options);

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crate::endgame::Basis;
 use crate::numeric::C64;
-use crate::solve::{Solution, Solutions};
+use crate::solve::{Method, Solution, Solutions};
 
 /// How many solutions are shown unless all are asked for.
 pub(super) const SHOWN: usize = 10;
@@ -28,16 +28,21 @@ pub(super) fn write(out: &mut dyn Write, result: &Solutions, show_all: bool) -> 
             if multiplicity > 1 { format!(", multiplicity {bound}{multiplicity}") } else { String::new() };
         writeln!(out, "{what} of dimension {dimension} and degree {degree}{multiple}")?;
     }
+    if !result.presolve.is_empty() {
+        writeln!(out, "Presolve: {}", result.presolve.join("; "))?;
+    }
+    let is_polyhedral = result.method == Some(Method::Polyhedral);
     let (paths, backend) = (&result.paths, &result.backend);
     writeln!(
         out,
-        "{}: {} at infinity, {} retracked, {} failed",
+        "{}{}: {} at infinity, {} retracked, {} failed",
         counted(paths.tracked as usize, "path"),
+        if is_polyhedral { " from a polyhedral start" } else { "" },
         paths.at_infinity,
         paths.retracked,
         paths.failed
     )?;
-    writeln!(out, "{}", verdict(result.complete, result.basis))?;
+    writeln!(out, "{}", verdict(result.complete, result.basis, is_polyhedral))?;
     let name = backend.name.to_uppercase();
     writeln!(out, "{:.3} s on the {name} ({}), seed {}", result.seconds, backend.adapter, result.seed)?;
     if result.solutions.is_empty() {
@@ -57,9 +62,10 @@ pub(super) fn write(out: &mut dyn Write, result: &Solutions, show_all: bool) -> 
     Ok(())
 }
 
-fn verdict(is_complete: bool, basis: Option<Basis>) -> &'static str {
+fn verdict(is_complete: bool, basis: Option<Basis>, is_polyhedral: bool) -> &'static str {
     match basis {
         _ if !is_complete => "INCOMPLETE: solutions may be missing.",
+        Some(Basis::Bound) if is_polyhedral => "Complete: the monomials of the equations allow no more solutions.",
         Some(Basis::Bound) => "Complete: the degrees of the equations allow no more solutions.",
         Some(Basis::ExactCount) => "Complete: an exact count modulo a prime gives the same number.",
         Some(Basis::TraceTest) => "Complete: the trace test shows that no solution is missing.",

@@ -30,7 +30,7 @@ pub(crate) fn intersect(
     let (problem, saved, inherited) = run.restore(result, whole, first_added)?;
     // No further attempt can find what the saved result lacks.
     run.options.exact_count &= inherited.doubts.is_empty();
-    let mut solved = settled(run, whole, |run, policy| {
+    let mut solved = settled(run, &run.counter(whole), |run, policy| {
         let (variety, books) = add_equations(run, &problem, first_added, saved.clone(), policy)?;
         Ok(Solved::new(problem.clone(), variety, books, options.digits))
     })?;

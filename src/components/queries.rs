@@ -57,7 +57,7 @@ pub(crate) fn member(
             &variety.slices,
             set,
             &points.iter().collect::<Vec<_>>(),
-            Tolerance::Affine(tolerance),
+            Tolerance::Affine(tolerance * problem.origin_distance().max(1.0)),
         )?;
         for (answer, home) in answers.iter_mut().zip(homes) {
             match home {

@@ -6,9 +6,7 @@ use crate::homotopy::Equations;
 use crate::numeric::{C64, narrow, size};
 use crate::slp::{Bounded, Evaluator, Value};
 use crate::solve::witness::Found;
-
-/// Singular values of the scaled Jacobian below this are zero. Points are good to about 1e-14.
-const NEGLIGIBLE: f64 = 1e-10;
+use crate::track::thresholds::NEGLIGIBLE_RANK;
 
 pub(super) struct Jacobian<'a> {
     equations: &'a Equations,
@@ -70,7 +68,7 @@ impl<'a> Jacobian<'a> {
         }
         let values = matrix.try_svd(false, false, f64::EPSILON, 10_000).map(|svd| svd.singular_values);
         let counted: Vec<f64> =
-            values.iter().flatten().copied().filter(|&value| value > NEGLIGIBLE).collect();
+            values.iter().flatten().copied().filter(|&value| value > NEGLIGIBLE_RANK).collect();
         (counted.len(), counted.iter().map(|value| value.recip()).fold(1.0, f64::max))
     }
 }

@@ -14,6 +14,10 @@ pub(crate) struct Policy {
     pub is_checked: bool,
     /// Whether a path that double-double leaves open is worth the budget.
     pub may_climb: bool,
+    /// Whether the paths that `f64` does not decide are left open, since a count may show them to be needless.
+    pub defers: bool,
+    /// Whether no coordinate of a start is zero, so that a small one must keep its own digits.
+    pub starts_in_torus: bool,
     /// The bits that a singular end must have, if they are more than the horizon calls for.
     pub digits: u32,
     /// The exact number of roots with multiplicity, and whether these paths lead to all of them. Once so
@@ -29,6 +33,8 @@ impl Policy {
             horizon,
             is_checked: false,
             may_climb: true,
+            defers: false,
+            starts_in_torus: false,
             digits: 0,
             roots: None,
             is_last_stage: false,

@@ -1,6 +1,7 @@
 //! Judges the ends of paths and whole answers, and decides what is tried again and at what precision.
 //! `track/thresholds.rs` has every number that it goes by.
 
+mod counter;
 mod descent;
 mod duplicates;
 mod end;
@@ -17,6 +18,7 @@ mod tests;
 mod verdict;
 mod zero;
 
+pub(crate) use counter::Counter;
 pub(crate) use duplicates::{clusters, coincide};
 pub(crate) use end::{End, Failure, Fate, Policy, Trail};
 pub(crate) use refine::Accuracy;

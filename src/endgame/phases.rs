@@ -10,6 +10,7 @@ use super::{End, Failure, Fate, Policy, clusters};
 use crate::backend::Precision;
 use crate::error::Result;
 use crate::homotopy::{Form, Homotopy, Lowered};
+use crate::numeric::size;
 use crate::track::thresholds::*;
 use crate::track::{Arrivals, Batch, Care, Tracker};
 
@@ -23,7 +24,11 @@ impl Batch<'_> {
     pub fn track(&self, paths: &[usize], policy: Policy) -> Result<Vec<End>> {
         let is_plain =
             |&path: &usize| policy.care != Care::Meticulous && self.homotopy.precise_start(path).is_none();
-        let (plain, difficult): (Vec<_>, Vec<_>) = paths.iter().copied().partition(is_plain);
+        let (mut plain, difficult): (Vec<_>, Vec<_>) = paths.iter().copied().partition(is_plain);
+        let is_graded = |path: &mut usize| {
+            policy.starts_in_torus && self.homotopy.start(*path).iter().any(|&x| size(x) < LEAST_IN_SINGLE)
+        };
+        let graded: Vec<_> = plain.extract_if(.., is_graded).collect();
         let mut ends = Vec::with_capacity(paths.len());
         if policy.care == Care::Swift
             && let Some(arrivals) = self.advance_on_device(&plain)?
@@ -44,6 +49,10 @@ impl Batch<'_> {
                 ends.append(&mut share?);
             }
         }
+        if !graded.is_empty() {
+            let count = graded.len();
+            ends.extend(self.finish(Arrivals { astray: graded, ..Arrivals::default() }, count, policy)?);
+        }
         if !difficult.is_empty() {
             let paths = difficult.into_iter().map(|path| Path::new(path, None, policy));
             Batch { lowered: &self.homotopy.lower(Form::Explicit), ..*self }.follow(
@@ -59,7 +68,7 @@ impl Batch<'_> {
     /// Most paths need only this batch's compact program, and `f32`. That goes for a device's
     /// stragglers too. The others go on with an explicit program.
     fn finish(&self, mut arrivals: Arrivals, paths: usize, policy: Policy) -> Result<Ends> {
-        if policy.care == Care::Swift {
+        if policy.care == Care::Swift && !arrivals.stuck.is_empty() {
             self.advance(&mut arrivals, policy.care, Precision::Single, true)?;
         }
         let mut ends = Vec::with_capacity(paths);
@@ -102,7 +111,7 @@ impl Batch<'_> {
 
     /// Follows paths in double-double. An end with more digits than a checkpoint holds stays open.
     pub(super) fn follow(&self, mut paths: Vec<Path>, policy: Policy, ends: &mut Ends) -> Result<()> {
-        if !policy.climbs_at_once() {
+        if !policy.climbs_at_once() && !policy.defers {
             Rung::lowest(self.tracker, self.homotopy, self.lowered).in_lanes(&mut paths)?;
         }
         for path in paths {
@@ -160,8 +169,10 @@ impl Tracker {
                 open.push(Path::new(path, from, policy));
                 places.push(end);
             }
-            if !open.is_empty() {
+            if !open.is_empty() && !is_enough(&open) {
                 Rung::lowest(self, homotopy, &lower(Form::Explicit, is_late)).in_lanes(&mut open)?;
+            }
+            if open.iter().any(|path| path.end.is_none()) && !is_enough(&open) {
                 Rung::lowest(self, homotopy, &lower(Form::Exact, is_late))
                     .climb(&mut open, most_bits, is_enough)?;
             }

@@ -26,14 +26,56 @@ impl Tracker {
         policy: Policy,
     ) -> Result<Vec<End>> {
         let total = homotopies.iter().map(|homotopy| homotopy.paths()).sum();
-        let Some(space) = homotopies.first().map(|homotopy| homotopy.space()) else { return Ok(Vec::new()) };
         let mut ends = self.track_across(homotopies, &(0..total).collect::<Vec<_>>(), policy)?;
         self.count(|counts| counts.tracked += total as u64);
+        self.repair(homotopies, families, &mut ends, policy)?;
+        let at_infinity = ends.iter().filter(|end| end.fate == Fate::AtInfinity).count();
+        self.count(|counts| counts.at_infinity += at_infinity as u64);
+        Ok(ends)
+    }
 
-        let mut cares = vec![policy.care; total];
+    /// Keeps the regular ends of a homotopy, and judges the other paths again under this policy.
+    pub fn resume(&self, homotopy: &dyn Homotopy, ends: &mut [End], policy: Policy) -> Result<()> {
+        let diverged = |ends: &[End]| ends.iter().filter(|end| end.fate == Fate::AtInfinity).count() as u64;
+        let (all, before) = (0..ends.len(), diverged(ends));
+        let open: Vec<_> = all.clone().filter(|&path| ends[path].fate != Fate::Regular).collect();
+        self.track_again(&[homotopy], &open, ends, policy)?;
+        self.repair(&[homotopy], &[all], ends, policy)?;
+        self.count(|counts| counts.at_infinity = counts.at_infinity + diverged(ends) - before);
+        Ok(())
+    }
+
+    fn track_again(
+        &self,
+        homotopies: &[&dyn Homotopy],
+        paths: &[usize],
+        ends: &mut [End],
+        policy: Policy,
+    ) -> Result<()> {
+        if paths.is_empty() {
+            return Ok(());
+        }
+        self.count(|counts| counts.retracked += paths.len() as u64);
+        let is_kept = |path: &usize| ends[*path].is_finite() && paths.binary_search(path).is_err();
+        let roots = policy.roots.and_then(|roots| roots.checked_sub((0..ends.len()).filter(is_kept).count() as u64));
+        for (&path, end) in paths.iter().zip(self.track_across(homotopies, paths, Policy { roots, ..policy })?) {
+            ends[path] = end;
+        }
+        Ok(())
+    }
+
+    fn repair(
+        &self,
+        homotopies: &[&dyn Homotopy],
+        families: &[Range<usize>],
+        ends: &mut [End],
+        policy: Policy,
+    ) -> Result<()> {
+        let Some(space) = homotopies.first().map(|homotopy| homotopy.space()) else { return Ok(()) };
+        let (total, mut cares) = (ends.len(), vec![policy.care; ends.len()]);
         let mut open: Vec<_> = families.iter().collect();
         while !open.is_empty() {
-            let found = self.map_each(&open, |family| suspects(space, &ends, (*family).clone()));
+            let found = self.map_each(&open, |family| suspects(space, ends, (*family).clone()));
             open = open
                 .into_iter()
                 .zip(&found)
@@ -43,6 +85,7 @@ impl Tracker {
             let mut changed = false;
             for care in [Care::Meticulous, Care::Careful] {
                 let worth_it = |suspect: &&Suspect| match cares[suspect.path] {
+                    _ if policy.defers && (ends[suspect.path].fate != Fate::Regular || care != Care::Careful) => false,
                     Care::Swift => care == Care::Careful,
                     Care::Careful | Care::Guarded => {
                         let is_spent = ends[suspect.path].fate == Fate::Failed(Failure::Unresolved);
@@ -53,12 +96,8 @@ impl Tracker {
                 let paths: BTreeSet<_> =
                     found.iter().flatten().filter(worth_it).map(|suspect| suspect.path).collect();
                 let paths: Vec<_> = paths.into_iter().collect();
-                self.count(|counts| counts.retracked += paths.len() as u64);
-                for (&path, end) in
-                    paths.iter().zip(self.track_across(homotopies, &paths, policy.with(care))?)
-                {
-                    (ends[path], cares[path], changed) = (end, care, true);
-                }
+                self.track_again(homotopies, &paths, ends, policy.with(care))?;
+                paths.iter().for_each(|&path| (cares[path], changed) = (care, true));
             }
             if !changed {
                 for suspect in found.iter().flatten().filter(|suspect| suspect.is_spare) {
@@ -67,9 +106,7 @@ impl Tracker {
                 break;
             }
         }
-        let at_infinity = ends.iter().filter(|end| end.fate == Fate::AtInfinity).count();
-        self.count(|counts| counts.at_infinity += at_infinity as u64);
-        Ok(ends)
+        Ok(())
     }
 
     fn track_across(
@@ -86,6 +123,7 @@ impl Tracker {
             // A lone swift path that fails has most likely jumped, which costs less to mend than more precision.
             let failed = found.iter().filter(|end| matches!(end.fate, Fate::Failed(_))).count();
             if policy.may_climb
+                && !policy.defers
                 && (policy.climbs_at_once()
                     || policy.care != Care::Swift
                     || failed as f64 > MOST_JUMPS * own.len() as f64)

@@ -3,10 +3,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::counter::{Counter, compare};
 use super::{Horizon, InputSize, Policy};
-use crate::count::{ExactCount, exact_count};
 use crate::error::{Error, Result};
-use crate::poly::System;
 use crate::track::Tracker;
 use crate::track::thresholds::*;
 
@@ -58,40 +57,9 @@ pub(crate) type Settled = std::result::Result<Basis, Option<String>>;
 const OVER_BUDGET: &str =
     "the precision that this system needs is beyond the budget; a higher effort may reach it";
 
-/// How the answer differs from the count, or else whether the count leaves room for nothing more.
-fn compare(count: ExactCount, tally: &Tally) -> std::result::Result<bool, String> {
-    let (found, distinct) = (tally.regular + tally.singular, count.distinct);
-    let differs = |what: &str, counted: u64, found: u64| match counted == found {
-        true => Ok(()),
-        false => Err(format!("the exact count gives {counted} for {what}, and {found} was found")),
-    };
-    let dimension = count.dimension.unwrap_or(0) as u64;
-    if dimension > 0 && !tally.is_exhaustive {
-        return Ok(false);
-    }
-    differs("the dimension of the solutions", dimension, tally.largest_set.map_or(0, |set| set.0 as u64))?;
-    if let Some((_, degree)) = tally.largest_set {
-        return differs("the degree of the largest solution set", distinct.unwrap_or(degree), degree)
-            .map(|()| false);
-    }
-    differs("the number of solutions", distinct.unwrap_or(found), found)?;
-    if found == count.degree {
-        return differs("the number of singular solutions", 0, tally.singular).map(|()| true);
-    }
-    let with_multiplicity = tally.with_multiplicity.or((tally.singular == 0).then_some(found));
-    differs(
-        "the number of solutions with multiplicity",
-        count.degree,
-        with_multiplicity.unwrap_or(count.degree),
-    )?;
-    Ok(distinct.is_some())
-}
-
-/// `seed` draws the count's prime; without one there is no count.
 pub(crate) fn settle<A: Answer>(
     tracker: &Tracker,
-    system: &System,
-    seed: Option<u64>,
+    counter: &Counter,
     mut attempt: impl FnMut(Policy) -> Result<A>,
 ) -> Result<(A, Settled)> {
     let (budget, mut policy) = (&tracker.budget, Policy::swift(Horizon::ORDINARY));
@@ -102,18 +70,7 @@ pub(crate) fn settle<A: Answer>(
         return Ok((answer, Ok(Basis::Bound)));
     }
     let (least, full) = (first.input.least_horizon(), first.input.full_horizon());
-    let is_believed = least == Horizon::ORDINARY && !first.has_doubts;
-    let allowed = work / 2.0 + if is_believed { CHECKING_COUNT } else { DECIDING_COUNT } * budget.effort;
-    let expected = COUNT_A_ROOT_PAIR * (first.regular as f64).powi(2) * system.variables.len() as f64;
-    tracker.begin("counting".into());
-    let count_with = |seed: u64| exact_count(system, seed, allowed as u64, &tracker.monitor.cancelled);
-    let mut count = seed.filter(|_| expected < allowed).and_then(count_with);
-    if count.is_some_and(|count| count.dimension.unwrap_or(0) == 0 && count.degree < first.regular) {
-        // The prime may be one of the few that lose roots.
-        count = seed.and_then(|seed| count_with(!seed));
-    }
-    tracker.check_cancelled()?;
-
+    let count = counter.count(tracker, first.regular, least == Horizon::ORDINARY && !first.has_doubts)?;
     policy.roots = count.filter(|count| count.dimension == Some(0)).map(|count| count.degree);
     let (mut repeats, mut fullest) = (0, None::<A>);
     loop {
@@ -146,20 +103,7 @@ pub(crate) fn settle<A: Answer>(
             }
             continue;
         }
-        policy.horizon = match counted {
-            // The count says when to stop, so there is no need to go to the input's horizon at once.
-            Err(_) => {
-                let further = (HORIZON_GROWTH * horizon.near)
-                    .min(full.near)
-                    .max(horizon.near + 2 * ORDINARY_SIZE as u32);
-                Horizon::of(further).join(if tally.singular > 0 {
-                    Horizon { far: 0, ..least }
-                } else {
-                    horizon
-                })
-            }
-            Ok(_) => horizon.join(needed),
-        };
+        policy.horizon = if counted.is_err() { further(horizon, &tally) } else { horizon.join(needed) };
         if least.near > 0 && policy.horizon.near >= least.near && tally.singular > 0 {
             // These cost little more at such a horizon, and may spare another attempt.
             policy.digits = policy.digits.max(tally.parting_digits);
@@ -179,6 +123,13 @@ pub(crate) fn settle<A: Answer>(
         let last = std::mem::replace(&mut answer, next);
         fullest = if is_fullest { Some(last) } else { fullest };
     }
+}
+
+/// The count says when to stop, so there is no need to go to the input's horizon at once.
+fn further(horizon: Horizon, tally: &Tally) -> Horizon {
+    let (least, full) = (tally.input.least_horizon(), tally.input.full_horizon());
+    let bits = (HORIZON_GROWTH * horizon.near).min(full.near).max(horizon.near + 2 * ORDINARY_SIZE as u32);
+    Horizon::of(bits).join(if tally.singular > 0 { Horizon { far: 0, ..least } } else { horizon })
 }
 
 /// An answer that is in hand is worth more than a refusal.

@@ -90,7 +90,7 @@ fn settled(counts: &[u64], prime: Option<u64>) -> (u64, Settled, Vec<u32>) {
         horizons.push(policy.horizon.far);
         Ok(Tally { regular, is_exhaustive: true, ..Tally::default() })
     };
-    let (answer, verdict) = settle(&tracker(1.0), &system, prime, attempt).unwrap();
+    let (answer, verdict) = settle(&tracker(1.0), &Counter::new(&system, prime), attempt).unwrap();
     (answer.regular, verdict, horizons)
 }
 

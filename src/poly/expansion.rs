@@ -9,7 +9,7 @@ use crate::numeric::Random;
 /// Unknowns in ascending order, each with its positive exponent.
 pub(crate) type Monomial = Vec<(usize, u32)>;
 /// Distinct monomials in ascending order, each with its non-zero coefficient.
-pub(super) type Terms<C> = Vec<(Monomial, C)>;
+pub(crate) type Terms<C> = Vec<(Monomial, C)>;
 
 /// In an exact expansion, parameters are unknowns numbered from here.
 const FIRST_PARAMETER: usize = limits::VARIABLES;
@@ -25,6 +25,13 @@ impl System {
             Expander { arithmetic: Rough, max_terms, work: max_terms.saturating_mul(WORK_PER_TERM) };
         let terms = expander.expand(&self.expressions, self.equations[equation])?;
         Some(terms.into_iter().map(|(monomial, value)| (monomial, value.log2_size())).collect())
+    }
+
+    /// The equations of a system without parameters, multiplied out exactly. `None` if that forms more
+    /// than so many terms on the way.
+    pub(crate) fn expanded(&self, work: usize) -> Option<Vec<Terms<Constant>>> {
+        let mut expander = Expander { work, ..Expander::exact(self.approximate) };
+        self.equations.iter().map(|&equation| expander.expand(&self.expressions, equation)).collect()
     }
 
     /// An equation multiplied out exactly. `None` if that is over the limit, or if it has parameters.
@@ -212,7 +219,7 @@ fn monomial_product(a: &Monomial, b: &Monomial) -> Monomial {
 }
 
 /// Each term of an exact expansion as an expression.
-pub(super) fn build_terms(builder: &mut Builder, terms: Terms<Constant>) -> Checked<Vec<Expr>> {
+pub(crate) fn build_terms(builder: &mut Builder, terms: Terms<Constant>) -> Checked<Vec<Expr>> {
     let build = |(monomial, coefficient): (Monomial, Constant)| {
         let mut factors = vec![builder.constant(coefficient)];
         for (unknown, exponent) in monomial {

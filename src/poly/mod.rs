@@ -26,7 +26,7 @@ mod tests;
 
 pub(crate) use builder::Builder;
 pub(crate) use constant::Constant;
-pub(crate) use expansion::Monomial;
+pub(crate) use expansion::{Monomial, build_terms};
 pub(crate) use expression::{Expr, Expressions, Node};
 pub use polynomial::Polynomial;
 pub(crate) use rational::fraction;

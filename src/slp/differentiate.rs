@@ -29,7 +29,7 @@ impl Graph {
             if let Node::Input(_) | Node::Symbol(_) = self.nodes[node] {
                 if !matches!(
                     self.nodes[node],
-                    Node::Input(Input::One | Input::Parameter(_) | Input::Constant(_))
+                    Node::Input(Input::One | Input::Parameter(_) | Input::Rate(_) | Input::Constant(_))
                 ) {
                     leaves.entry(node).or_default().extend(contributions);
                 }

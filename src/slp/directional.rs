@@ -6,9 +6,13 @@ impl Slp {
     /// A program in which each output `H` is followed by `∂H/∂x v + ∂H/∂s`. It takes `v` as further
     /// parameters, after this one's.
     pub fn with_directional_derivatives(&self) -> Slp {
-        let Program { groups, parameters, instructions, outputs } = &self.program;
+        let Program { groups, parameters, weights, instructions, outputs } = &self.program;
         let one = Operand::Input(Input::One);
         let mut joint = vec![Instruction { real_multiples: vec![(1, one)], ..Instruction::default() }];
+        let square = Operand::Result(1);
+        let products = |pair| Instruction { products: vec![pair], ..Instruction::default() };
+        joint.extend((*weights > 0).then(|| products([Operand::Input(Input::Remaining); 2])));
+        joint.extend((0..*weights as u32).map(|index| products([square, Operand::Input(Input::Rate(index))])));
         // Where each result and its derivative went.
         let mut results: Vec<(Operand, Option<Operand>)> = Vec::with_capacity(instructions.len());
         let find = |results: &[(Operand, Option<Operand>)], operand: Operand| match operand {
@@ -18,7 +22,8 @@ impl Slp {
             }
             Operand::Input(Input::Remaining) => (operand, Some(one)),
             Operand::Input(Input::Elapsed) => (operand, Some(Operand::Result(0))),
-            Operand::Input(Input::One | Input::Parameter(_) | Input::Constant(_)) => (operand, None),
+            Operand::Input(Input::Weight(index)) => (operand, Some(Operand::Result(2 + index))),
+            Operand::Input(_) => (operand, None),
         };
         for instruction in instructions {
             let (mut value, mut slope) = (Instruction::default(), Instruction::default());
@@ -50,6 +55,7 @@ impl Slp {
         let program = Program {
             groups: groups.clone(),
             parameters: parameters + self.program.unknowns(),
+            weights: *weights,
             outputs: outputs.iter().flat_map(both).collect(),
             instructions: joint,
         };

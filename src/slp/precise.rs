@@ -53,6 +53,7 @@ impl<'a, N: Scalar> Rounded<'a, N> {
             Input::Remaining => &times[0],
             Input::Elapsed => &times[1],
             Input::Parameter(index) => &parameters[index as usize],
+            Input::Weight(_) | Input::Rate(_) => unreachable!("polyhedral homotopies run in lanes"),
             Input::Constant(index) => &self.constants[index as usize],
         };
         for instruction in &self.program.instructions {

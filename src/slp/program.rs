@@ -15,6 +15,11 @@ pub(crate) enum Input {
     Elapsed,
     /// A value that each path carries with it.
     Parameter(u32),
+    /// `exp(-a s³ - b)`, where the parameter of this index is `a + ib`. It stands for a real power of the
+    /// time in a polyhedral homotopy. The cube spreads the decades of `a` over a short run of `s`.
+    Weight(u32),
+    /// That weight's derivative, divided by `s²`.
+    Rate(u32),
     /// One of an exact graph's constants. Only programs for high precision have them.
     Constant(u32),
 }
@@ -57,6 +62,8 @@ pub(crate) struct Program {
     /// The unknowns, as consecutive runs of projective coordinates. `H` is homogeneous in each.
     pub groups: Vec<Range<usize>>,
     pub parameters: usize,
+    /// How many of the first parameters have a [`Input::Weight`].
+    pub weights: usize,
     pub instructions: Vec<Instruction>,
     /// The rows of `[∂H/∂x | H | ∂H/∂s]`, one after another; `None` is a zero. There are
     /// `unknowns() - groups.len()` rows, and a stepper adds a chart row for each group.

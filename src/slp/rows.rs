@@ -33,7 +33,8 @@ impl Rows {
         let node = |row: &Row| (!row.value.is_zero()).then(|| graph.materialise(row.value).node);
         let wanted: Vec<_> = rows.iter().map(node).collect();
         let (instructions, outputs, coefficients) = Compiler::run(&graph, &bound, &wanted);
-        let program = Program { groups: groups.clone(), parameters: *parameters, instructions, outputs };
+        let (parameters, weights) = (*parameters, weights(&graph));
+        let program = Program { groups: groups.clone(), parameters, weights, instructions, outputs };
         Slp { program, coefficients }
     }
 
@@ -74,11 +75,13 @@ impl Rows {
         let wanted: Vec<Option<NodeId>> =
             table.iter().flatten().map(|value| (!value.is_zero()).then_some(value.node)).collect();
         let (instructions, outputs, coefficients) = Compiler::run(&graph, &bound, &wanted);
-        (
-            Slp { program: Program { groups, parameters, instructions, outputs }, coefficients },
-            graph.constants().to_vec(),
-        )
+        let program = Program { groups, parameters, weights: weights(&graph), instructions, outputs };
+        (Slp { program, coefficients }, graph.constants().to_vec())
     }
+}
+
+fn weights(graph: &Graph) -> usize {
+    graph.nodes.iter().filter(|node| matches!(node, Node::Input(Input::Weight(_)))).count()
 }
 
 /// One row of `[∂H/∂x | 0 | ∂H/∂s]`, by the chain rule through the symbols' bindings.
@@ -86,6 +89,12 @@ fn derivatives(graph: &mut Graph, value: Value, chain: &[Gradient], unknowns: us
     // Terms with the same inner factor are added up first, and multiplied by it once.
     let mut columns = vec![BTreeMap::<NodeId, Vec<Value>>::new(); unknowns + 2];
     for (leaf, outer) in graph.gradient(value) {
+        if let Node::Input(Input::Weight(index)) = graph.nodes[leaf] {
+            let [s, rate] = [Input::Remaining, Input::Rate(index)].map(|input| graph.input(input));
+            let (square, term) = (graph.product(s, s), graph.product(outer, rate));
+            columns[unknowns + 1].entry(square.node).or_default().push(term);
+            continue;
+        }
         let itself = [(leaf, Value::real(1.0))];
         let inner = if let Node::Symbol(symbol) = graph.nodes[leaf] { &chain[symbol][..] } else { &itself };
         for &(input, inner) in inner {

@@ -1,6 +1,6 @@
 //! What is recorded about one answer. Each part of a computation returns its own.
 
-use super::Stage;
+use super::{Method, Stage};
 use crate::endgame::{Basis, Settled};
 
 #[derive(Clone, Default)]
@@ -14,6 +14,11 @@ pub(crate) struct Books {
     pub failed_paths: u64,
     /// What the answer rests on if it has no doubts, unless that is the numerical judgement of its paths.
     pub basis: Option<Basis>,
+    /// A bound on the isolated solutions that is below the Bézout number.
+    pub bound: Option<u64>,
+    pub method: Option<Method>,
+    /// What the presolve changed, in words.
+    pub presolve: Vec<String>,
 }
 
 fn add_once(list: &mut Vec<String>, entry: String) {
@@ -31,10 +36,14 @@ impl Books {
         add_once(&mut self.warnings, warning);
     }
 
+    pub fn omit(&mut self, what: String) {
+        add_once(&mut self.omitted, what);
+    }
+
     pub fn absorb(&mut self, other: Books) {
         self.stages.extend(other.stages);
         other.doubts.into_iter().for_each(|reason| self.doubt(reason));
-        other.omitted.into_iter().for_each(|what| add_once(&mut self.omitted, what));
+        other.omitted.into_iter().for_each(|what| self.omit(what));
         other.warnings.into_iter().for_each(|warning| self.warn(warning));
         self.failed_paths += other.failed_paths;
     }

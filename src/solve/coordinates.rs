@@ -9,7 +9,7 @@ use crate::homotopy::{Linear, Point, Precise};
 use crate::numeric::{
     Big, C64, Scalar, dot, largest, largest_position, rough_reciprocal, size, widen, widen_all,
 };
-use crate::track::thresholds::CLEAR_OF_ERROR;
+use crate::track::thresholds::{CLEAR_OF_ERROR, DOUBLE_ERROR};
 
 impl Problem {
     pub fn variables(&self) -> usize {
@@ -22,18 +22,40 @@ impl Problem {
         largest(bits()) + largest(bits().map(|bits| -bits))
     }
 
+    /// How many units the origin is from the user's, in the variable where that is most.
+    pub fn origin_distance(&self) -> f64 {
+        let origin = self.way_back.iter().flat_map(|way| way.to_user.constants());
+        origin.zip(&self.places).map(|(origin, place)| size(origin) / place.2).fold(0.0, f64::max)
+    }
+
+    /// Whether a coordinate of the user's is a sum that is no more than `margin` times its error.
+    pub fn cancels(&self, Found { point, error, .. }: &Found, margin: f64) -> bool {
+        self.way_back.as_ref().is_some_and(|way| {
+            let x = self.affine(point);
+            let error = |(&(h, _, unit), &x): (&(usize, usize, f64), &C64)| {
+                margin * (error * (unit + size(x)) / size(point[h]) + DOUBLE_ERROR * size(x))
+            };
+            way.to_user.cancels(&x, &self.places.iter().zip(&x).map(error).collect::<Vec<_>>())
+        })
+    }
+
     /// The point of the conjugate solution. Charts are complex, so with them it is not the conjugate point.
     pub fn conjugate(&self, point: &Point) -> Point {
         if !self.charts.is_empty() {
             return self.point_at(&self.to_user(point).iter().map(C64::conj).collect::<Vec<_>>());
         }
+        // The two of an isotropic pair have one unit, and trade places.
+        let mut mirror: Vec<_> = (0..point.len()).collect();
+        for pair in self.way_back.iter().flat_map(|way| &way.change.pairs) {
+            mirror.swap(self.places[pair.positions[0]].1, self.places[pair.positions[1]].1);
+        }
         let conjugate = |own: &Arc<Precise>| Precise {
-            x: own.x.iter().map(Big::conjugate).collect(),
-            errors: own.errors.clone(),
+            x: mirror.iter().map(|&i| own.x[i].conjugate()).collect(),
+            errors: mirror.iter().map(|&i| own.errors[i]).collect(),
         };
         Point {
             precise: point.precise.as_ref().map(conjugate).map(Arc::new),
-            ..point.iter().map(C64::conj).collect()
+            ..mirror.iter().map(|&i| point[i].conj()).collect()
         }
     }
 
@@ -77,11 +99,14 @@ impl Problem {
             let scaled = (x[own].times(&Big::of(unit, 64)), errors[own] + unit.log2());
             quotient(&scaled, &(x[h].clone(), errors[h]))
         };
-        self.places.iter().map(coordinate).collect()
+        let x: Vec<_> = self.places.iter().map(coordinate).collect();
+        self.way_back.as_ref().map(|way| way.to_user.precise_image(&x)).unwrap_or(x)
     }
 
     /// The point with these coordinates and errors. Projective groups are on their charts.
     pub fn point_at_precisely(&self, x: &[(Big, f64)]) -> Point {
+        let changed = self.way_back.as_ref().map(|way| way.from_user.precise_image(x));
+        let x = changed.as_deref().unwrap_or(x);
         let (count, bits) = (self.space().coordinates(), x.iter().map(|x| x.0.bits()).max().unwrap_or(64));
         let mut precise =
             Precise { x: vec![Big::of(1.0, bits); count], errors: vec![f64::NEG_INFINITY; count] };
@@ -108,6 +133,18 @@ impl Problem {
 
     /// The user's coordinates of a finite point. Projective groups are on their charts.
     pub fn to_user(&self, point: &[C64]) -> Vec<C64> {
+        let x = self.affine(point);
+        self.way_back.as_ref().map(|way| way.to_user.image(&x)).unwrap_or(x)
+    }
+
+    /// The same less the origin, if that was moved. It has the digits that adding the origin rounds away.
+    pub fn offset(&self, point: &[C64]) -> Option<Vec<C64>> {
+        let way = self.way_back.as_ref().filter(|way| way.change.moves_origin())?;
+        Some(way.to_user.linear_part(&self.affine(point)))
+    }
+
+    /// The problem's own variables, unscaled.
+    fn affine(&self, point: &[C64]) -> Vec<C64> {
         let mut inverse = (usize::MAX, C64::ZERO);
         let coordinate = |&(h, own, unit): &(usize, usize, f64)| {
             if inverse.0 != h {
@@ -129,6 +166,20 @@ impl Problem {
 
     /// The normalised point with these coordinates. Projective groups may have any scale.
     pub fn point_at(&self, x: &[C64]) -> Point {
+        match &self.way_back {
+            Some(way) => self.projective(&way.from_user.image(x)),
+            None => self.projective(x),
+        }
+    }
+
+    pub fn point_at_offset(&self, offset: &[C64]) -> Point {
+        match &self.way_back {
+            Some(way) => self.projective(&way.from_user.linear_part(offset)),
+            None => self.projective(offset),
+        }
+    }
+
+    fn projective(&self, x: &[C64]) -> Point {
         let mut point = vec![C64::ONE; self.space().coordinates()];
         self.places.iter().zip(x).for_each(|(&(_, own, unit), x)| point[own] = x / unit);
         for (variables, form) in &self.charts {
@@ -139,16 +190,25 @@ impl Problem {
         point.into()
     }
 
-    /// A slice of a space with one group, in the user's coordinates.
-    pub fn slice_to_user(&self, slice: &Linear) -> Vec<C64> {
+    /// A slice of a space with one group, in the user's coordinates less the origin.
+    pub fn slice_to_offsets(&self, slice: &Linear) -> Vec<C64> {
         let coefficient = |coordinate: usize| crate::numeric::narrow(slice.coefficients[coordinate]);
-        [coefficient(0)]
-            .into_iter()
-            .chain(self.places.iter().map(|&(_, own, unit)| coefficient(own) / unit))
-            .collect()
+        let form: Vec<_> = self.places.iter().map(|&(_, own, unit)| coefficient(own) / unit).collect();
+        let form = self.way_back.as_ref().map(|way| way.from_user.pulled_back(&form)).unwrap_or(form);
+        [vec![coefficient(0)], form].concat()
     }
 
-    pub fn slice_from_user(&self, form: &[C64]) -> Linear {
+    pub fn slice_to_user(&self, slice: &Linear) -> Vec<C64> {
+        let mut form = self.slice_to_offsets(slice);
+        let origin = self.way_back.iter().flat_map(|way| way.to_user.constants());
+        let shift: C64 = origin.zip(&form[1..]).map(|(origin, c)| origin * c).sum();
+        form[0] -= shift;
+        form
+    }
+
+    pub fn slice_from_offsets(&self, form: &[C64]) -> Linear {
+        let changed = self.way_back.as_ref().map(|way| [&form[..1], &way.to_user.pulled_back(&form[1..])].concat());
+        let form = changed.as_deref().unwrap_or(form);
         let scaled: Vec<_> = [form[0]]
             .into_iter()
             .chain(self.places.iter().zip(&form[1..]).map(|(place, c)| c * place.2))

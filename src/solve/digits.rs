@@ -70,7 +70,9 @@ pub(crate) fn singular_digits(problem: &Problem, found: &[Found], wanted: Option
         (0..found.len()).any(|index| is_shown(index) && !problem.fits_double(&found[index].point));
     let parting = crowded(problem, found).into_iter().any(is_shown) || is_beyond_double;
     let asked = wanted.map_or(0, |digits| digits_for(digits, problem.input.least_horizon()));
-    asked.max(if parting { parting_digits(problem) } else { 0 })
+    let cancels = found.iter().any(|found| found.is_singular && problem.cancels(found, OWN_DIGITS));
+    let cancelling = if cancels { problem.origin_distance().log2().max(0.0) as u32 } else { 0 };
+    asked.max(if parting || cancels { parting_digits(problem) } else { 0 }) + cancelling
 }
 
 /// Those that singular solutions need if they are close to others.
@@ -95,25 +97,27 @@ impl Digits<'_> {
     /// Each range holds the solutions of one system. Returns the positions of those that lack digits.
     pub fn give(&self, found: &mut [Found], systems: &[Range<usize>]) -> Result<Vec<usize>> {
         let problem = self.problem;
+        let needs_parts = |own: &Found| {
+            own.digits.is_some() || self.is_complex && problem.is_real(own) || problem.cancels(own, OWN_DIGITS)
+        };
         let lacks_digits = |own: &Found| {
             let is_faint = |&c: &C64| size(c) <= OWN_DIGITS * own.error && own.error > 0.0;
-            self.wanted.is_some() || own.point.iter().any(is_faint) || self.is_complex && problem.is_real(own)
+            own.point.iter().any(is_faint) || needs_parts(own)
         };
         let mut chosen = Vec::new();
         for (index, own) in found.iter_mut().enumerate() {
             let is_beyond_double = !problem.fits_double(&own.point);
             own.digits = self.wanted.or(is_beyond_double.then_some(LEAST_DIGITS)).map(|digits| digits as u16);
-            chosen.extend((is_beyond_double || lacks_digits(own)).then_some(index));
+            chosen.extend(lacks_digits(own).then_some(index));
         }
         let mut lacking = Vec::new();
-        let (whole, ordinary): (Vec<_>, Vec<_>) = chosen.into_iter().partition(|&index| {
-            found[index].digits.is_some() || self.is_complex && problem.is_real(&found[index])
-        });
+        let (whole, ordinary): (Vec<_>, Vec<_>) = chosen.into_iter().partition(|&index| needs_parts(&found[index]));
         for (chosen, has_parts) in
             [(ordinary, false), (whole, true)].into_iter().filter(|pair| !pair.0.is_empty())
         {
             // A part can be as much smaller than its coordinate as any other number than one.
             let zero = (self.horizon)(&chosen).bits();
+            let zero = zero + problem.origin_distance().log2().max(0.0);
             let digits = if has_parts { zero + self.wanted.map_or(REPORTED_BITS, bits_for) } else { 53.0 };
             let is_plain = |&index: &usize| !has_parts && found[index].point.precise.is_none();
             let plain: Vec<_> = chosen.iter().copied().filter(is_plain).collect();

@@ -85,7 +85,7 @@ impl LastStep {
 
     /// Intersects, from at most `most_points` of each group's witness points.
     pub fn measure(&self, run: &Run, method: Method, most_points: usize, seed: u64) -> Result<Measured> {
-        let (curve, start) = (self.curve(most_points), run.options.cone_start);
+        let (curve, start) = (self.curve(most_points), run.options.cone_start.unwrap_or_default());
         let steps = || run.tracker.counts().host_steps + run.tracker.counts().device_steps;
         // The stream must differ from the one that drew the slices.
         let (before, mut random, started) = (steps(), Random::new(seed).fork(), Instant::now());

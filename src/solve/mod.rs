@@ -10,6 +10,9 @@ pub(crate) mod intersection;
 mod last_step;
 mod options;
 mod order;
+mod plan;
+mod polyhedral;
+mod presolved;
 pub(crate) mod problem;
 pub(crate) mod report;
 mod result;
@@ -56,6 +59,7 @@ pub fn decompose(system: &System, options: &Options) -> Result<Solutions> {
     if options.method == Method::TotalDegree {
         return Err(Error::Invalid("total degree gives no witness sets, so it cannot decompose".into()));
     }
+    run.options.isolated = false;
     let mut solved = strategy::solve(&mut run, system, false, None)?;
     crate::components::decompose(&mut run, &mut solved)?;
     solved.report(&run, system)

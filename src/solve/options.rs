@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use serde::{Deserialize, Serialize};
+
 use crate::backend::gpu::GpuSettings;
 use crate::track::{Monitor, Progress};
 
@@ -20,16 +22,23 @@ pub enum Backend {
 }
 
 /// How start points are made.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
     /// Equation by equation, with one homotopy for each.
-    #[default]
     UGeneration,
     /// Equation by equation, with two homotopies for each.
     Regeneration,
     /// All equations at once. If any path fails or ends at a singular point, u-generation takes over.
     TotalDegree,
+    /// `Polyhedral` if that takes far fewer paths, and otherwise `UGeneration`. Choosing a [`ConeStart`]
+    /// or keeping the order of the equations selects `UGeneration`.
+    #[default]
+    Auto,
+    /// From the mixed cells of the equations' monomials. If it cannot be shown that there is no solution
+    /// set of positive dimension, u-generation takes over, unless [`Options::isolated`] waives that.
+    Polyhedral,
 }
 
 /// Where the paths of u-generation start.
@@ -51,7 +60,9 @@ pub enum ConeStart {
 pub struct Options {
     pub(crate) backend: Backend,
     pub(crate) method: Method,
-    pub(crate) cone_start: ConeStart,
+    pub(crate) cone_start: Option<ConeStart>,
+    pub(crate) isolated: bool,
+    pub(crate) presolve: bool,
     pub(crate) seed: u64,
     pub(crate) threads: usize,
     pub(crate) keep_order: bool,
@@ -71,7 +82,9 @@ impl Default for Options {
         Options {
             backend: Backend::default(),
             method: Method::default(),
-            cone_start: ConeStart::default(),
+            cone_start: None,
+            isolated: false,
+            presolve: true,
             seed: 0,
             threads: 0,
             keep_order: false,
@@ -99,7 +112,24 @@ impl Options {
 
     /// Chooses where u-generation starts.
     pub fn cone_start(self, cone_start: ConeStart) -> Self {
-        Options { cone_start, ..self }
+        Options { cone_start: Some(cone_start), ..self }
+    }
+
+    /// Looks only for isolated solutions, and says so in [`Solutions::omitted`](crate::Solutions::omitted).
+    pub fn isolated(self, isolated: bool) -> Self {
+        Options { isolated, ..self }
+    }
+
+    /// Whether to change the variables and combine the equations where that saves work, as is the default.
+    /// Results are in the system's own variables either way.
+    pub fn presolve(self, presolve: bool) -> Self {
+        Options { presolve, ..self }
+    }
+
+    /// A setting that only u-generation has selects it.
+    pub(crate) fn chosen_method(&self) -> Method {
+        let is_implied = self.method == Method::Auto && (self.keep_order || self.cone_start.is_some());
+        if is_implied { Method::UGeneration } else { self.method }
     }
 
     /// Seeds every random choice. On the CPU, one seed gives the same solutions in the same order

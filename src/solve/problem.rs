@@ -3,6 +3,8 @@
 //! A projective group becomes an affine one with a generic chart `c·x = 1` as one more equation. So
 //! the cascade only ever solves affine systems, and always drops what lies at infinity.
 
+use std::sync::Arc;
+
 use super::Stage;
 use super::books::Books;
 use super::order::cheapest_order;
@@ -12,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::homotopy::{Equations, Exact, Graded, LazyExact, Linear, Space, independent_forms};
 use crate::numeric::{C64, Cdd, Random, widen};
 use crate::poly::{GroupKind, System};
+use crate::presolve::WayBack;
 use crate::slp::{Bounded, Coefficient, Evaluator, Graph, Import, Value};
 
 #[derive(Clone, Default)]
@@ -19,8 +22,6 @@ pub(crate) struct Setup {
     /// Whether each variable group gets a projective space of its own.
     pub separate_groups: bool,
     pub keep_order: bool,
-    /// The length in bits of the numbers that the user wrote, if the system has random ones too.
-    pub digits: Option<f64>,
     /// Charts to use again, in the user's coordinates.
     pub charts: Option<Vec<Vec<C64>>>,
     /// Linear equations from this position on are tracked like the others, and not eliminated.
@@ -44,25 +45,48 @@ pub(crate) struct Problem {
     pub charts: Vec<(Vec<usize>, Vec<C64>)>,
     /// For each variable, its homogeniser's coordinate, its own, and its unit.
     pub(super) places: Vec<(usize, usize, f64)>,
+    /// There if the variables are not the user's.
+    pub(super) way_back: Option<Arc<WayBack>>,
+    /// The user's own equations, if these are others.
+    pub(super) written: Option<Arc<Problem>>,
+}
+
+/// A system whose written degrees are true, with the units of its variables.
+#[derive(Clone)]
+pub(crate) struct Scaled {
+    pub system: System,
+    pub units: Vec<f64>,
+    pub input: InputSize,
+}
+
+impl Scaled {
+    /// `digits` is the length in bits of the numbers that the user wrote, if the system has random ones too.
+    pub fn of(written: &System, digits: Option<f64>) -> Result<Scaled> {
+        if written.variables.is_empty() {
+            return Err(Error::Invalid("the system has no variables".into()));
+        }
+        let system = written.simplified()?;
+        let Scaling { units, spread } = Scaling::of(&system);
+        let input = InputSize {
+            digits: digits.unwrap_or_else(|| written.written_bits()),
+            range: if digits.is_some() { spread } else { spread.max(written.written_range(&units)) },
+            degree: system.degrees().iter().map(|degrees| degrees.iter().sum()).max().unwrap_or(0),
+        };
+        Ok(Scaled { system, units, input })
+    }
 }
 
 impl Problem {
     pub fn new(system: &System, setup: &Setup, random: &mut Random) -> Result<Problem> {
-        if system.variables.is_empty() {
-            return Err(Error::Invalid("the system has no variables".into()));
-        }
-        let simplified = system.simplified()?;
-        let Scaling { units, spread } = Scaling::of(&simplified);
-        let degree = simplified.degrees().iter().map(|degrees| degrees.iter().sum()).max().unwrap_or(0);
-        let input = InputSize {
-            digits: setup.digits.unwrap_or_else(|| system.written_bits()),
-            range: if setup.digits.is_some() { spread } else { spread.max(system.written_range(&units)) },
-            degree,
-        };
-        let (problem, cancelling) = Problem::scaled(simplified.clone(), &units, input, setup, random)?;
+        Problem::of(&Scaled::of(system, None)?, setup, random)
+    }
+
+    pub fn of(scaled: &Scaled, setup: &Setup, random: &mut Random) -> Result<Problem> {
+        let Scaled { ref system, ref units, input } = *scaled;
+        let (problem, cancelling) = Problem::scaled(system.clone(), units, input, setup, random)?;
         let is_doubtful = cancelling.len() > 1 && input.least_horizon() != crate::endgame::Horizon::ORDINARY;
-        match is_doubtful.then(|| simplified.with_linear_part_reduced(&cancelling, &units)).flatten() {
-            Some(reduced) => Ok(Problem::scaled(reduced, &units, input, setup, random)?.0),
+        match is_doubtful.then(|| system.with_linear_part_reduced(&cancelling, units)).flatten() {
+            Some(reduced) => Ok(Problem::scaled(reduced, units, input, setup, random)?.0),
             None => Ok(problem),
         }
     }
@@ -119,6 +143,8 @@ impl Problem {
             has_real_coefficients: system.has_real_coefficients(),
             input,
             places,
+            way_back: None,
+            written: None,
         };
         let (origins, has_cancelled) = problem.sort_equations(degrees, setup);
         let (space, places, forms) =

@@ -3,6 +3,7 @@
 use super::books::Books;
 use super::digits::{Digits, MOST_DIGITS, decimals};
 use super::problem::Problem;
+use super::result::Origin;
 use super::run::Run;
 use super::tally::Solved;
 use super::witness::{Found, Variety};
@@ -30,7 +31,8 @@ pub(crate) struct Describer<'a> {
 
 impl<'a> Describer<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        Describer { problem, evaluator: Evaluator::new(&problem.equations.graph, &problem.all) }
+        let written = problem.written.as_deref().unwrap_or(problem);
+        Describer { problem, evaluator: Evaluator::new(&written.equations.graph, &written.all) }
     }
 
     /// `parameters` are the values of the system's parameters, if it has any.
@@ -71,18 +73,22 @@ impl<'a> Describer<'a> {
             } else {
                 found.condition.min(SINGULAR_CONDITION)
             },
+            offset: problem.offset(&found.point),
         }
     }
 
-    pub fn residual(&self, point: &[C64], parameters: &[C64]) -> f64 {
+    pub fn residual(&self, point: &Point, parameters: &[C64]) -> f64 {
         relative_size(&self.evaluator.evaluate(&self.symbols(point, parameters)))
     }
 
     /// In the bound on the terms, a coordinate counts as at least one unit: zero has no relative error.
-    fn symbols(&self, point: &[C64], parameters: &[C64]) -> Vec<Bounded> {
+    fn symbols(&self, point: &Point, parameters: &[C64]) -> Vec<Bounded> {
+        let written = self.problem.written.as_deref();
+        let moved = written.map(|written| written.point_at(&self.problem.reported(point)));
+        let (point, space) = (moved.as_ref().unwrap_or(point), written.unwrap_or(self.problem).space());
         let modulus = |z: C64| z.norm_sqr().sqrt().max(size(z));
         let mut symbols = Vec::with_capacity(point.len() + parameters.len());
-        for group in &self.problem.space().groups {
+        for group in &space.groups {
             let unit = modulus(point[group.start]);
             symbols.extend(
                 point[group.clone()].iter().map(|&value| Bounded { value, terms: modulus(value).max(unit) }),
@@ -178,6 +184,7 @@ impl Run {
                 x: problem.to_user(&found.point),
                 precise: found.point.precise.as_deref().map(all_digits),
                 multiplicity: found.multiplicity,
+                offset: problem.offset(&found.point),
             };
             components.push(Component {
                 dimension: set.dimension,
@@ -191,6 +198,11 @@ impl Run {
                 points: set.points.iter().map(point).collect(),
             });
         }
+        let slices = &variety.slices[..components.iter().map(|own| own.dimension).max().unwrap_or(0)];
+        let origin = problem.way_back.as_ref().filter(|way| way.change.moves_origin()).map(|way| Origin {
+            x: way.change.origin.iter().map(|x| x.re.to_string()).collect(),
+            slices: slices.iter().map(|slice| problem.slice_to_offsets(slice)[0]).collect(),
+        });
         solutions.reverse();
         remove_flawed(&mut solutions).into_iter().for_each(|reason| books.doubt(reason));
         solutions.sort_by_cached_key(|solution| !solution.real);
@@ -200,6 +212,9 @@ impl Run {
             complete: books.doubts.is_empty(),
             basis: books.doubts.is_empty().then(|| books.basis.unwrap_or(Basis::Numerical)),
             paths: self.path_counts(&books),
+            method: books.method,
+            presolve: books.presolve,
+            origin,
             reasons: books.doubts,
             warnings: system
                 .notices

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Method;
 use crate::endgame::Basis;
 use crate::formats::Version;
 use crate::numeric::C64;
@@ -18,6 +19,13 @@ pub struct Solutions {
     /// Why the result is complete. Absent if it is not, or if it was saved before this was recorded.
     #[serde(default)]
     pub basis: Option<Basis>,
+    /// The method that was used. Absent if the solutions came from those of another system, or if the
+    /// result was saved before this was recorded.
+    #[serde(default)]
+    pub method: Option<Method>,
+    /// How the system was changed for solving, in words.
+    #[serde(default)]
+    pub presolve: Vec<String>,
     /// Why the result is not complete.
     pub reasons: Vec<String>,
     /// What else the user should know.
@@ -43,6 +51,17 @@ pub struct Solutions {
     pub(crate) system: String,
     /// For each projective group, the form `c` with `c·x = 1` at the witness points.
     pub(crate) charts: Vec<Vec<C64>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) origin: Option<Origin>,
+}
+
+/// A point near the solutions, where those are too far out for `f64` to show how they lie to each other.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Origin {
+    /// Integers or fractions.
+    pub x: Vec<String>,
+    /// The value there of each slice of the largest component.
+    pub slices: Vec<C64>,
 }
 
 /// An isolated solution.
@@ -66,6 +85,9 @@ pub struct Solution {
     pub residual: f64,
     /// An estimate of the norm of the scaled Jacobian's inverse. It is 1e32 at a singular solution.
     pub condition: f64,
+    /// The coordinates less the result's origin, if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) offset: Option<Vec<C64>>,
 }
 
 /// A solution set of positive dimension, as a witness set.
@@ -98,6 +120,9 @@ pub struct WitnessPoint {
     pub precise: Option<Vec<[String; 2]>>,
     /// The number of paths that end here.
     pub multiplicity: u32,
+    /// The coordinates less the result's origin, if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) offset: Option<Vec<C64>>,
 }
 
 /// How many paths were tracked, and what became of them.

@@ -8,8 +8,10 @@ use super::digits::MOST_DIGITS;
 use super::{Backend, BackendUse, Options, PathCounts};
 use crate::backend::cpu;
 use crate::backend::gpu::Gpu;
+use crate::endgame::Counter;
 use crate::error::{Error, Result};
 use crate::numeric::Random;
+use crate::poly::System;
 use crate::track::{Device, Tracker};
 
 pub(crate) struct Run {
@@ -46,8 +48,12 @@ impl Run {
                 gpu.name()
             ));
         }
-        let (options, random) = (options.clone(), Random::for_solver(options.seed));
+        let (options, random) = (options.clone().method(options.chosen_method()), Random::for_solver(options.seed));
         Ok(Run { options, tracker, random, started })
+    }
+
+    pub fn counter<'a>(&self, system: &'a System) -> Counter<'a> {
+        Counter::new(system, self.options.exact_count.then_some(self.options.seed))
     }
 
     pub fn path_counts(&self, books: &Books) -> PathCounts {

@@ -2,7 +2,11 @@
 
 use std::io::{self, Write};
 
+use num_rational::BigRational;
+
 use super::books::Books;
+use super::plan::MOST_SEARCH;
+use super::presolved::Presolved;
 use super::problem::{Problem, Setup};
 use super::report::Describer;
 use super::run::Run;
@@ -11,8 +15,8 @@ use super::{Component, Solutions};
 use crate::error::{Error, Result};
 use crate::formats::{Saved, read_decimal, read_saved, read_system};
 use crate::homotopy::Point;
-use crate::numeric::{Big, C64, Scalar, size};
-use crate::poly::{GroupKind, System};
+use crate::numeric::{Big, C64, Scalar, largest, size};
+use crate::poly::{Constant, GroupKind, System};
 
 /// The error of a stored point whose condition number is not stored.
 const STORED_ERROR: f64 = 1e-13;
@@ -44,6 +48,20 @@ impl Solutions {
             Err(damaged("its variables are not its system's"))
         }
     }
+
+    fn exact_origin(&self) -> Result<Vec<Constant>> {
+        let Some(origin) = &self.origin else { return Ok(vec![Constant::integer(0); self.variables.len()]) };
+        let read = |text: &String| Some(Constant::from(text.parse::<BigRational>().ok()?)).filter(|x| x.to_c64().is_finite());
+        let exact: Option<Vec<_>> = origin.x.iter().map(read).collect();
+        exact.filter(|x| x.len() == self.variables.len() && self.charts.is_empty()).ok_or_else(|| damaged("its origin is malformed"))
+    }
+}
+
+/// Whether a point is known better than `f64` gives it. The digits of a far origin do not count.
+fn has_further_digits(point: &Point) -> bool {
+    point.precise.as_ref().is_some_and(|own| {
+        largest(own.errors.iter().copied()) < largest(own.x.iter().map(Big::log_size)) - f64::from(f64::MANTISSA_DIGITS)
+    })
 }
 
 fn damaged(cause: &str) -> Error {
@@ -104,19 +122,22 @@ impl Run {
             first_added: Some(solved),
             ..Setup::default()
         };
-        let problem = Problem::new(system, &setup, &mut self.random)?;
-        let mut earlier = problem.clone();
+        let problem = Presolved::about(system, result.exact_origin()?, MOST_SEARCH)?.problem(&setup, &mut self.random)?;
+        let mut earlier = Problem { written: None, ..problem.clone() };
         earlier.all.truncate(solved);
         let describer = Describer::new(&earlier);
-        let found = |x: &[C64],
+        let found = |(x, offset): (&[C64], &Option<Vec<C64>>),
                      precise: &Option<Vec<[String; 2]>>,
                      multiplicity: u32,
                      is_singular: bool,
                      condition: f64| {
-            if x.len() != n {
+            if x.len() != n || offset.as_ref().is_some_and(|offset| offset.len() != n) {
                 return Err(damaged("a point has the wrong number of coordinates"));
             }
-            let point = problem.stored_point(x, precise.as_deref())?;
+            let mut point = problem.stored_point(x, precise.as_deref())?;
+            if let Some(offset) = offset.as_ref().filter(|_| !has_further_digits(&point)) {
+                point = problem.point_at_offset(offset);
+            }
             if !point.iter().all(|c| c.is_finite())
                 || multiplicity == 0
                 || describer.residual(&point, &[]) > FOREIGN_RESIDUAL
@@ -137,10 +158,12 @@ impl Run {
         if !longest.iter().all(|form| form.len() == n + 1 && is_form(form)) {
             return Err(damaged("a slice has the wrong number of coefficients"));
         }
-        let mut variety = Variety {
-            slices: longest.iter().map(|form| problem.slice_from_user(form)).collect(),
-            sets: Vec::new(),
+        let at_origin = result.origin.iter().flat_map(|origin| origin.slices.iter().copied().map(Some));
+        let slice = |(form, value): (&Vec<C64>, Option<C64>)| {
+            problem.slice_from_offsets(&[&[value.unwrap_or(form[0])], &form[1..]].concat())
         };
+        let slices = longest.iter().zip(at_origin.chain(std::iter::repeat(None))).map(slice).collect();
+        let mut variety = Variety { slices, sets: Vec::new() };
         let tracked = problem.sources.iter().filter(|&&source| source < solved).count();
         let can_have = |dimension: usize| {
             problem.equations.freedom().checked_sub(dimension).is_some_and(|rows| rows <= tracked)
@@ -157,7 +180,7 @@ impl Run {
             }
             let points: Vec<_> = points
                 .iter()
-                .map(|point| found(&point.x, &point.precise, point.multiplicity, point.multiplicity > 1, 1.0))
+                .map(|point| found((&point.x, &point.offset), &point.precise, point.multiplicity, point.multiplicity > 1, 1.0))
                 .collect::<Result<_>>()?;
             if !points.iter().all(|found| {
                 variety.slices[..*dimension]
@@ -174,7 +197,7 @@ impl Run {
         let points = result
             .solutions
             .iter()
-            .map(|s| found(&s.x, &s.precise, s.multiplicity, s.singular, s.condition))
+            .map(|s| found((&s.x, &s.offset), &s.precise, s.multiplicity, s.singular, s.condition))
             .collect::<Result<_>>()?;
         variety.sets.push(WitnessSet { dimension: 0, points, is_irreducible: false });
         let mut books = Books::default();

@@ -106,7 +106,7 @@ pub(crate) fn cut(run: &mut Run, curve: &Curve, task: &Task) -> Result<(Cut, Boo
         curve.slices.is_empty() && curve.rows + 1 == all.len() && run.options.method != Method::Regeneration;
     let mut policy =
         Policy { care, is_checked: is_large && !curve.slices.is_empty(), is_last_stage, ..task.policy };
-    let (mut start, mut earlier) = (run.options.cone_start, None::<Cut>);
+    let (mut start, mut earlier) = (run.options.cone_start.unwrap_or_default(), None::<Cut>);
     loop {
         let (mut ends, paths) =
             curve.intersect(run.options.method, start, &run.tracker, policy, &mut run.random)?;

@@ -1,20 +1,24 @@
-//! Chooses how to solve a system: in its groups or with them merged, by the cascade or at once.
+//! Carries out the plan for a system: from a polyhedral start, or by the cascade in its groups or in one.
 
 use std::time::Instant;
 
 use super::books::Books;
 use super::cascade::{Cascade, too_many_paths};
+use super::plan::{Estimate, Plan};
+use super::presolved::Presolved;
 use super::problem::{Problem, Setup};
 use super::run::Run;
 use super::stage::Cut;
 use super::tally::Solved;
 use super::witness::{Sliced, Variety, WitnessSet};
-use super::{Method, Stage};
+use super::{Method, Stage, polyhedral};
 use crate::components::without_redundant;
-use crate::endgame::{Policy, settle};
+use crate::endgame::{Counter, Policy, settle};
 use crate::error::{Error, Result};
 use crate::homotopy::{Homotopy, TotalDegree};
 use crate::poly::System;
+
+pub(super) const POSITIVE_DIMENSION: &str = "solution sets of positive dimension";
 
 /// From this degree on, one polynomial in one unknown starts from roots of unity. A power of a
 /// generic form would vary over more than the range of the numbers.
@@ -25,35 +29,66 @@ pub(crate) fn solve(run: &mut Run, system: &System, use_groups: bool, digits: Op
     if let Some(name) = system.parameters.first() {
         return Err(Error::Invalid(format!("the parameter {name} has no value")));
     }
-    let setup = Setup { keep_order: run.options.keep_order, digits, ..Setup::default() };
     let use_groups = use_groups && run.options.method != Method::TotalDegree && system.groups.len() > 1;
-    let mut solved = settled(run, system, |run, policy| {
+    let Plan { presolved, start } = Plan::of(run, system, use_groups, digits)?;
+    if std::env::var("DBG").is_ok() { eprintln!("plan {:?} {:?} {:?} {:?}", presolved.account, presolved.scaled.input, start.as_ref().map(|s| (s.volume(), s.operations())), run.started.elapsed()); }
+    if std::env::var("SHOW").is_ok() { eprintln!("{}", presolved.scaled.system); }
+    let counter = &run.counter(&presolved.scaled.system);
+    let sparse = start.map(|start| polyhedral::solve(run, &presolved, &start, counter)).transpose()?.flatten();
+    let mut solved = match sparse {
+        Some(sparse) if sparse.books.doubts.is_empty() => sparse,
+        Some(sparse) => match by_cascade(run, &presolved, use_groups, counter) {
+            Ok(other) if other.books.doubts.is_empty() => other,
+            Ok(_) | Err(Error::TooManyPaths { .. }) => sparse,
+            Err(error) => return Err(error),
+        },
+        None => by_cascade(run, &presolved, use_groups, counter)?,
+    };
+    if run.options.method == Method::Polyhedral && solved.books.method != Some(Method::Polyhedral) {
+        solved.books.warn("a polyhedral start cannot show that it finds all solutions of this system, so u-generation was used".into());
+    }
+    if run.options.isolated {
+        solved.variety.sets.retain(|set| set.dimension == 0);
+        solved.books.omit(POSITIVE_DIMENSION.into());
+    } else if !solved.books.omitted.is_empty() {
+        solved.books.warn("only slices that can lead to isolated solutions were searched; merging the variable groups finds every set of positive dimension".into());
+    }
+    solved.books.presolve = presolved.account.clone();
+    Ok(solved)
+}
+
+fn by_cascade(run: &mut Run, presolved: &Presolved, use_groups: bool, counter: &Counter) -> Result<Solved> {
+    // The cascade can take far fewer paths than the degrees suggest, but no fewer than there are solutions.
+    if Estimate::of(&presolved.scaled.system, use_groups).paths > run.options.max_paths as f64
+        && let Some(count) = counter.count(&run.tracker, 0, true)?
+    {
+        too_many_paths(count.degree as f64, run.options.max_paths)?;
+    }
+    let setup = Setup { keep_order: run.options.keep_order, ..Setup::default() };
+    settled(run, counter, |run, policy| {
         if use_groups {
-            let problem =
-                Problem::new(system, &Setup { separate_groups: true, ..setup.clone() }, &mut run.random)?;
+            let problem = presolved.problem(&Setup { separate_groups: true, ..setup.clone() }, &mut run.random)?;
             if let Some((variety, books)) = isolated_in_groups(run, &problem, policy)? {
                 return Ok(Solved::new(problem, variety, books, run.options.digits));
             }
         }
-        let problem = Problem::new(system, &setup, &mut run.random)?;
+        let problem = presolved.problem(&setup, &mut run.random)?;
         let (variety, books) = whole(run, &problem, policy)?;
         Ok(Solved::new(problem, variety, books, run.options.digits))
-    })?;
-    if !solved.books.omitted.is_empty() {
-        solved.books.warn("only slices that can lead to isolated solutions were searched; merging the variable groups finds every set of positive dimension".into());
-    }
-    Ok(solved)
+    })
 }
 
 /// Repeats an attempt until its answer is known to be complete, or the budget is spent.
 pub(crate) fn settled(
     run: &mut Run,
-    system: &System,
+    counter: &Counter,
     mut attempt: impl FnMut(&mut Run, Policy) -> Result<Solved>,
 ) -> Result<Solved> {
-    let (tracker, seed) = (run.tracker.clone(), run.options.exact_count.then_some(run.options.seed));
-    let (mut solved, verdict) = settle(&tracker, system, seed, |policy| attempt(run, policy))?;
+    let tracker = run.tracker.clone();
+    let (mut solved, verdict) = settle(&tracker, counter, |policy| attempt(run, policy))?;
     solved.books.close(verdict);
+    let is_regeneration = run.options.method == Method::Regeneration;
+    solved.books.method.get_or_insert(if is_regeneration { Method::Regeneration } else { Method::UGeneration });
     Ok(solved)
 }
 
@@ -99,7 +134,7 @@ fn isolated_in_groups(run: &mut Run, problem: &Problem, policy: Policy) -> Resul
     if may_have_missed || !cascade.solutions.is_empty() {
         return Ok(None);
     }
-    cascade.books.omitted.extend(cascade.skipped_types.then(|| "solution sets of positive dimension".into()));
+    cascade.books.omitted.extend(cascade.skipped_types.then(|| POSITIVE_DIMENSION.into()));
     let sets = vec![WitnessSet { dimension: 0, points, is_irreducible: false }];
     Ok(Some((Variety { slices: Vec::new(), sets }, cascade.books)))
 }
@@ -128,7 +163,7 @@ fn total_degree(run: &mut Run, problem: &Problem, policy: Policy) -> Result<Opti
     }
     let equation = cascade.sources[rows - 1] + 1;
     cascade.books.absorb(cut.losses(equation));
-    cascade.rows = rows;
+    (cascade.rows, cascade.books.method) = (rows, Some(Method::TotalDegree));
     cascade.admit(run, [(vec![0], cut.regular)].into())?;
     cascade.solutions.entry(0).or_default().extend(cut.singular);
     cascade.books.stages.push(Stage { equation, paths, seconds: started.elapsed().as_secs_f64() });

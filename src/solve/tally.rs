@@ -31,7 +31,8 @@ impl Solved {
         let (equations, isolated) = (&problem.equations, variety.isolated());
         let is_square = equations.polynomials.len() == equations.freedom();
         let singular = || isolated.iter().filter(|found| found.is_singular);
-        let meets_bound = meets_bound(&problem, &variety);
+        let regular = (isolated.len() - singular().count()) as u64;
+        let meets_bound = books.bound == Some(regular) || meets_bound(&problem, &variety);
         if is_square && singular().any(|found| found.multiplicity == 1) {
             books.doubt("only one path ends at a singular solution, so another was lost".into());
         }
@@ -48,7 +49,7 @@ impl Solved {
         let largest = variety.sets.iter().map(|set| set.dimension).max().filter(|&dimension| dimension > 0);
         let degree = |dimension| variety.points_of(dimension).count() as u64;
         let tally = Tally {
-            regular: (isolated.len() - singular().count()) as u64,
+            regular,
             singular: singular().count() as u64,
             // A singular solution with one path has no known multiplicity, so no count can be met with it.
             with_multiplicity: is_square.then(|| {

@@ -66,6 +66,10 @@ impl Budget {
             if account.is_charging { -operations } else { BUDGET_A_WORK * self.effort * operations };
     }
 
+    pub fn ordinary_work(&self) -> f64 {
+        locked(&self.account).ordinary_work
+    }
+
     /// Returns the ordinary work so far.
     pub fn start_charging(&self) -> f64 {
         let account = &mut *locked(&self.account);

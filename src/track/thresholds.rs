@@ -17,6 +17,8 @@ pub(crate) const DOUBLE_ERROR: f64 = 1e-14;
 pub(crate) const KANTOROVICH: f64 = 1e-4;
 /// Beyond this condition number in affine coordinates, `f64` gives fewer than ten digits.
 pub(crate) const MOST_DOUBLE_CONDITION: f64 = 1e6;
+/// Steps in `f32` measure every coordinate as if it were at least ten times this, so they lose a smaller one.
+pub(crate) const LEAST_IN_SINGLE: f64 = 3e-3;
 
 // Following a path.
 
@@ -83,6 +85,10 @@ pub(crate) const ORDINARY_INPUT: f64 = 16.0;
 pub(crate) const MOST_MISSCALING: f64 = 48.0;
 /// One coordinate can be a power of another. Higher powers than this are looked for only where that is cheap.
 pub(crate) const MOST_POWER: u32 = 3;
+/// A singular value of a scaled Jacobian is zero below the first, for a point that is good to about 1e-14.
+/// Up to the second, the test for isolated solutions does not trust it.
+pub(crate) const NEGLIGIBLE_RANK: f64 = 1e-10;
+pub(crate) const CLEAR_RANK: f64 = 1e-7;
 /// Relative gaps between diverging paths: what two samples of one path can differ by, and far more.
 pub(crate) const MERGED: f64 = 1e-5;
 pub(crate) const APART: f64 = 1e-2;

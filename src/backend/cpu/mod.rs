@@ -13,6 +13,7 @@ mod step;
 mod tape;
 #[cfg(test)]
 mod tests;
+mod weights;
 
 use pulp::{Arch, Simd, WithSimd};
 

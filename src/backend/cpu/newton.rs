@@ -6,6 +6,7 @@ use super::complex::Vector;
 use super::linear_solve::{Swap, solve, solve_again};
 use super::rounding::Rounding;
 use super::tape::Tape;
+use super::weights::weigh;
 use crate::backend::{Iteration, NewtonStepper, Solved, Trial};
 use crate::numeric::lanes::{Double, DoubleDouble, Lanes};
 use crate::numeric::{C64, Cdd, Dd, Polar, Random, Scalar, widen};
@@ -67,6 +68,7 @@ impl<S: Simd> NullaryFnOnce for &mut LaneNewton<S> {
     fn call(self) {
         let (lanes, rough, n) = (self.lanes, self.lanes.rough(), self.units.len());
         let matrix_length = self.tape.places.matrix_length;
+        weigh(lanes, self.tape.places, &mut self.memory);
         self.rounding.measure(lanes, &self.tape, &self.memory[matrix_length..]);
         self.tape.evaluate(lanes, &mut self.memory);
         let (matrix, point) = self.memory.split_at_mut(matrix_length);

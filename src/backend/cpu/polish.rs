@@ -15,6 +15,7 @@ use super::linear_solve::{solve, solve_again};
 use super::rounding::Rounding;
 use super::step::LaneStepper;
 use super::tape::Tape;
+use super::weights::weigh;
 use crate::numeric::lanes::{Double, Lanes, Single};
 use crate::numeric::{C64, Cdd, widen};
 use crate::slp::{Input, Slp};
@@ -67,7 +68,7 @@ impl WithSimd for Build<'_> {
             rough,
             rough_values: Tape::with_outputs_alone(self.values),
             groups: program.groups.clone(),
-            inputs: program.unknowns() + 3 + program.parameters,
+            inputs: tape.places.of(Input::Parameter(program.parameters as u32)) - tape.places.matrix_length,
             tape,
             parts: vec![memory; S::F32_LANES / S::F64_LANES],
             column: vec![Vector::zero(); program.unknowns()],
@@ -137,6 +138,9 @@ impl<S: Simd> LanePolisher<S> {
     #[inline(always)]
     fn factor(&mut self) {
         let (rough, n) = (&mut self.rough, self.column.len());
+        for memory in &mut self.parts {
+            weigh(Double(rough.lanes.0), self.tape.places, memory);
+        }
         for input in 0..self.inputs {
             rough.memory[rough.tape.places.matrix_length + input] =
                 narrowed(&self.parts, self.tape.places.matrix_length + input);

@@ -7,6 +7,7 @@ use super::complex::Vector;
 use super::linear_solve::{Swap, solve};
 use super::rounding::Rounding;
 use super::tape::Tape;
+use super::weights::weigh;
 use crate::backend::{Action, Order, Report, Stepper, Stored};
 use crate::error::Result;
 use crate::numeric::lanes::{Lanes, Rough};
@@ -260,6 +261,7 @@ impl<L: Lanes> pulp::NullaryFnOnce for Step<'_, L> {
         let Step { stepper, orders, reports } = self;
         let lanes = stepper.lanes;
         let packed = stepper.pack(orders);
+        weigh(lanes, stepper.tape.places, &mut stepper.memory);
         stepper.accept(&packed);
         stepper.predict(&packed);
         if orders.iter().any(|order| order.probe) {

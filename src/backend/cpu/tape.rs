@@ -20,11 +20,13 @@ pub(super) struct Bundle {
     pub targets: [u32; WIDEST],
 }
 
-/// Where the inputs are: after the matrix come the unknowns, 1, `s`, `1 - s` and the parameters.
+/// Where the inputs are: after the matrix come the unknowns, 1, `s`, `1 - s`, each weight with its
+/// rate, and the parameters.
 #[derive(Clone, Copy)]
 pub(super) struct Places {
     pub matrix_length: usize,
     unknowns: usize,
+    pub weights: usize,
 }
 
 impl Places {
@@ -36,7 +38,9 @@ impl Places {
                 Input::One => self.unknowns,
                 Input::Remaining => self.unknowns + 1,
                 Input::Elapsed => self.unknowns + 2,
-                Input::Parameter(index) => self.unknowns + 3 + index as usize,
+                Input::Weight(index) => self.unknowns + 3 + 2 * index as usize,
+                Input::Rate(index) => self.unknowns + 4 + 2 * index as usize,
+                Input::Parameter(index) => self.unknowns + 3 + 2 * self.weights + index as usize,
                 Input::Constant(_) => unreachable!("exact programs do not run in lanes"),
             }
     }
@@ -66,7 +70,7 @@ impl<L: Lanes> Tape<L> {
 
     pub fn after_a_matrix_of(matrix_length: usize, slp: &Slp) -> Self {
         let program = &slp.program;
-        let places = Places { matrix_length, unknowns: program.unknowns() };
+        let places = Places { matrix_length, unknowns: program.unknowns(), weights: program.weights };
         let Schedule { order, runs, targets, memory_length } = Schedule::new(program, places);
         let place = |operand: Operand| match operand {
             Operand::Input(input) => places.of(input),

@@ -30,7 +30,7 @@ pub(super) fn homotopy() -> Slp {
     let line = [None, Some(by_x), Some(one), Some(sum(&[[by_x, x], [one, y]], &[])), Some(by_s)];
     let groups = std::iter::once(0..3).collect();
     Slp {
-        program: Program { groups, parameters: 1, instructions, outputs: [conic, line].concat() },
+        program: Program { groups, parameters: 1, weights: 0, instructions, outputs: [conic, line].concat() },
         coefficients,
     }
 }

@@ -27,6 +27,7 @@ impl<'a> Fingerprints<'a> {
             Care::Meticulous => 2,
             Care::Guarded => 3,
         };
+        let care = care + 4 * u8::from(policy.defers) + 8 * u8::from(policy.starts_in_torus);
         let mut bytes = Vec::new();
         put_groups(&mut bytes, &homotopy.space().groups);
         put_program(&mut bytes, &lowered.slp.program);
@@ -96,12 +97,14 @@ fn put_operand(bytes: &mut Vec<u8>, operand: Option<Operand>) {
         Some(Operand::Input(Input::Elapsed)) => (5, 0),
         Some(Operand::Input(Input::Parameter(index))) => (6, index),
         Some(Operand::Input(Input::Constant(index))) => (7, index),
+        Some(Operand::Input(Input::Weight(index))) => (8, index),
+        Some(Operand::Input(Input::Rate(index))) => (9, index),
     };
     bytes.push(kind);
     bytes.extend(index.to_le_bytes());
 }
 
-fn put_program(bytes: &mut Vec<u8>, Program { groups, parameters, instructions, outputs }: &Program) {
+fn put_program(bytes: &mut Vec<u8>, Program { groups, parameters, instructions, outputs, .. }: &Program) {
     put_groups(bytes, groups);
     put_count(bytes, *parameters);
     put_count(bytes, instructions.len());

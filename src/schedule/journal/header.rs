@@ -25,6 +25,11 @@ pub(crate) struct Subject {
 }
 
 impl Subject {
+    /// That of the checkpoint in a folder, if it has a sound one.
+    pub fn stored(folder: &Path) -> Option<Subject> {
+        serde_json::from_str(unwrap(&fs::read(folder.join(HEADER)).ok()?)?.1).ok()
+    }
+
     /// A setting that only one side knows is newer than the other side, and cannot tell them apart.
     fn difference(&self, stored: &Subject) -> Option<String> {
         for (name, now) in &self.settings {

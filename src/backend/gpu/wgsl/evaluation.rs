@@ -122,6 +122,14 @@ fn load_input(code: &mut Code, input: Input) -> Value {
             let coordinate = code.bind(&format!("coordinate(path, {index}u)"));
             code.load(Value::of_vector(&coordinate))
         }
+        Input::Weight(index) | Input::Rate(index) => {
+            let parameter = code.bind(&format!("knots[path.parameters + {index}u].xy"));
+            let cube = "path.remaining * path.remaining * path.remaining";
+            // Vulkan has no `exp` in f64. The host finishes each end with the true weights.
+            let weight = format!("Real(exp(-min(f32({parameter}.x * {cube} + {parameter}.y), 80.0)))");
+            let is_rate = matches!(input, Input::Rate(_));
+            Value::real(code.bind(&if is_rate { format!("-3.0 * {parameter}.x * {weight}") } else { weight }))
+        }
         Input::Parameter(index) => {
             Value::of_vector(&code.bind(&format!("knots[path.parameters + {index}u].xy")))
         }

@@ -1,0 +1,184 @@
+//! The polyhedral homotopy of Huber and Sturmfels, and the straight line from its end to the system.
+//!
+//! The generic system has the coefficients `phase · exp(-lifting)`. The lifting follows the sizes of the
+//! system's own coefficients, so the generic roots are about as large and as small as the wanted ones.
+//! Each mixed cell has units of its own, in which its paths stay near the unit torus.
+
+use std::f64::consts::TAU;
+
+use super::frame::Frame;
+use super::{Equations, Form, Graded, Homotopy, Lowered, Point, Precise, Space};
+use crate::count::{Binomial, Cell, Subdivision};
+use crate::numeric::{C64, Cdd, Random, largest, widen};
+use crate::poly::Monomial;
+use crate::slp::{Coefficient, Graph, Input, Value};
+
+/// At the start, each term outside a cell has a weight below `exp(-START_DEPTH)`.
+const START_DEPTH: f64 = 12.0;
+
+/// A system with given supports and random coefficients. Its rows and unknowns are those of `equations`,
+/// which have one group and no eliminated equation.
+pub(crate) struct GenericSystem<'a> {
+    equations: &'a Equations,
+    supports: &'a [Vec<Monomial>],
+    subdivision: &'a Subdivision,
+    phases: Vec<Vec<C64>>,
+}
+
+impl<'a> GenericSystem<'a> {
+    pub fn new(
+        equations: &'a Equations,
+        supports: &'a [Vec<Monomial>],
+        subdivision: &'a Subdivision,
+        random: &mut Random,
+    ) -> Self {
+        let phases = supports.iter().map(|support| support.iter().map(|_| random.unit()).collect()).collect();
+        GenericSystem { equations, supports, subdivision, phases }
+    }
+
+    /// A row, with each term multiplied by a further factor.
+    fn row(&self, graph: &mut Graph, row: usize, factors: &[Value]) -> Graded {
+        let mut terms = Vec::new();
+        for ((monomial, &phase), &factor) in self.supports[row].iter().zip(&self.phases[row]).zip(factors) {
+            let mut product = Value::real(1.0);
+            for &(unknown, exponent) in monomial {
+                let symbol = graph.symbol(unknown + 1);
+                let power = graph.power(symbol, exponent);
+                product = graph.product(product, power);
+            }
+            let term = graph.product(factor, product).scaled(Coefficient::rounded_data(phase));
+            terms.push((term, [monomial.iter().map(|power| power.1).sum::<u32>()]));
+        }
+        let terms: Vec<_> = terms.iter().map(|(term, degree)| (*term, &degree[..])).collect();
+        let homogeniser = graph.symbol(0);
+        let (value, degrees) = graph.homogeneous_sum(&terms, &[homogeniser]);
+        Graded { value, degrees, origin: row }
+    }
+
+    /// How far each term lies above the cell's face.
+    fn heights(&self, cell: &Cell) -> Vec<f64> {
+        let mut heights = Vec::new();
+        for ((support, lifting), edge) in self.supports.iter().zip(&self.subdivision.lifting).zip(&cell.edges) {
+            let height = |term: usize| {
+                support[term].iter().map(|&(j, a)| f64::from(a) * cell.normal[j]).sum::<f64>() + lifting[term]
+            };
+            let least = height(edge[0] as usize);
+            let above = |term: usize| if edge.contains(&(term as u32)) { 0.0 } else { (height(term) - least).max(1e-12) };
+            heights.extend((0..support.len()).map(above));
+        }
+        heights
+    }
+}
+
+/// From the binomial system of each mixed cell to the generic system.
+pub(crate) struct Polyhedral<'a> {
+    generic: &'a GenericSystem<'a>,
+    /// For each cell, its first path and its start points.
+    cells: Vec<(usize, Binomial)>,
+}
+
+impl<'a> Polyhedral<'a> {
+    pub fn new(generic: &'a GenericSystem<'a>) -> Self {
+        let mut paths = 0;
+        let start = |cell: &Cell| {
+            let turn = |(&[a, b], phases): (&[u32; 2], &Vec<C64>)| (-phases[a as usize] / phases[b as usize]).arg() / TAU;
+            let turns: Vec<_> = cell.edges.iter().zip(&generic.phases).map(turn).collect();
+            paths += cell.volume as usize;
+            (paths - cell.volume as usize, Binomial::new(generic.supports, cell, &turns))
+        };
+        Polyhedral { generic, cells: generic.subdivision.cells.iter().map(start).collect() }
+    }
+
+    fn cell_of(&self, path: usize) -> usize {
+        self.cells.partition_point(|cell| cell.0 <= path) - 1
+    }
+
+    /// A path's end, in the system's units.
+    pub fn root(&self, path: usize, end: &[C64]) -> Point {
+        let logs = || [0.0].into_iter().chain(self.generic.subdivision.cells[self.cell_of(path)].normal.iter().map(|a| -a));
+        let most = largest(logs());
+        let mut root: Point = end.iter().zip(logs()).map(|(y, log)| y * (log - most).exp()).collect();
+        self.space().normalise(&mut root);
+        root
+    }
+}
+
+impl Homotopy for Polyhedral<'_> {
+    fn space(&self) -> &Space {
+        &self.generic.equations.space
+    }
+
+    fn paths(&self) -> usize {
+        self.generic.subdivision.volume as usize
+    }
+
+    fn start(&self, path: usize) -> Point {
+        let (first, binomial) = &self.cells[self.cell_of(path)];
+        [0.0].into_iter().chain(binomial.root((path - first) as u64)).map(|turns| C64::cis(TAU * turns)).collect()
+    }
+
+    fn precise_start(&self, _: usize) -> Option<&Precise> {
+        None
+    }
+
+    /// The weights are `exp(-height · τ)`, where `τ` falls to one.
+    fn parameters(&self, path: usize) -> Vec<Cdd> {
+        let heights = self.generic.heights(&self.generic.subdivision.cells[self.cell_of(path)]);
+        let least = heights.iter().copied().filter(|&height| height > 0.0).fold(START_DEPTH, f64::min);
+        let span = START_DEPTH / least - 1.0;
+        heights.into_iter().map(|height| widen(C64::new(height * span, height))).collect()
+    }
+
+    fn lower(&self, form: Form) -> Lowered {
+        let mut frame = Frame::new(self.generic.equations, 0, &[]);
+        for (row, support) in self.generic.supports.iter().enumerate() {
+            let terms = frame.carried..frame.carried + support.len();
+            frame.carried = terms.end;
+            let weights: Vec<_> = terms.map(|term| frame.graph.input(Input::Weight(term as u32))).collect();
+            let row = self.generic.row(&mut frame.graph, row, &weights);
+            frame.push(row);
+        }
+        frame.finish(form)
+    }
+}
+
+/// From the generic system to the one that is to be solved.
+pub(crate) struct FromGeneric<'a> {
+    pub generic: &'a GenericSystem<'a>,
+    pub gamma: C64,
+    pub roots: &'a [Point],
+}
+
+impl Homotopy for FromGeneric<'_> {
+    fn space(&self) -> &Space {
+        &self.generic.equations.space
+    }
+
+    fn paths(&self) -> usize {
+        self.roots.len()
+    }
+
+    fn start(&self, path: usize) -> Point {
+        self.roots[path].clone()
+    }
+
+    fn precise_start(&self, _: usize) -> Option<&Precise> {
+        None
+    }
+
+    fn lower(&self, form: Form) -> Lowered {
+        let equations = &self.generic.equations.in_form(form);
+        let mut frame = Frame::new(equations, 0, &[]);
+        for (row, lifting) in self.generic.subdivision.lifting.iter().enumerate() {
+            // The system's rows have coefficients of norm about one.
+            let highest = largest(lifting.iter().map(|height| -height));
+            let sizes: Vec<_> = lifting.iter().map(|height| (-height - highest).exp()).collect();
+            let scale = self.gamma / sizes.iter().map(|size| size * size).sum::<f64>().sqrt();
+            let factors: Vec<_> = sizes.iter().map(|size| Value::constant(Coefficient::rounded_data(scale * size))).collect();
+            let start = self.generic.row(&mut frame.graph, row, &factors);
+            let value = frame.blend(start.value, equations.polynomials[row].value);
+            frame.push(Graded { value, ..start });
+        }
+        frame.finish(form)
+    }
+}

@@ -1,0 +1,174 @@
+//! Chooses the changes of the presolve and the kind of start, each by the work that it is likely to save.
+//!
+//! Work is in operations of about a nanosecond. Each search gets a share of what the cascade would take,
+//! so a system that nothing helps loses little.
+
+use super::polyhedral::Start;
+use super::presolved::Presolved;
+use super::run::Run;
+use super::Method;
+use crate::count::bezout_number;
+use crate::error::{Error, Result};
+use crate::poly::{GroupKind, System};
+use crate::presolve::{Allowance, Expanded};
+
+/// A polyhedral root takes two paths, and so does one of the cascade, but those are shorter.
+const MOST_VOLUME_A_BEZOUT: f64 = 0.7;
+/// The shares for a change that may not be there, and for the cells of a system that is known to be sparse.
+const SEARCH_SHARE: f64 = 0.01;
+const CELL_SHARE: f64 = 0.25;
+/// What any system may spend on each of the two. It is less than starting a process takes.
+const LEAST_SEARCH: f64 = 1e6;
+/// The most for an exact change, and for cells that the user did not ask for.
+pub(super) const MOST_SEARCH: f64 = 1e9;
+const MOST_FOR_CELLS: f64 = 1e10;
+/// An origin is moved if that spares so many bits of precision.
+const SPARED_BITS: f64 = 12.0;
+
+pub(crate) struct Plan {
+    pub presolved: Presolved,
+    /// There if a polyhedral start is to be tried before the cascade.
+    pub start: Option<Start>,
+}
+
+/// What the cascade would take if no path diverged early.
+#[derive(Clone, Copy)]
+pub(super) struct Estimate {
+    pub paths: f64,
+    work: f64,
+}
+
+impl Estimate {
+    pub fn of(system: &System, use_groups: bool) -> Estimate {
+        let (degrees, variables) = (system.degrees(), system.variables.len());
+        let mut totals: Vec<u32> = degrees.iter().map(|own| own.iter().sum()).collect();
+        totals.sort_unstable();
+        let dimensions: Vec<_> = system.groups.iter().map(|group| group.variables.len()).collect();
+        let in_groups = (use_groups && degrees.len() == variables)
+            .then(|| bezout_number(&dimensions, degrees.iter().map(Vec::as_slice)));
+        let total = || totals.iter().rev().take(variables).map(|&degree| f64::from(degree.max(1))).product();
+        let paths = in_groups.flatten().map_or_else(total, |paths| paths as f64);
+        let unknowns = totals.iter().filter(|&&degree| degree > 1).count().min(variables) as f64;
+        Estimate { paths, work: paths * (5000.0 + 200.0 * unknowns * unknowns) }
+    }
+
+    /// Long and varied coefficients call for a precision whose cost grows with the cube of their bits.
+    fn search(self, bits: f64) -> f64 {
+        (LEAST_SEARCH + SEARCH_SHARE * self.work + 10.0 * bits.powi(3)).min(MOST_SEARCH)
+    }
+}
+
+struct Planner<'a> {
+    run: &'a Run,
+    /// As for [`super::problem::Scaled::of`].
+    digits: Option<f64>,
+    use_groups: bool,
+    may_change: bool,
+}
+
+impl Plan {
+    pub fn of(run: &Run, system: &System, use_groups: bool, digits: Option<f64>) -> Result<Plan> {
+        let (options, written) = (&run.options, Presolved::unchanged(system, digits)?);
+        // A change would mix the groups, or treat as exact what is not.
+        let may_change = options.presolve && !use_groups && system.known_bits().is_none();
+        let (planner, estimate) =
+            (Planner { run, digits, use_groups, may_change }, Estimate::of(&written.scaled.system, use_groups));
+        let is_asked = options.method == Method::Polyhedral;
+        let is_worthwhile = system.groups.iter().all(|group| group.kind == GroupKind::Affine)
+            && (is_asked || estimate.paths > 1.0 && (may_change || options.method == Method::Auto));
+        let allowance = if is_asked { MOST_SEARCH } else { 4.0 * estimate.search(written.bits()) };
+        let Some(expanded) = is_worthwhile.then(|| Expanded::of(system, allowance)).flatten() else {
+            return Ok(Plan { presolved: written, start: None });
+        };
+        let mut current = (written, expanded);
+        if may_change {
+            current = planner.lowered(&current).unwrap_or(current);
+            current = planner.centred(&current).unwrap_or(current);
+        }
+        let sparse = planner.sparse(&current)?;
+        run.tracker.check_cancelled()?;
+        Ok(sparse.unwrap_or(Plan { presolved: current.0, start: None }))
+    }
+}
+
+type Form<'a> = (Presolved, Expanded<'a>);
+
+impl Planner<'_> {
+    fn allowance(&self, presolved: &Presolved) -> Allowance {
+        Allowance::new(Estimate::of(&presolved.scaled.system, self.use_groups).search(presolved.bits()))
+    }
+
+    /// The multiplicities of an overdetermined system are counts of paths, which its equations decide.
+    fn may_combine(&self, Presolved { scaled, .. }: &Presolved) -> bool {
+        self.may_change && scaled.system.equations.len() <= scaled.system.variables.len()
+    }
+
+    /// With equations of lower degree.
+    fn lowered<'a>(&self, (presolved, expanded): &Form<'a>) -> Option<Form<'a>> {
+        let mut lowered = self.may_combine(presolved).then(|| expanded.clone())?;
+        lowered.lower_degrees(&self.allowance(presolved), &Allowance::new(MOST_SEARCH));
+        let changed = lowered.is_changed().then(|| presolved.in_form(&lowered, true, self.digits))??;
+        Some((changed.no_harder_than(presolved), lowered))
+    }
+
+    /// About an origin near its roots.
+    fn centred<'a>(&self, (presolved, expanded): &Form<'a>) -> Option<Form<'a>> {
+        // A family's sweep goes on in its own variables.
+        if self.digits.is_some() || presolved.bits() < 2.0 * SPARED_BITS {
+            return None;
+        }
+        let centred = expanded.centred(&self.allowance(presolved))?;
+        let origin = centred.rounded_origin(&presolved.in_form(&centred, false, None)?.scaled.units);
+        let moved = origin.moves_origin().then(|| expanded.changed(origin, &Allowance::new(MOST_SEARCH)))??;
+        let reduced = self.may_combine(presolved).then(|| moved.reduced(&self.allowance(presolved))).flatten();
+        let forms = [(moved.clone(), true), (moved, false)].into_iter().chain(reduced.map(|own| (own, true)));
+        let forms = forms.filter_map(|(own, keeps)| Some((presolved.in_form(&own, keeps, None)?, own)));
+        Presolved::shortest(forms).filter(|moved| moved.0.bits() + SPARED_BITS <= presolved.bits())
+    }
+
+    /// The form with the least mixed volume, if that is well below the Bézout number.
+    fn sparse(&self, (presolved, expanded): &Form) -> Result<Option<Plan>> {
+        let (options, system) = (&self.run.options, &presolved.scaled.system);
+        if system.equations.len() != system.variables.len() || expanded.degrees().any(|degree| degree == 0) {
+            return Ok(None);
+        }
+        let (estimate, is_asked) = (Estimate::of(system, self.use_groups), options.method == Method::Polyhedral);
+        let may_start = is_asked || options.method == Method::Auto;
+        let isotropic = self.isotropic(presolved, expanded);
+        if !is_asked && isotropic.is_none() && !(may_start && expanded.is_sparse()) {
+            return Ok(None);
+        }
+        let thinned = self.may_change.then(|| expanded.thinned(&self.allowance(presolved))).flatten();
+        let limit = options.max_paths as f64;
+        let mut most = if is_asked { f64::MAX } else { (MOST_VOLUME_A_BEZOUT * estimate.paths).min(limit) };
+        let mut budget = match is_asked {
+            true => f64::MAX,
+            false => (LEAST_SEARCH + CELL_SHARE * estimate.work).min(MOST_FOR_CELLS) * f64::from(options.effort),
+        };
+        let mut best = None;
+        for form in isotropic.iter().chain(&thinned).map(Some).chain([None]) {
+            let changed = form.map(|form| presolved.in_form(form, true, self.digits));
+            let own = match changed {
+                Some(Some(changed)) => changed.no_harder_than(presolved),
+                Some(None) => continue,
+                None => presolved.clone(),
+            };
+            let (terms, units) = (form.unwrap_or(expanded), &own.scaled.units);
+            let Some(start) = Start::of(self.run, terms, units, most as u64, budget as u64) else { continue };
+            // Another form must win back what its own cells cost.
+            (most, budget) = (MOST_VOLUME_A_BEZOUT * start.volume() as f64, start.operations() as f64);
+            best = Some(Plan { presolved: own, start: Some(start) });
+        }
+        if let Some(paths) = best.iter().flat_map(|plan| &plan.start).map(Start::volume).find(|&paths| paths as f64 > limit) {
+            return Err(Error::TooManyPaths { expected: paths as f64, limit: options.max_paths });
+        }
+        Ok(best.map(|plan| Plan { start: plan.start.filter(|_| may_start), ..plan }))
+    }
+
+    fn isotropic<'a>(&self, presolved: &Presolved, expanded: &Expanded<'a>) -> Option<Expanded<'a>> {
+        let pairs = self.may_change.then(|| expanded.isotropic_pairs(&self.allowance(presolved)))??;
+        let allowance = &Allowance::new(MOST_SEARCH);
+        let paired = expanded.changed(pairs, allowance)?;
+        Some(paired.thinned(allowance).unwrap_or(paired))
+    }
+}
