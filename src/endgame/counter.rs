@@ -24,9 +24,8 @@ impl<'a> Counter<'a> {
         Counter { system, seed, count: Cell::new(None), tried: Cell::new(0.0) }
     }
 
-    /// So many `regular` roots are in hand. An answer that `is_believed` is worth less effort.
-    pub fn count(&self, tracker: &Tracker, regular: u64, is_believed: bool) -> Result<Option<ExactCount>> {
-        let least = if is_believed { CHECKING_COUNT } else { DECIDING_COUNT };
+    /// So many `regular` roots are in hand. The count gets `least` operations, and a share of the work so far.
+    pub fn count(&self, tracker: &Tracker, regular: u64, least: f64) -> Result<Option<ExactCount>> {
         let allowed = tracker.budget.ordinary_work() / 2.0 + least * tracker.budget.effort;
         let expected = COUNT_A_ROOT_PAIR * (regular as f64).powi(2) * self.system.variables.len() as f64;
         let is_open = self.count.get().is_none_or(|count| count.distinct.is_none());

@@ -16,8 +16,9 @@ pub(crate) struct Policy {
     pub may_climb: bool,
     /// Whether the paths that `f64` does not decide are left open, since a count may show them to be needless.
     pub defers: bool,
-    /// Whether no coordinate of a start is zero, so that a small one must keep its own digits.
-    pub starts_in_torus: bool,
+    /// Whether no coordinate of a start is zero, and all roots are tracked together. A small coordinate must
+    /// then keep its own digits, and a landing that went to another path's root shows as a duplicate.
+    pub is_toric: bool,
     /// The bits that a singular end must have, if they are more than the horizon calls for.
     pub digits: u32,
     /// The exact number of roots with multiplicity, and whether these paths lead to all of them. Once so
@@ -34,7 +35,7 @@ impl Policy {
             is_checked: false,
             may_climb: true,
             defers: false,
-            starts_in_torus: false,
+            is_toric: false,
             digits: 0,
             roots: None,
             is_last_stage: false,

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::homotopy::{Form, Homotopy, Lowered};
 use crate::numeric::size;
 use crate::track::thresholds::*;
-use crate::track::{Arrivals, Batch, Care, Tracker};
+use crate::track::{Arrivals, Batch, Care, NEAR_INFINITY, Tracker};
 
 /// Smaller shares of a batch would leave too many lanes empty in the later phases.
 const LEAST_SHARE: usize = 1024;
@@ -26,7 +26,7 @@ impl Batch<'_> {
             |&path: &usize| policy.care != Care::Meticulous && self.homotopy.precise_start(path).is_none();
         let (mut plain, difficult): (Vec<_>, Vec<_>) = paths.iter().copied().partition(is_plain);
         let is_graded = |path: &mut usize| {
-            policy.starts_in_torus && self.homotopy.start(*path).iter().any(|&x| size(x) < LEAST_IN_SINGLE)
+            policy.is_toric && self.homotopy.start(*path).iter().any(|&x| size(x) < LEAST_IN_SINGLE)
         };
         let graded: Vec<_> = plain.extract_if(.., is_graded).collect();
         let mut ends = Vec::with_capacity(paths.len());
@@ -69,10 +69,10 @@ impl Batch<'_> {
     /// stragglers too. The others go on with an explicit program.
     fn finish(&self, mut arrivals: Arrivals, paths: usize, policy: Policy) -> Result<Ends> {
         if policy.care == Care::Swift && !arrivals.stuck.is_empty() {
-            self.advance(&mut arrivals, policy.care, Precision::Single, true)?;
+            self.advance(&mut arrivals, policy.care, Precision::Single, Some(NEAR_INFINITY))?;
         }
         let mut ends = Vec::with_capacity(paths);
-        let mut doubtful = self.land(std::mem::take(&mut arrivals.landed), policy, false, &mut ends)?;
+        let mut doubtful = self.land(std::mem::take(&mut arrivals.landed), policy, policy.is_toric, &mut ends)?;
         let explicit = LazyCell::new(|| self.homotopy.lower(Form::Explicit));
         let mut boundary = std::mem::take(&mut arrivals.boundary);
         if ends.len() + boundary.len() < paths {
@@ -84,16 +84,18 @@ impl Batch<'_> {
             for may_land in [true, false] {
                 // A landing on a singular point can look fine. The endgame needs the path short of it.
                 arrivals.astray.extend(doubtful.extract_if(.., |_| !may_land).map(|waypoint| waypoint.path));
-                batch.advance(&mut arrivals, policy.care, Precision::Double, may_land)?;
+                let nearest = if policy.care == Care::Guarded || policy.is_toric { 0.0 } else { NEAR_INFINITY };
+                batch.advance(&mut arrivals, policy.care, Precision::Double, may_land.then_some(nearest))?;
                 // The descent's steps are not guarded, so a guarded landing gets every chance to stand.
                 doubtful.extend(batch.land(
                     std::mem::take(&mut arrivals.landed),
                     policy,
-                    policy.care == Care::Guarded,
+                    policy.care == Care::Guarded || policy.is_toric,
                     &mut ends,
                 )?);
                 stuck.extend(arrivals.stuck.drain(..).map(|waypoint| Path::new(waypoint.path, None, policy)));
             }
+            if std::env::var("REC").is_ok() { eprintln!("stuck {}", stuck.len()); }
             batch.follow(stuck, policy, &mut ends)?;
         }
         if ends.len() < paths {

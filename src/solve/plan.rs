@@ -3,12 +3,13 @@
 //! Work is in operations of about a nanosecond. Each search gets a share of what the cascade would take,
 //! so a system that nothing helps loses little.
 
+use super::cascade::too_many_paths;
 use super::polyhedral::Start;
 use super::presolved::Presolved;
 use super::run::Run;
 use super::Method;
 use crate::count::bezout_number;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::poly::{GroupKind, System};
 use crate::presolve::{Allowance, Expanded};
 
@@ -80,14 +81,14 @@ impl Plan {
         let Some(expanded) = is_worthwhile.then(|| Expanded::of(system, allowance)).flatten() else {
             return Ok(Plan { presolved: written, start: None });
         };
-        let mut current = (written, expanded);
+        let (written, mut simpler) = ((written, expanded), None);
         if may_change {
-            current = planner.lowered(&current).unwrap_or(current);
-            current = planner.centred(&current).unwrap_or(current);
+            simpler = planner.lowered(&written);
+            simpler = planner.centred(simpler.as_ref().unwrap_or(&written)).or(simpler);
         }
-        let sparse = planner.sparse(&current)?;
+        let sparse = planner.sparse(simpler.as_ref().unwrap_or(&written), &written)?;
         run.tracker.check_cancelled()?;
-        Ok(sparse.unwrap_or(Plan { presolved: current.0, start: None }))
+        Ok(sparse.unwrap_or(Plan { presolved: simpler.unwrap_or(written).0, start: None }))
     }
 }
 
@@ -127,7 +128,7 @@ impl Planner<'_> {
     }
 
     /// The form with the least mixed volume, if that is well below the Bézout number.
-    fn sparse(&self, (presolved, expanded): &Form) -> Result<Option<Plan>> {
+    fn sparse(&self, (presolved, expanded): &Form, written: &Form) -> Result<Option<Plan>> {
         let (options, system) = (&self.run.options, &presolved.scaled.system);
         if system.equations.len() != system.variables.len() || expanded.degrees().any(|degree| degree == 0) {
             return Ok(None);
@@ -145,24 +146,24 @@ impl Planner<'_> {
             true => f64::MAX,
             false => (LEAST_SEARCH + CELL_SHARE * estimate.work).min(MOST_FOR_CELLS) * f64::from(options.effort),
         };
+        // Lower degrees can come with more monomials.
+        let is_lowered = expanded.is_changed() && expanded.change.is_none();
+        let changed = isotropic.iter().chain(&thinned).map(|form| (presolved, form, true));
+        let plain = [(presolved, expanded, false)].into_iter().chain(is_lowered.then_some((&written.0, &written.1, false)));
         let mut best = None;
-        for form in isotropic.iter().chain(&thinned).map(Some).chain([None]) {
-            let changed = form.map(|form| presolved.in_form(form, true, self.digits));
-            let own = match changed {
-                Some(Some(changed)) => changed.no_harder_than(presolved),
-                Some(None) => continue,
-                None => presolved.clone(),
-            };
-            let (terms, units) = (form.unwrap_or(expanded), &own.scaled.units);
-            let Some(start) = Start::of(self.run, terms, units, most as u64, budget as u64) else { continue };
-            // Another form must win back what its own cells cost.
-            (most, budget) = (MOST_VOLUME_A_BEZOUT * start.volume() as f64, start.operations() as f64);
-            best = Some(Plan { presolved: own, start: Some(start) });
+        for (base, form, is_changed) in changed.chain(plain) {
+            let units = base.units_for(&form.change);
+            if let Some(start) = Start::of(self.run, form, &units, most as u64, budget as u64) {
+                // A plainer form wins a tie, but its cells must not cost much more.
+                most = start.volume() as f64;
+                budget = start.operations() as f64 + SEARCH_SHARE * estimate.work * most / estimate.paths + LEAST_SEARCH / 4.0;
+                best = Some((base, is_changed.then_some(form), start));
+            }
         }
-        if let Some(paths) = best.iter().flat_map(|plan| &plan.start).map(Start::volume).find(|&paths| paths as f64 > limit) {
-            return Err(Error::TooManyPaths { expected: paths as f64, limit: options.max_paths });
-        }
-        Ok(best.map(|plan| Plan { start: plan.start.filter(|_| may_start), ..plan }))
+        let Some((base, form, start)) = best else { return Ok(None) };
+        too_many_paths(start.volume() as f64, options.max_paths)?;
+        let presolved = form.map_or_else(|| Some(base.clone()), |form| base.in_same_units(form));
+        Ok(presolved.map(|presolved| Plan { presolved, start: may_start.then_some(start) }))
     }
 
     fn isotropic<'a>(&self, presolved: &Presolved, expanded: &Expanded<'a>) -> Option<Expanded<'a>> {

@@ -34,11 +34,10 @@ impl Presolved {
 
     /// The same solutions as those of `system`, in the variables of `change`.
     fn replaced(&self, system: &System, change: &Change, digits: Option<f64>) -> Option<Presolved> {
-        let mut scaled = Scaled::of(system, digits).ok()?;
-        for pair in &change.pairs {
-            let mean = pair.positions.iter().map(|&own| scaled.units[own].log2() / 2.0).sum::<f64>();
-            pair.positions.iter().for_each(|&own| scaled.units[own] = mean.round().exp2());
-        }
+        self.with(Scaled::of(system, digits).ok()?, change)
+    }
+
+    fn with(&self, scaled: Scaled, change: &Change) -> Option<Presolved> {
         let way_back = if change.is_none() { None } else { Some(Arc::new(WayBack::of(change.clone())?)) };
         let written = self.written.clone().unwrap_or_else(|| Arc::new(self.scaled.clone()));
         Some(Presolved { scaled, account: Vec::new(), way_back, written: Some(written) })
@@ -47,6 +46,24 @@ impl Presolved {
     pub fn in_form(&self, form: &Expanded, keeps_factors: bool, digits: Option<f64>) -> Option<Presolved> {
         let replaced = self.replaced(&form.system(keeps_factors)?, &form.change, digits)?;
         Some(Presolved { account: form.account(), ..replaced })
+    }
+
+    /// The two of an isotropic pair are conjugates at a real point, so they share a unit.
+    pub fn units_for(&self, change: &Change) -> Vec<f64> {
+        let mut units = self.scaled.units.clone();
+        for pair in &change.pairs {
+            let ([u, v], ratio) = (pair.positions, Constant::from(pair.ratio.clone()).to_c64().re);
+            let unit = ((units[u].log2() + (units[v] / ratio).log2()) / 2.0).round().exp2();
+            (units[u], units[v]) = (unit, unit);
+        }
+        units
+    }
+
+    /// In a form with the same origin, whose roots are as large and as close as before.
+    pub fn in_same_units(&self, form: &Expanded) -> Option<Presolved> {
+        let system = form.system(form.change.pairs.is_empty())?.simplified().ok()?;
+        let scaled = Scaled { system, units: self.units_for(&form.change), input: self.scaled.input };
+        Some(Presolved { account: form.account(), ..self.with(scaled, &form.change)? })
     }
 
     /// Combining equations lengthens their coefficients, but it brings no two roots closer.

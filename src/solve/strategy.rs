@@ -17,6 +17,7 @@ use crate::endgame::{Counter, Policy, settle};
 use crate::error::{Error, Result};
 use crate::homotopy::{Homotopy, TotalDegree};
 use crate::poly::System;
+use crate::track::thresholds::CHECKING_COUNT;
 
 pub(super) const POSITIVE_DIMENSION: &str = "solution sets of positive dimension";
 
@@ -60,7 +61,7 @@ pub(crate) fn solve(run: &mut Run, system: &System, use_groups: bool, digits: Op
 fn by_cascade(run: &mut Run, presolved: &Presolved, use_groups: bool, counter: &Counter) -> Result<Solved> {
     // The cascade can take far fewer paths than the degrees suggest, but no fewer than there are solutions.
     if Estimate::of(&presolved.scaled.system, use_groups).paths > run.options.max_paths as f64
-        && let Some(count) = counter.count(&run.tracker, 0, true)?
+        && let Some(count) = counter.count(&run.tracker, 0, CHECKING_COUNT)?
     {
         too_many_paths(count.degree as f64, run.options.max_paths)?;
     }

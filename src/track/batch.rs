@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::advance::{Advance, Arrival, NEAR_INFINITY};
+use super::advance::{Advance, Arrival};
 use super::corrector::Corrector;
 use super::drive::{Controller, Time, Waypoint};
 use super::pace::Pace;
@@ -73,13 +73,14 @@ impl Batch<'_> {
             .on_host(controller, self.homotopy, from, || cpu::stepper(slp, values.as_ref(), precision))
     }
 
-    /// Takes the stuck and the stray paths as far as this precision can.
+    /// Takes the stuck and the stray paths as far as this precision can. They may land if there is a
+    /// `least_homogeniser` for that.
     pub fn advance(
         &self,
         arrivals: &mut Arrivals,
         care: Care,
         precision: Precision,
-        may_land: bool,
+        least_homogeniser: Option<f64>,
     ) -> Result<()> {
         let corrector =
             if precision == Precision::Single { Corrector::plain() } else { Corrector::relative_or(1e-5) };
@@ -88,8 +89,8 @@ impl Batch<'_> {
             groups: self.groups(),
             pace: Pace::new(care, precision),
             precision,
-            may_land,
-            least_homogeniser: if care == Care::Guarded { 0.0 } else { NEAR_INFINITY },
+            may_land: least_homogeniser.is_some(),
+            least_homogeniser: least_homogeniser.unwrap_or(0.0),
             corrector,
         };
         let mut from = std::mem::take(&mut arrivals.stuck);

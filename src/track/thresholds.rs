@@ -115,6 +115,8 @@ pub(crate) const CHECKING_BUDGET: f64 = 3e8;
 /// What the exact count may spend on an answer that is believed, and on one in doubt.
 pub(crate) const CHECKING_COUNT: f64 = 5e7;
 pub(crate) const DECIDING_COUNT: f64 = 2e9;
+/// About what it takes to follow a path to its end in double-double.
+pub(crate) const OPEN_PATH: f64 = 2e6;
 /// The least that a count costs for each pair of roots and each variable. A hopeless one is not started.
 pub(crate) const COUNT_A_ROOT_PAIR: f64 = 20.0;
 /// From this many paths times unknowns cubed, a stage takes long enough to be repeated by itself.

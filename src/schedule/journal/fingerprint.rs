@@ -27,7 +27,7 @@ impl<'a> Fingerprints<'a> {
             Care::Meticulous => 2,
             Care::Guarded => 3,
         };
-        let care = care + 4 * u8::from(policy.defers) + 8 * u8::from(policy.starts_in_torus);
+        let care = care + 4 * u8::from(policy.defers) + 8 * u8::from(policy.is_toric);
         let mut bytes = Vec::new();
         put_groups(&mut bytes, &homotopy.space().groups);
         put_program(&mut bytes, &lowered.slp.program);

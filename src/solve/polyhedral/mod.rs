@@ -23,6 +23,7 @@ use crate::error::Result;
 use crate::homotopy::{FromGeneric, GenericSystem, Point};
 use crate::numeric::C64;
 use crate::track::Care;
+use crate::track::thresholds::{DECIDING_COUNT, OPEN_PATH};
 
 /// The paths from a generic system to the problem's.
 struct Paths<'a> {
@@ -48,11 +49,13 @@ pub(super) fn solve(run: &mut Run, presolved: &Presolved, start: &Start, counter
     let mut paths =
         Paths { problem, start, generic, roots, gamma: C64::ONE, ends: Vec::new(), count: None, resumed: 0, started };
     paths.track_afresh(run)?;
-    if paths.regular() < start.volume() {
-        let count = counter.count(&run.tracker, paths.regular(), false)?;
-        if std::env::var("DBG").is_ok() { eprintln!("count {count:?} {:?}", run.started.elapsed()); }
-        paths.count = count.filter(|count| count.dimension.unwrap_or(0) == 0).map(|count| count.degree);
-        if paths.count.is_none() && !run.options.isolated {
+    // A few open paths cost less to finish than the count does, and may meet the mixed volume.
+    let open = (start.volume() - paths.regular()) as f64;
+    if !paths.is_finite(run, counter, (OPEN_PATH * open).min(DECIDING_COUNT))? {
+        if OPEN_PATH * open < DECIDING_COUNT {
+            paths.resume(run, Policy::cheap())?;
+        }
+        if !paths.is_finite(run, counter, DECIDING_COUNT)? && !run.options.isolated {
             return Ok(None);
         }
     }
@@ -64,14 +67,34 @@ impl Paths<'_> {
         self.ends.iter().filter(|end| end.fate == Fate::Regular).count() as u64
     }
 
+    /// Whether the solutions are known to be finitely many, by the mixed volume or by a count within a budget.
+    fn is_finite(&mut self, run: &Run, counter: &Counter, budget: f64) -> Result<bool> {
+        if self.regular() == self.start.volume() {
+            return Ok(true);
+        }
+        let count = counter.count(&run.tracker, self.regular(), budget)?;
+        if std::env::var("DBG").is_ok() { eprintln!("count {count:?} {:?}", run.started.elapsed()); }
+        self.count = count.filter(|count| count.dimension.unwrap_or(0) == 0).map(|count| count.degree);
+        Ok(self.count.is_some())
+    }
+
     /// Only as far as `f64` goes, since most paths that need more lead to no root.
     fn track_afresh(&mut self, run: &mut Run) -> Result<()> {
         self.gamma = run.random.unit();
         let homotopy = FromGeneric { generic: &self.generic, gamma: self.gamma, roots: &self.roots };
-        let policy = Policy { defers: true, starts_in_torus: true, ..Policy::swift(Horizon::ORDINARY) };
+        let policy = Policy { defers: true, is_toric: true, ..Policy::swift(Horizon::ORDINARY) };
         run.tracker.begin("all equations".into());
         self.ends = run.tracker.track_together(&[&homotopy], policy)?;
         if std::env::var("DBG").is_ok() { eprintln!("stage2 regular {} {:?} {:?}", self.regular(), run.tracker.counts(), run.started.elapsed()); }
+        Ok(())
+    }
+
+    fn resume(&mut self, run: &Run, policy: Policy) -> Result<()> {
+            let homotopy = FromGeneric { generic: &self.generic, gamma: self.gamma, roots: &self.roots };
+            let policy = Policy { care: Care::Careful, roots: self.count, is_last_stage: true, is_toric: true, ..policy };
+            run.tracker.begin("the paths without a regular end".into());
+            run.tracker.resume(&homotopy, &mut self.ends, policy)?;
+            if std::env::var("DBG").is_ok() { eprintln!("resumed {:?} regular {} singular {} {:?} {:?}", policy.horizon, self.regular(), self.ends.iter().filter(|end| end.fate == Fate::Singular).count(), run.tracker.counts(), run.started.elapsed()); }
         Ok(())
     }
 
@@ -82,12 +105,8 @@ impl Paths<'_> {
             self.track_afresh(run)?;
         }
         if is_open(self) {
-            let homotopy = FromGeneric { generic: &self.generic, gamma: self.gamma, roots: &self.roots };
-            let policy = Policy { care: Care::Careful, roots: self.count, is_last_stage: true, starts_in_torus: true, ..policy };
-            run.tracker.begin("the paths without a regular end".into());
-            run.tracker.resume(&homotopy, &mut self.ends, policy)?;
+            self.resume(run, policy)?;
             self.resumed += 1;
-            if std::env::var("DBG").is_ok() { eprintln!("resumed {:?} regular {} singular {} {:?} {:?}", policy.horizon, self.regular(), self.ends.iter().filter(|end| end.fate == Fate::Singular).count(), run.tracker.counts(), run.started.elapsed()); }
         } else {
             let spare = self.ends.iter_mut().filter(|end| !matches!(end.fate, Fate::Regular | Fate::AtInfinity));
             let spare = spare.map(|end| *end = End::without_point(Fate::AtInfinity)).count();

@@ -83,7 +83,7 @@ fn generic_roots(run: &Run, homotopy: &Polyhedral) -> Result<Option<Vec<Point>>>
     let mut ends = vec![End::without_point(Fate::AtInfinity); open.len()];
     run.tracker.count(|counts| counts.tracked += open.len() as u64);
     for care in [Care::Swift, Care::Careful, Care::Guarded] {
-        let policy = Policy { care, defers: true, ..Policy::swift(Horizon::ORDINARY) };
+        let policy = Policy { care, defers: true, is_toric: true, ..Policy::swift(Horizon::ORDINARY) };
         run.tracker.count(|counts| counts.retracked += if care == Care::Swift { 0 } else { open.len() as u64 });
         open.iter().zip(run.tracker.track(homotopy, &open, policy)?).for_each(|(&path, end)| ends[path] = end);
         open = lost_or_shared(homotopy, &ends);
@@ -99,7 +99,7 @@ fn generic_roots(run: &Run, homotopy: &Polyhedral) -> Result<Option<Vec<Point>>>
 fn lost_or_shared(homotopy: &Polyhedral, ends: &[End]) -> Vec<usize> {
     let arguments = |(path, end): (usize, &End)| {
         let least = end.point.iter().map(|&c| size(c)).fold(1.0, f64::min);
-        let error = (end.error + DOUBLE_ERROR) / least;
+        let error = end.error / least + DOUBLE_ERROR;
         (end.fate == Fate::Regular && error < KANTOROVICH)
             .then(|| (path, end.point.iter().map(|c| c / c.norm_sqr().sqrt()).collect::<Point>(), error))
     };
