@@ -10,7 +10,8 @@
 //!
 //! A [`System`] is parsed from text or built from [`Polynomial`]s. [`solve()`] and [`decompose`] find
 //! its solutions. For a system with parameters there are [`sweep`] and [`monodromy`], and [`track()`]
-//! follows a homotopy of your own. [`Options`] chooses the backend, reports progress and cancels.
+//! follows a homotopy of your own. [`count()`] counts roots without solving.
+//! [`Options`] chooses the backend, reports progress and cancels.
 //!
 //! A run that may have missed solutions is not an [`Error`]: check [`Solutions::complete`].
 //! [`Solutions::basis`] says why a complete result is complete, and [`Options::digits`] asks for more digits.
@@ -43,6 +44,7 @@ mod slp;
 mod solve;
 mod track;
 
+pub use count::{RootCounts, count};
 pub use endgame::Basis;
 pub use error::Error;
 pub use family::{

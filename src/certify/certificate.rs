@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::ball::Ball;
+use super::bounds::Bounds;
 use super::listed::NEARNESS;
 use super::long::Long;
 use crate::numeric::C64;
@@ -20,6 +21,8 @@ pub(crate) struct Certificate {
     pub real: usize,
     pub nonreal: usize,
     pub bezout_bound: Option<u64>,
+    /// With the origin added to each support.
+    pub mixed_volume: Option<u64>,
     /// Whether the distinct roots are proved to be all the isolated ones.
     pub complete: bool,
     /// Whether some coefficients stand for irrational numbers.
@@ -83,7 +86,7 @@ impl Certificate {
     pub(super) fn new(
         system: &crate::System,
         shape: (usize, usize),
-        bezout_bound: Option<u64>,
+        bounds: Bounds,
         points: Vec<Proof>,
     ) -> Certificate {
         let with = |verdict| points.iter().filter(move |proof| proof.verdict == verdict);
@@ -96,8 +99,9 @@ impl Certificate {
             distinct,
             real: with_reality(true),
             nonreal: with_reality(false),
-            bezout_bound,
-            complete: bezout_bound == Some(distinct as u64),
+            bezout_bound: bounds.bezout,
+            mixed_volume: bounds.mixed_volume,
+            complete: [bounds.bezout, bounds.mixed_volume].contains(&Some(distinct as u64)),
             approximate: system.approximate,
             reasons: reasons(&points, shape),
             points,

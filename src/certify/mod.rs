@@ -2,7 +2,7 @@
 //! theorems and the rounding bounds.
 
 mod ball;
-mod bezout;
+mod bounds;
 mod boxes;
 mod certificate;
 mod circuit;
@@ -27,6 +27,7 @@ mod wide;
 use rayon::prelude::*;
 
 use ball::Ball;
+use bounds::Bounds;
 pub(crate) use certificate::Certificate;
 use certificate::{Proof, Verdict};
 use circuit::Circuit;
@@ -49,7 +50,7 @@ pub(crate) fn certify(system: &System, points: &[Listed]) -> Result<Certificate>
         return Ok(Certificate::new(
             system,
             shape,
-            None,
+            Bounds::default(),
             vec![Proof::none(Verdict::NotSquare); points.len()],
         ));
     }
@@ -60,7 +61,8 @@ pub(crate) fn certify(system: &System, points: &[Listed]) -> Result<Certificate>
     for (later, earlier) in prove_the_rest(system, circuit, points, &mut proofs) {
         (proofs[later].verdict, proofs[later].overlaps) = (Verdict::Duplicate, Some(earlier));
     }
-    Ok(Certificate::new(system, shape, bezout::bezout_bound(system), proofs))
+    let distinct = proofs.iter().filter(|proof| proof.verdict == Verdict::Certified).count();
+    Ok(Certificate::new(system, shape, Bounds::new(system, distinct as u64), proofs))
 }
 
 /// For each point, whether doubles hold its coordinates.

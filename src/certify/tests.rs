@@ -12,7 +12,7 @@ use super::distinct::Region;
 use super::number::{Centre, Radius};
 use super::twofold::Twofold;
 use super::wide::{Complex, Real};
-use super::{COEFFICIENT_BITS, Listed, bezout, distinct, prove};
+use super::{COEFFICIENT_BITS, Listed, distinct, prove};
 use crate::numeric::{C64, Random};
 use crate::poly::{System, fraction};
 
@@ -230,7 +230,7 @@ fn splitting_finds_the_duplicates_that_all_pairs_do() {
 
 #[test]
 fn the_bound_is_the_least_of_the_groupings() {
-    let bound = |text: &str| bezout::bezout_bound(&System::parse(text).unwrap());
+    let bound = |text: &str| crate::count::bezout_bound(&System::parse(text).unwrap());
     assert_eq!(bound("x*y - 1; x*y + x - 3"), Some(4));
     assert_eq!(bound("variable_group x; variable_group y; x*y - 1; x*y + x - 3"), Some(2));
     assert_eq!(bound("variable_group x; variable_group y; x^2 + y^2 - 1; x^2 - y^2"), Some(4));

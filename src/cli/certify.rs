@@ -68,12 +68,21 @@ pub(super) fn write_summary(out: &mut dyn Write, certificate: &Certificate) -> i
         0 => writeln!(out)?,
         undecided => writeln!(out, ", {undecided} undecided")?,
     }
-    match certificate.bezout_bound {
-        Some(bound) if certificate.complete => {
-            writeln!(out, "Proved complete: the Bézout bound of {bound} allows no other isolated root.")?;
+    let met = Some(distinct as u64);
+    match (certificate.bezout_bound, certificate.mixed_volume) {
+        (bezout, _) if certificate.complete => {
+            let bound = if bezout == met { "Bézout bound" } else { "mixed volume" };
+            writeln!(out, "Proved complete: the {bound} of {distinct} allows no other isolated root.")?;
         }
-        Some(bound) => writeln!(out, "Not proved complete: the Bézout bound is {bound}.")?,
-        None => writeln!(out, "Not proved complete: no Bézout bound is available.")?,
+        (Some(bezout), Some(volume)) if volume < bezout => {
+            writeln!(
+                out,
+                "Not proved complete: the Bézout bound is {bezout}, and the mixed volume is {volume}."
+            )?;
+        }
+        (Some(bezout), _) => writeln!(out, "Not proved complete: the Bézout bound is {bezout}.")?,
+        (None, Some(volume)) => writeln!(out, "Not proved complete: the mixed volume is {volume}.")?,
+        (None, None) => writeln!(out, "Not proved complete: no Bézout bound is available.")?,
     }
     if certificate.approximate {
         writeln!(out, "The proofs hold for all coefficients that match the approximate ones to 30 digits.")?;

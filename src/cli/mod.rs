@@ -5,6 +5,7 @@ mod cascade_args;
 mod certify;
 mod checkpoint;
 mod completions;
+mod count;
 mod decompose;
 mod devices;
 mod files;
@@ -58,6 +59,7 @@ enum Command {
     Member(member::Args),
     Sample(sample::Args),
     Certify(certify::Args),
+    Count(count::Args),
     Monodromy(monodromy::Args),
     Sweep(sweep::Args),
     Track(track::Args),
@@ -89,6 +91,7 @@ fn run(command: Command) -> Result<Outcome> {
         Command::Member(args) => member::run(args),
         Command::Sample(args) => sample::run(args),
         Command::Certify(args) => certify::run(args),
+        Command::Count(args) => count::run(args),
         Command::Monodromy(args) => monodromy::run(args),
         Command::Sweep(args) => sweep::run(args),
         Command::Track(args) => track::run(args),

@@ -5,6 +5,7 @@
 //! another prime.
 
 mod bezout;
+mod bounds;
 mod budget;
 mod distinct;
 mod echelon;
@@ -18,6 +19,8 @@ mod monomials;
 mod pairs;
 mod quotient;
 mod ring;
+mod roots;
+mod supports;
 #[cfg(test)]
 mod tests;
 
@@ -26,6 +29,7 @@ use std::sync::atomic::AtomicBool;
 use crate::numeric::Random;
 use crate::poly::{GroupKind, System};
 pub(crate) use bezout::bezout_number;
+pub(crate) use bounds::{bezout_bound, is_affine, is_square, mixed_volume_bound};
 use budget::Budget;
 use distinct::distinct_roots;
 use groebner::groebner_basis;
@@ -33,6 +37,7 @@ pub(crate) use mixed::{Binomial, Cell, Subdivision, mixed_cells, mixed_volume};
 use monomials::{Monomials, ONE};
 use pairs::Basis;
 use ring::{Polynomial, Ring};
+pub use roots::{RootCounts, count};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ExactCount {

@@ -4,7 +4,7 @@ mod precise;
 
 use serde_json::{Value, json};
 
-use crate::support::Folder;
+use crate::support::{Folder, family};
 
 fn ugen(arguments: &[&str], input: &str) -> (i32, String, String) {
     Folder::new().ugen(&arguments.join(" "), input).into()
@@ -54,6 +54,22 @@ fn katsura_10_has_exactly_1024_roots_and_216_are_real() {
 }
 
 #[test]
+fn the_mixed_volume_proves_a_sparse_list_complete() {
+    let bounds = |result: &str| {
+        let found = certify(result).1;
+        json!([found["distinct"], found["bezout_bound"], found["mixed_volume"], found["complete"]])
+    };
+    assert_eq!(bounds(&solved(&family("cyclic 5"))), json!([70, 120, 70, true]));
+    // The roots with no zero coordinate meet their own bound, and are not all.
+    let system = "x*y - x; x*y + y^2 - 2*y";
+    assert_eq!(bounds(&listing(system, &[&[1.0, 1.0]])), json!([1, 4, 3, false]));
+    assert_eq!(bounds(&listing(system, &[&[1.0, 1.0], &[0.0, 0.0], &[0.0, 2.0]])), json!([3, 4, 3, true]));
+    // A term that nearly cancels has a root far away.
+    assert_eq!(bounds(&listing("(x + 1)^2 - (1 + 1e-40)*x^2", &[&[-0.5]])), json!([1, 2, 2, false]));
+    assert_eq!(bounds(&listing("hom_variable_group x, y; x - y", &[&[1.0, 1.0]])), json!([1, 1, null, true]));
+}
+
+#[test]
 fn the_format_is_stable() {
     let (status, mut found) = certify(&listing("x^2 - 4", &[&[2.0], &[2.0], &[1.0]]));
     for point in &mut found["points"].as_array_mut().unwrap()[..2] {
@@ -62,7 +78,7 @@ fn the_format_is_stable() {
     assert_eq!(found["reasons"].take().as_array().unwrap().len(), 2);
     let sample = json!({
         "format": 1, "variables": ["x"], "certified": 2, "distinct": 1, "real": 1, "nonreal": 0,
-        "bezout_bound": 2, "complete": false, "approximate": false, "reasons": null,
+        "bezout_bound": 2, "mixed_volume": 2, "complete": false, "approximate": false, "reasons": null,
         "points": [
             {"verdict": "certified", "real": true, "center": [[2.0, 0.0]], "radius": [null]},
             {"verdict": "duplicate", "real": true, "center": [[2.0, 0.0]], "radius": [null], "overlaps": 0},
@@ -117,7 +133,7 @@ fn badly_scaled_and_ill_conditioned_roots_are_proved() {
     let close = listing("x^2 - 2.000000000001*x + 1.000000000001", &[&[1.0], &[1.000000000001]]);
     assert_eq!(counts(&close), (0, [2; 3], true));
     let scaled = listing("x - 1e30; y^2*x - 1e-10; z*x + z*y", &[&[1e30, 1e-20, 0.0], &[1e30, -1e-20, 0.0]]);
-    assert_eq!(counts(&scaled), (0, [2; 3], false));
+    assert_eq!(counts(&scaled), (0, [2; 3], true));
     assert_eq!(counts(&listing("1e250*(x + y - 3); 1e-250*(x - y - 1)", &[&[2.0, 1.0]])), (0, [1; 3], true));
 }
 

@@ -8,6 +8,7 @@ mod checkpoint;
 mod cluster;
 mod command_line;
 mod components;
+mod count;
 mod families;
 mod first_release;
 mod groups;

@@ -56,6 +56,7 @@ fn every_command_keeps_its_fields() {
         ("mle", "mle counts.csv --rank 2"),
         ("bench", "bench --size small --backend cpu"),
         ("certificate", "certify roots.json"),
+        ("count", "count family.txt --set a=2"),
     ] {
         check(&folder, name, arguments);
     }

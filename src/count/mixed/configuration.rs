@@ -149,7 +149,7 @@ impl Configuration {
     }
 }
 
-fn degree(support: &[Monomial]) -> u64 {
+pub(super) fn degree(support: &[Monomial]) -> u64 {
     let degree = |monomial: &Monomial| monomial.iter().map(|factor| u64::from(factor.1)).sum();
     support.iter().map(degree).max().unwrap_or(0)
 }

@@ -88,9 +88,29 @@ pub(crate) fn mixed_cells(
 
 /// The mixed volume of n supports in n variables, if `budget` operations suffice.
 pub(crate) fn mixed_volume(supports: &[Vec<Monomial>], budget: u64, cancelled: &AtomicBool) -> Option<u64> {
-    let heights: Vec<_> = supports.iter().map(|support| vec![0.0; support.len()]).collect();
+    if let Some(degrees) = degrees_on_own_axes(supports) {
+        return degrees.into_iter().try_fold(1, u64::checked_mul);
+    }
+    // A concave lifting hides the points that are not vertices, which leaves fewer and larger cells.
+    let height =
+        |monomial: &Monomial| monomial.iter().map(|&(_, e)| 4.0 * f64::from(e) * (1.0 - f64::from(e))).sum();
+    let heights: Vec<Vec<f64>> =
+        supports.iter().map(|support| support.iter().map(height).collect()).collect();
     let budget = &Budget::new(budget, cancelled);
     subdivide(supports, &heights, 1.0, u64::MAX, 0, budget, |_, _, _| Some(())).map(|(_, _, volume)| volume)
+}
+
+/// The degrees, if each support holds the origin and reaches its degree on an axis of its own. These
+/// segments have the mixed volume of the simplices that hold the supports: the product of the degrees.
+fn degrees_on_own_axes(supports: &[Vec<Monomial>]) -> Option<Vec<u64>> {
+    let degrees: Vec<_> = supports.iter().map(|support| configuration::degree(support)).collect();
+    let axes = |(support, &degree): (&Vec<Monomial>, &u64)| {
+        let powers = support.iter().filter(|monomial| monomial.len() == 1).map(|monomial| monomial[0]);
+        let highest = powers.filter(|&(axis, power)| axis < supports.len() && u64::from(power) == degree);
+        support.iter().any(Vec::is_empty).then(|| highest.map(|(axis, _)| axis).collect())
+    };
+    let axes: Vec<_> = supports.iter().zip(&degrees).map(axes).collect::<Option<_>>()?;
+    matching::perfect_matching(&axes).map(|_| degrees)
 }
 
 /// Draws liftings until one is generic. Gives it, what `keep` makes of each cell, and the volume.

@@ -93,6 +93,7 @@ fn known_volumes() {
         all.filter(|powers| powers.iter().sum::<u32>() <= degree).map(monomial).collect()
     };
     assert_eq!(mixed_volume(&[dense(2), dense(4), dense(3)], AMPLE, &RUNNING), Some(24));
+    assert_eq!(cells(&vec![dense(2), dense(4), dense(3)], 0).volume, 24);
     assert_eq!(mixed_volume(&[dense(2), vec![vec![(1, 2)]], dense(3)], AMPLE, &RUNNING), Some(0));
     assert_eq!(mixed_volume(&vec![vec![vec![], vec![(0, 1)]]; 2], AMPLE, &RUNNING), Some(0));
     assert_eq!(mixed_volume(&[], AMPLE, &RUNNING), Some(1));
@@ -104,7 +105,9 @@ fn random_supports_have_the_cells_that_a_full_search_finds() {
     for seed in 0..400 {
         let n = 1 + seed as usize % 4;
         let supports = random_supports(n, 8 - n, [1, 2, 5, 1, 2, 5, 200][seed as usize % 7], random);
-        assert_all_cells(&supports, &cells(&supports, seed));
+        let found = cells(&supports, seed);
+        assert_all_cells(&supports, &found);
+        assert_eq!(mixed_volume(&supports, AMPLE, &RUNNING), Some(found.volume));
     }
 }
 
@@ -154,7 +157,8 @@ fn limits_and_bad_input_give_nothing() {
     assert!(mixed_volume(&supports[1..], AMPLE, &RUNNING).is_none());
     assert!(mixed_cells(&supports, &level(&supports, f64::NAN), 1.0, 70, 0, AMPLE, &RUNNING).is_none());
     let powers = |n: usize| (0..n).map(|i| vec![vec![], vec![(i, 1000)]]).collect::<Supports>();
-    assert_eq!(mixed_volume(&powers(4), AMPLE, &RUNNING), Some(1_000_000_000_000));
+    assert_eq!(cells(&powers(4), 0).volume, 1_000_000_000_000);
+    assert!(mixed_cells(&powers(7), &level(&powers(7), 0.0), 1.0, u64::MAX, 0, AMPLE, &RUNNING).is_none());
     assert_eq!(mixed_volume(&powers(7), AMPLE, &RUNNING), None);
 }
 
