@@ -1,5 +1,6 @@
 //! Tests that use only the public library and the program.
 
+mod applied;
 mod benchmarks;
 mod certify;
 #[cfg(unix)]
