@@ -51,6 +51,7 @@ pub(crate) struct Order {
     pub floor: f64,
     /// Solve for a fixed generic vector in place of `∂H/∂s`, so that `speed` estimates `|J⁻¹|`. An
     /// equation whose terms are large has a larger entry, so that this also bounds the effect of rounding.
+    /// With a low floor, one whose terms are small has a smaller entry too.
     pub probe: bool,
 }
 

@@ -13,8 +13,16 @@ const RANDOM_FORMS: usize = 2;
 /// that power of the prime.
 const CONFIRMATIONS: usize = 3;
 
+/// How the roots with multiplicity fall together.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Roots {
+    pub distinct: u64,
+    /// The sum of the squares of the multiplicities, if the powers of a form span the quotient.
+    pub squares: Option<u64>,
+}
+
 /// The ideal of this Gröbner basis has `degree` roots with multiplicity, and at least two.
-pub(super) fn distinct_roots(ring: &mut Ring, basis: &Basis, degree: u64) -> Option<u64> {
+pub(super) fn distinct_roots(ring: &mut Ring, basis: &Basis, degree: u64) -> Option<Roots> {
     let degree = usize::try_from(degree).ok()?;
     let mut quotient = Quotient::new(ring, basis, degree)?;
     // The last variable has by far the cheapest matrix, and often tells all roots apart.
@@ -25,13 +33,15 @@ pub(super) fn distinct_roots(ring: &mut Ring, basis: &Basis, degree: u64) -> Opt
         let polynomial = minimal_polynomial(ring, &matrix)?;
         // A form whose powers span the quotient tells all roots apart, multiple ones too.
         let spans = polynomial.len() > degree;
-        most = most.max(square_free_degree(ring, polynomial)?);
+        let at_least = roots_by_least_multiplicity(ring, polynomial)?;
+        most = most.max(*at_least.first()?);
         if spans {
-            break;
+            let squares = (1..).step_by(2).zip(at_least).map(|(odd, roots)| odd * roots).sum();
+            return Some(Roots { distinct: most, squares: Some(squares) });
         }
         form = quotient.generators.iter().map(|&i| (i, ring.field.nonzero(&mut ring.random))).collect();
     }
-    Some(most as u64)
+    Some(Roots { distinct: most, squares: None })
 }
 
 /// Wiedemann's method: a random functional of the form's powers is a sequence whose shortest
@@ -103,10 +113,19 @@ impl Recurrence {
     }
 }
 
-/// The degree of `f / gcd(f, f')`. It counts the distinct roots, since the prime exceeds the degree.
-fn square_free_degree(ring: &Ring, polynomial: Vec<Residue>) -> Option<usize> {
+/// How many roots have multiplicity at least 1, at least 2, and so on. Since the prime exceeds the degree,
+/// `gcd(f, f')` has each root once less than `f`.
+fn roots_by_least_multiplicity(ring: &Ring, mut polynomial: Vec<Residue>) -> Option<Vec<u64>> {
+    let mut counts = Vec::new();
+    while let length @ 2.. = polynomial.len() {
+        polynomial = common_factor_with_derivative(ring, polynomial)?;
+        counts.push((length - polynomial.len()) as u64);
+    }
+    Some(counts)
+}
+
+fn common_factor_with_derivative(ring: &Ring, polynomial: Vec<Residue>) -> Option<Vec<Residue>> {
     let field = ring.field;
-    let length = polynomial.len();
     let derivative = (1..).zip(&polynomial[1..]).map(|(k, &c)| field.multiply(field.residue(k), c)).collect();
     let (mut a, mut b): (_, Vec<_>) = (polynomial, derivative);
     while let Some(&leading) = b.last() {
@@ -121,5 +140,5 @@ fn square_free_degree(ring: &Ring, polynomial: Vec<Residue>) -> Option<usize> {
         }
         std::mem::swap(&mut a, &mut b);
     }
-    Some(length - a.len())
+    Some(a)
 }

@@ -13,6 +13,7 @@ mod expansion;
 mod field;
 mod groebner;
 mod hilbert;
+mod matching;
 mod matrix;
 mod mixed;
 mod monomials;
@@ -31,9 +32,10 @@ use crate::poly::{GroupKind, System};
 pub(crate) use bezout::bezout_number;
 pub(crate) use bounds::{bezout_bound, is_affine, is_square, mixed_volume_bound};
 use budget::Budget;
-use distinct::distinct_roots;
+use distinct::{Roots, distinct_roots};
 use groebner::groebner_basis;
 pub(crate) use mixed::{Binomial, Cell, Subdivision, mixed_cells, mixed_volume};
+pub(crate) use matching::perfect_matching;
 use monomials::{Monomials, ONE};
 use pairs::Basis;
 use ring::{Polynomial, Ring};
@@ -49,14 +51,19 @@ pub(crate) struct ExactCount {
     /// The same without multiplicity (in dimension 0 the distinct roots; above, the distinct points
     /// on generic slices). None if the budget ran out before that.
     pub distinct: Option<u64>,
+    /// In dimension 0, the sum of the squares of the multiplicities. It is known where each multiple root
+    /// lies along a curve, as most do.
+    pub squares: Option<u64>,
 }
 
 /// Counts within `budget` operations, of about a nanosecond each.
 ///
 /// There is no count if they do not suffice for the degree, if the run is cancelled, or if the system
-/// has parameters or rounded constants. A projective group is counted on a random chart.
+/// has parameters or rounded constants. A projective group is counted on a random chart. So many `simple`
+/// roots are known, which spares counting the distinct ones if there are no others.
 pub(crate) fn exact_count(
     system: &System,
+    simple: u64,
     seed: u64,
     budget: u64,
     cancelled: &AtomicBool,
@@ -75,12 +82,13 @@ pub(crate) fn exact_count(
     }
     let basis = groebner_basis(ring, &equations)?;
     let (dimension, degree) = dimension_and_degree(ring, &basis)?;
-    let distinct = match dimension {
-        _ if degree <= 1 => Some(degree),
+    let roots = match dimension {
+        _ if degree <= 1 || (dimension, degree) == (Some(0), simple) => Some(Roots { distinct: degree, squares: Some(degree) }),
         None | Some(0) => distinct_roots(ring, &basis, degree),
         Some(dimension) => distinct_on_slices(ring, equations, dimension, degree),
     };
-    (!budget.is_cancelled()).then_some(ExactCount { dimension, degree, distinct })
+    let (distinct, squares) = (roots.map(|roots| roots.distinct), roots.and_then(|roots| roots.squares));
+    (!budget.is_cancelled()).then_some(ExactCount { dimension, degree, distinct, squares })
 }
 
 /// The order is graded, so the leading monomials have the dimension and degree of the ideal.
@@ -99,7 +107,7 @@ fn distinct_on_slices(
     mut equations: Vec<Polynomial>,
     dimension: usize,
     degree: u64,
-) -> Option<u64> {
+) -> Option<Roots> {
     for _ in 0..dimension {
         equations.push(ring.hyperplane(0..ring.monomials.variables)?);
     }

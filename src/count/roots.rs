@@ -62,7 +62,7 @@ pub fn count(system: &System, options: &Options) -> Result<RootCounts> {
         [VOLUME_BUDGET, EXACT_BUDGET].map(|budget| budget * u64::from(options.effort));
     let (mixed_volume, torus_mixed_volume) = volumes(system, volume_budget, cancelled).unwrap_or_default();
     let count =
-        options.exact_count.then(|| exact_count(system, options.seed, exact_budget, cancelled)).flatten();
+        options.exact_count.then(|| exact_count(system, 0, options.seed, exact_budget, cancelled)).flatten();
     if cancelled.load(Ordering::Relaxed) {
         return Err(Error::Cancelled);
     }

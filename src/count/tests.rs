@@ -8,12 +8,21 @@ use crate::poly::System;
 const AMPLE: u64 = 1_000_000_000;
 
 fn count(text: &str, seed: u64, budget: u64) -> Option<ExactCount> {
-    exact_count(&System::parse(text).unwrap(), seed, budget, &AtomicBool::new(false))
+    exact_count(&System::parse(text).unwrap(), 0, seed, budget, &AtomicBool::new(false))
+        .map(|count| ExactCount { squares: None, ..count })
+}
+
+#[test]
+fn multiplicities_with_one_sum_differ_in_their_squares() {
+    let squares = |text| exact_count(&System::parse(text).unwrap(), 0, 0, AMPLE, &AtomicBool::new(false)).unwrap().squares;
+    assert_eq!(squares("x^4*(x - 1)^4; y - x^2"), Some(32));
+    assert_eq!(squares("x^3*(x - 1)^5*(x + 1); y^2 - 1"), Some(70));
+    assert_eq!(squares("x^2; y^2"), None);
 }
 
 #[track_caller]
 fn assert_count(text: &str, dimension: Option<usize>, degree: u64, distinct: u64) {
-    let wanted = ExactCount { dimension, degree, distinct: Some(distinct) };
+    let wanted = ExactCount { dimension, degree, distinct: Some(distinct), squares: None };
     (0..3).for_each(|seed| assert_eq!(count(text, seed, AMPLE), Some(wanted), "{text} with seed {seed}"));
 }
 
@@ -115,21 +124,21 @@ fn a_prime_that_divides_a_constant_is_passed_over() {
 fn some_systems_have_no_count() {
     assert_eq!(count("x^2 = sqrt(2)", 0, AMPLE), None);
     assert_eq!(count("parameter a; x^2 = a", 0, AMPLE), None);
-    assert_eq!(exact_count(&System::parse("x^2 = 2").unwrap(), 0, AMPLE, &AtomicBool::new(true)), None);
+    assert_eq!(exact_count(&System::parse("x^2 = 2").unwrap(), 0, 0, AMPLE, &AtomicBool::new(true)), None);
 }
 
 #[test]
 fn a_short_budget_leaves_things_out_and_changes_nothing() {
     let mut outcomes: Vec<_> = (0..120).map(|k| count(&cyclic(5), 0, 1.2f64.powi(k) as u64)).collect();
     outcomes.dedup();
-    let counted = |distinct| Some(ExactCount { dimension: Some(0), degree: 70, distinct });
+    let counted = |distinct| Some(ExactCount { dimension: Some(0), degree: 70, distinct, squares: None });
     assert_eq!(outcomes, [None, counted(None), counted(Some(70))]);
 }
 
 #[test]
 fn the_largest_inputs_overflow_nothing() {
     let powers = |n| joined(n, "; ", |i| format!("x{i}^1000 - 2"));
-    let huge = ExactCount { dimension: Some(0), degree: 1000u64.pow(6), distinct: None };
+    let huge = ExactCount { dimension: Some(0), degree: 1000u64.pow(6), distinct: None, squares: None };
     assert_eq!(count(&powers(6), 0, u64::MAX), Some(huge));
     assert_eq!(count(&powers(1000), 0, AMPLE), None);
     let dense = format!("({})^1000 - 1", joined(1000, " + ", |i| format!("x{i}/1000")));

@@ -31,7 +31,7 @@ impl<'a> Counter<'a> {
         let is_open = self.count.get().is_none_or(|count| count.distinct.is_none());
         if let Some(seed) = self.seed.filter(|_| is_open && expected.max(2.0 * self.tried.get()) < allowed) {
             tracker.begin("counting".into());
-            let count_with = |seed| exact_count(self.system, seed, allowed as u64, &tracker.monitor.cancelled);
+            let count_with = |seed| exact_count(self.system, regular, seed, allowed as u64, &tracker.monitor.cancelled);
             // The prime may be one of the few that lose roots.
             let is_short = |count: ExactCount| count.dimension.unwrap_or(0) == 0 && count.degree < regular;
             self.count.set(count_with(seed).and_then(|count| if is_short(count) { count_with(!seed) } else { Some(count) }));
@@ -68,5 +68,9 @@ pub(super) fn compare(count: ExactCount, tally: &Tally) -> std::result::Result<b
         count.degree,
         with_multiplicity.unwrap_or(count.degree),
     )?;
+    // A path that jumps from one multiple root to another leaves the sum as it is.
+    if let Some((counted, found)) = count.squares.zip(tally.squares) {
+        differs("the sum of the squares of the multiplicities", counted, found)?;
+    }
     Ok(distinct.is_some())
 }

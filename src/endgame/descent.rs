@@ -46,6 +46,9 @@ fn judge(record: &Record, policy: Policy) -> Option<Verdict> {
     }
     let has_slowed =
         last.movement < KANTOROVICH * KANTOROVICH && last.least_homogeniser * MOST_DOUBLE_CONDITION > 1.0;
+    if has_slowed && policy.is_toric {
+        return Some(Verdict::Regular);
+    }
     (is_last || has_slowed || !is_ordinary && last.level >= TRAIL_LEVEL).then_some(Verdict::Undecided)
 }
 

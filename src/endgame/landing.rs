@@ -18,7 +18,9 @@ const POLISHED_TOGETHER: usize = 1024;
 
 /// Repeats steps of two iterations until a correction is only rounding. A small one is not enough:
 /// in a badly scaled equation, corrections can be tiny long before the root, or towards a double root.
-struct Newton;
+struct Newton {
+    floor: f64,
+}
 
 fn has_converged(report: &Report) -> bool {
     report.second <= DOUBLE_ERROR * report.speed.max(1.0)
@@ -30,7 +32,7 @@ impl Controller for Newton {
     type Outcome = Option<(Vec<Cdd>, f64)>;
 
     fn begin(&self, _: &Waypoint, order: &mut Order) -> Self::State {
-        *order = Order { floor: 1.0, probe: true, ..Time::at(0.0).order(Action::Try) };
+        *order = Order { floor: self.floor, probe: true, ..Time::at(0.0).order(Action::Try) };
         Default::default()
     }
 
@@ -57,8 +59,9 @@ impl Batch<'_> {
         is_last_word: bool,
         ends: &mut Ends,
     ) -> Result<Vec<Waypoint>> {
-        let from = if is_last_word { from } else { self.land_quickly(from, ends) };
-        let roots = self.on_host(&Newton, Precision::Double, &from)?;
+        let from = if is_last_word && !policy.is_toric { from } else { self.land_quickly(from, ends) };
+        let from = if policy.is_toric { self.land_in_torus(from, ends)? } else { from };
+        let roots = self.on_host(&Newton { floor: 1.0 }, Precision::Double, &from)?;
         let plain =
             self.tracker.map(&roots, |root| root.as_ref().and_then(|root| self.plain_end(&root.0, root.1)));
         let (mut open, mut rest) = (Vec::new(), Vec::new());
@@ -82,6 +85,22 @@ impl Batch<'_> {
             // Newton's method can carry a point from beside a large root to infinity, where no
             // second path would show the jump.
             match end.filter(|end| end.is_finite() && end.point.precise.is_none()) {
+                Some(end) => ends.push((waypoint.path, end)),
+                None => rest.push(waypoint),
+            }
+        }
+        Ok(rest)
+    }
+
+    /// Records the ends that are well conditioned once each coordinate and each equation is measured against
+    /// its own size, and returns the rest.
+    fn land_in_torus(&self, from: Vec<Waypoint>, ends: &mut Ends) -> Result<Vec<Waypoint>> {
+        let (roots, mut rest) = (self.on_host(&Newton { floor: RELATIVE }, Precision::Double, &from)?, Vec::new());
+        for (waypoint, root) in from.into_iter().zip(roots) {
+            let is_accurate = |(root, condition): &(Vec<Cdd>, f64)| {
+                root.iter().all(|&x| *condition < MOST_DOUBLE_CONDITION * size(narrow(x)))
+            };
+            match root.filter(is_accurate).and_then(|(root, condition)| self.plain_end(&root, condition)) {
                 Some(end) => ends.push((waypoint.path, end)),
                 None => rest.push(waypoint),
             }

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::homotopy::{Form, Homotopy, Lowered};
 use crate::numeric::size;
 use crate::track::thresholds::*;
-use crate::track::{Arrivals, Batch, Care, NEAR_INFINITY, Tracker};
+use crate::track::{Arrivals, Batch, Care, Tracker};
 
 /// Smaller shares of a batch would leave too many lanes empty in the later phases.
 const LEAST_SHARE: usize = 1024;
@@ -25,8 +25,9 @@ impl Batch<'_> {
         let is_plain =
             |&path: &usize| policy.care != Care::Meticulous && self.homotopy.precise_start(path).is_none();
         let (mut plain, difficult): (Vec<_>, Vec<_>) = paths.iter().copied().partition(is_plain);
+        let may_be_graded = policy.is_toric && self.tracker.uses_device(self.lowered, paths.len());
         let is_graded = |path: &mut usize| {
-            policy.is_toric && self.homotopy.start(*path).iter().any(|&x| size(x) < LEAST_IN_SINGLE)
+            may_be_graded && self.homotopy.start(*path).iter().any(|&x| size(x) < LEAST_ON_DEVICE)
         };
         let graded: Vec<_> = plain.extract_if(.., is_graded).collect();
         let mut ends = Vec::with_capacity(paths.len());
@@ -50,8 +51,8 @@ impl Batch<'_> {
             }
         }
         if !graded.is_empty() {
-            let count = graded.len();
-            ends.extend(self.finish(Arrivals { astray: graded, ..Arrivals::default() }, count, policy)?);
+            let arrivals = Arrivals { stuck: self.starts(&graded), ..Arrivals::default() };
+            ends.extend(self.finish(arrivals, graded.len(), policy)?);
         }
         if !difficult.is_empty() {
             let paths = difficult.into_iter().map(|path| Path::new(path, None, policy));
@@ -68,8 +69,9 @@ impl Batch<'_> {
     /// Most paths need only this batch's compact program, and `f32`. That goes for a device's
     /// stragglers too. The others go on with an explicit program.
     fn finish(&self, mut arrivals: Arrivals, paths: usize, policy: Policy) -> Result<Ends> {
+        let manner = (policy.care, policy.is_toric);
         if policy.care == Care::Swift && !arrivals.stuck.is_empty() {
-            self.advance(&mut arrivals, policy.care, Precision::Single, Some(NEAR_INFINITY))?;
+            self.advance(&mut arrivals, manner, Precision::Single, true)?;
         }
         let mut ends = Vec::with_capacity(paths);
         let mut doubtful = self.land(std::mem::take(&mut arrivals.landed), policy, policy.is_toric, &mut ends)?;
@@ -84,8 +86,7 @@ impl Batch<'_> {
             for may_land in [true, false] {
                 // A landing on a singular point can look fine. The endgame needs the path short of it.
                 arrivals.astray.extend(doubtful.extract_if(.., |_| !may_land).map(|waypoint| waypoint.path));
-                let nearest = if policy.care == Care::Guarded || policy.is_toric { 0.0 } else { NEAR_INFINITY };
-                batch.advance(&mut arrivals, policy.care, Precision::Double, may_land.then_some(nearest))?;
+                batch.advance(&mut arrivals, manner, Precision::Double, may_land)?;
                 // The descent's steps are not guarded, so a guarded landing gets every chance to stand.
                 doubtful.extend(batch.land(
                     std::mem::take(&mut arrivals.landed),

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::{End, Failure, Fate, Policy, clusters};
+use super::{End, Failure, Fate, Horizon, Policy, clusters};
 use crate::error::Result;
 use crate::homotopy::{Homotopy, Point, Space};
 use crate::numeric::{C64, size};
@@ -38,8 +38,15 @@ impl Tracker {
     pub fn resume(&self, homotopy: &dyn Homotopy, ends: &mut [End], policy: Policy) -> Result<()> {
         let diverged = |ends: &[End]| ends.iter().filter(|end| end.fate == Fate::AtInfinity).count() as u64;
         let (all, before) = (0..ends.len(), diverged(ends));
-        let open: Vec<_> = all.clone().filter(|&path| ends[path].fate != Fate::Regular).collect();
+        let (diverging, open): (Vec<_>, Vec<_>) = (all.clone())
+            .filter(|&path| ends[path].fate != Fate::Regular)
+            .partition(|&path| ends[path].fate == Fate::AtInfinity);
         self.track_again(&[homotopy], &open, ends, policy)?;
+        // A verdict of infinity stands, unless a root is missing or the horizon has moved.
+        let finite = ends.iter().filter(|end| end.is_finite()).count() as u64;
+        if policy.roots.map_or(policy.horizon != Horizon::ORDINARY, |roots| finite < roots) {
+            self.track_again(&[homotopy], &diverging, ends, policy)?;
+        }
         self.repair(&[homotopy], &[all], ends, policy)?;
         self.count(|counts| counts.at_infinity = counts.at_infinity + diverged(ends) - before);
         Ok(())

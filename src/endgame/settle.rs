@@ -33,6 +33,8 @@ pub(crate) struct Tally {
     pub singular: u64,
     /// The isolated solutions with their multiplicities, where paths count those.
     pub with_multiplicity: Option<u64>,
+    /// The sum of the squares of those multiplicities.
+    pub squares: Option<u64>,
     /// The dimension and the degree of the largest solution set.
     pub largest_set: Option<(usize, u64)>,
     /// Whether sets of positive dimension were looked for everywhere.

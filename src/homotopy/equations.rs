@@ -34,6 +34,11 @@ pub(crate) struct Equations {
 }
 
 impl Equations {
+    pub fn none(graph: Graph, space: Space, parameters: usize) -> Equations {
+        let (linear, polynomials, mixing) = Default::default();
+        Equations { graph, space, parameters, linear, polynomials, mixing, exact: LazyExact::new(0, || None) }
+    }
+
     pub fn values(&self) -> Vec<Value> {
         self.polynomials.iter().map(|polynomial| polynomial.value).collect()
     }

@@ -1,8 +1,8 @@
 //! The polyhedral homotopy of Huber and Sturmfels, and the straight line from its end to the system.
 //!
-//! The generic system has the coefficients `phase · exp(-lifting)`. The lifting follows the sizes of the
-//! system's own coefficients, so the generic roots are about as large and as small as the wanted ones.
-//! Each mixed cell has units of its own, in which its paths stay near the unit torus.
+//! The generic system has the coefficients `phase · exp(-lifting)`. Both follow the system's own
+//! coefficients, with some noise, so the generic roots are near the wanted ones and the second paths are
+//! short. Each mixed cell has units of its own, in which its paths stay near the unit torus.
 
 use std::f64::consts::TAU;
 
@@ -11,38 +11,48 @@ use super::{Equations, Form, Graded, Homotopy, Lowered, Point, Precise, Space};
 use crate::count::{Binomial, Cell, Subdivision};
 use crate::numeric::{C64, Cdd, Random, largest, widen};
 use crate::poly::Monomial;
+use crate::presolve::Block;
 use crate::slp::{Coefficient, Graph, Input, Value};
 
 /// At the start, each term outside a cell has a weight below `exp(-START_DEPTH)`.
-const START_DEPTH: f64 = 12.0;
+const START_DEPTH: f64 = 8.0;
+/// The share of a turn over which each phase is drawn. With less, the paths to a real system pass close by
+/// each other; with the whole turn, the second paths take four times the steps.
+const PHASE_SPREAD: f64 = 0.2;
 
-/// A system with given supports and random coefficients. Its rows and unknowns are those of `equations`,
-/// which have one group and no eliminated equation.
+/// A system with given supports and random coefficients.
 pub(crate) struct GenericSystem<'a> {
-    equations: &'a Equations,
+    /// Only its space, since each homotopy builds the rows anew.
+    blank: Equations,
     supports: &'a [Vec<Monomial>],
     subdivision: &'a Subdivision,
     phases: Vec<Vec<C64>>,
 }
 
 impl<'a> GenericSystem<'a> {
+    /// One near the system with these coefficients.
     pub fn new(
-        equations: &'a Equations,
         supports: &'a [Vec<Monomial>],
+        coefficients: &[Vec<C64>],
         subdivision: &'a Subdivision,
         random: &mut Random,
     ) -> Self {
-        let phases = supports.iter().map(|support| support.iter().map(|_| random.unit()).collect()).collect();
-        GenericSystem { equations, supports, subdivision, phases }
+        let mut phase = |c: &C64| match random.unit() {
+            any if *c == C64::ZERO => any,
+            any => C64::cis(c.arg() + PHASE_SPREAD * any.arg()),
+        };
+        let phases = coefficients.iter().map(|row| row.iter().map(&mut phase).collect()).collect();
+        let blank = Equations::none(Graph::new(), Space::new(&[supports.len()]), 0);
+        GenericSystem { blank, supports, subdivision, phases }
     }
 
-    /// A row, with each term multiplied by a further factor.
-    fn row(&self, graph: &mut Graph, row: usize, factors: &[Value]) -> Graded {
+    /// A row, with each term multiplied by a further factor. Its unknowns are these `variables`.
+    fn row(&self, graph: &mut Graph, row: usize, factors: &[Value], variables: &[usize]) -> Graded {
         let mut terms = Vec::new();
         for ((monomial, &phase), &factor) in self.supports[row].iter().zip(&self.phases[row]).zip(factors) {
             let mut product = Value::real(1.0);
             for &(unknown, exponent) in monomial {
-                let symbol = graph.symbol(unknown + 1);
+                let symbol = graph.symbol(variables[unknown] + 1);
                 let power = graph.power(symbol, exponent);
                 product = graph.product(product, power);
             }
@@ -105,7 +115,7 @@ impl<'a> Polyhedral<'a> {
 
 impl Homotopy for Polyhedral<'_> {
     fn space(&self) -> &Space {
-        &self.generic.equations.space
+        &self.generic.blank.space
     }
 
     fn paths(&self) -> usize {
@@ -130,28 +140,31 @@ impl Homotopy for Polyhedral<'_> {
     }
 
     fn lower(&self, form: Form) -> Lowered {
-        let mut frame = Frame::new(self.generic.equations, 0, &[]);
+        let mut frame = Frame::new(&self.generic.blank, 0, &[]);
+        let variables: Vec<_> = (0..self.generic.supports.len()).collect();
         for (row, support) in self.generic.supports.iter().enumerate() {
             let terms = frame.carried..frame.carried + support.len();
             frame.carried = terms.end;
             let weights: Vec<_> = terms.map(|term| frame.graph.input(Input::Weight(term as u32))).collect();
-            let row = self.generic.row(&mut frame.graph, row, &weights);
+            let row = self.generic.row(&mut frame.graph, row, &weights, &variables);
             frame.push(row);
         }
         frame.finish(form)
     }
 }
 
-/// From the generic system to the one that is to be solved.
+/// From a generic system to the equations, which have one group and none that is eliminated.
 pub(crate) struct FromGeneric<'a> {
-    pub generic: &'a GenericSystem<'a>,
+    pub equations: &'a Equations,
+    /// It stands in for this block. The other equations hold throughout.
+    pub generic: Option<(&'a GenericSystem<'a>, &'a Block)>,
     pub gamma: C64,
     pub roots: &'a [Point],
 }
 
 impl Homotopy for FromGeneric<'_> {
     fn space(&self) -> &Space {
-        &self.generic.equations.space
+        &self.equations.space
     }
 
     fn paths(&self) -> usize {
@@ -167,17 +180,26 @@ impl Homotopy for FromGeneric<'_> {
     }
 
     fn lower(&self, form: Form) -> Lowered {
-        let equations = &self.generic.equations.in_form(form);
+        let equations = &self.equations.in_form(form);
         let mut frame = Frame::new(equations, 0, &[]);
-        for (row, lifting) in self.generic.subdivision.lifting.iter().enumerate() {
+        for (row, target) in equations.polynomials.iter().enumerate() {
+            let own = self.generic.and_then(|(generic, block)| Some((generic, block, block.rows.binary_search(&row).ok()?)));
+            let Some((generic, block, row)) = own else {
+                frame.push(target.clone());
+                continue;
+            };
             // The system's rows have coefficients of norm about one.
+            let lifting = &generic.subdivision.lifting[row];
             let highest = largest(lifting.iter().map(|height| -height));
             let sizes: Vec<_> = lifting.iter().map(|height| (-height - highest).exp()).collect();
             let scale = self.gamma / sizes.iter().map(|size| size * size).sum::<f64>().sqrt();
             let factors: Vec<_> = sizes.iter().map(|size| Value::constant(Coefficient::rounded_data(scale * size))).collect();
-            let start = self.generic.row(&mut frame.graph, row, &factors);
-            let value = frame.blend(start.value, equations.polynomials[row].value);
-            frame.push(Graded { value, ..start });
+            let start = generic.row(&mut frame.graph, row, &factors, &block.variables);
+            let homogeniser = frame.graph.symbol(0);
+            let padding = frame.graph.power(homogeniser, target.degrees[0].saturating_sub(start.degrees[0]));
+            let start = frame.graph.product(padding, start.value);
+            let value = frame.blend(start, target.value);
+            frame.push(Graded { value, ..target.clone() });
         }
         frame.finish(form)
     }

@@ -98,6 +98,28 @@ impl Expanded<'_> {
         has_changed.then_some(reduced)
     }
 
+    /// Eliminates from the other equations each variable that a linear one ties to at most one more. A longer
+    /// linear equation would add monomials. Nothing if none changes.
+    pub fn eliminated(&self, allowance: &Allowance) -> Option<Self> {
+        let mut eliminated = None::<Self>;
+        for pivot in 0..self.equations.len() {
+            let tie = &eliminated.as_ref().unwrap_or(self).equations[pivot];
+            if tie.degree() != 1 || tie.0.keys().filter(|monomial| monomial.degree > 0).count() > 2 {
+                continue;
+            }
+            let (tie, variable) = (tie.clone(), tie.0.last_key_value()?.0.powers[0].0);
+            for row in (0..self.equations.len()).filter(|&row| row != pivot) {
+                let own = &eliminated.as_ref().unwrap_or(self).equations[row];
+                if own.0.keys().any(|monomial| monomial.exponent(variable) > 0) {
+                    let rest = remainder(&[own.clone(), tie.clone()], 0, None, allowance)?;
+                    let changed = eliminated.get_or_insert_with(|| self.clone());
+                    (changed.equations[row], changed.is_combined[row]) = (rest, true);
+                }
+            }
+        }
+        eliminated
+    }
+
     /// Adds constant multiples of one equation to another, for as long as that leaves fewer or lower terms.
     /// Nothing if none changes.
     pub fn thinned(&self, allowance: &Allowance) -> Option<Self> {

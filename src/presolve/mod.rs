@@ -3,6 +3,7 @@
 //! Each keeps the solutions and their multiplicities, and the positions of the equations and of the
 //! variables. `solve/plan.rs` decides which are worth keeping.
 
+mod blocks;
 mod change;
 mod combine;
 mod isotropic;
@@ -14,6 +15,7 @@ mod supports;
 mod tests;
 mod way_back;
 
+pub(crate) use blocks::{Block, Split};
 pub(crate) use change::Change;
 pub(crate) use polynomial::Allowance;
 use polynomial::Polynomial;

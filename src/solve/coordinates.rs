@@ -179,7 +179,8 @@ impl Problem {
         }
     }
 
-    fn projective(&self, x: &[C64]) -> Point {
+    /// The normalised point with these values of the problem's own variables.
+    pub(super) fn projective(&self, x: &[C64]) -> Point {
         let mut point = vec![C64::ONE; self.space().coordinates()];
         self.places.iter().zip(x).for_each(|(&(_, own, unit), x)| point[own] = x / unit);
         for (variables, form) in &self.charts {

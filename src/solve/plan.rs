@@ -4,14 +4,14 @@
 //! so a system that nothing helps loses little.
 
 use super::cascade::too_many_paths;
-use super::polyhedral::Start;
+use super::polyhedral::{Blocks, Start};
 use super::presolved::Presolved;
 use super::run::Run;
 use super::Method;
 use crate::count::bezout_number;
 use crate::error::Result;
 use crate::poly::{GroupKind, System};
-use crate::presolve::{Allowance, Expanded};
+use crate::presolve::{Allowance, Block, Expanded};
 
 /// A polyhedral root takes two paths, and so does one of the cascade, but those are shorter.
 const MOST_VOLUME_A_BEZOUT: f64 = 0.7;
@@ -23,6 +23,10 @@ const LEAST_SEARCH: f64 = 1e6;
 /// The most for an exact change, and for cells that the user did not ask for.
 pub(super) const MOST_SEARCH: f64 = 1e9;
 const MOST_FOR_CELLS: f64 = 1e10;
+/// A first block is solved in vain if all its paths lead to roots. So the last must multiply them by this
+/// much, and the whole system must take long enough to outweigh setting up a second one.
+const LEAST_IN_LAST_BLOCK: f64 = 8.0;
+const LEAST_TO_SPLIT: f64 = 500.0;
 /// An origin is moved if that spares so many bits of precision.
 const SPARED_BITS: f64 = 12.0;
 
@@ -30,6 +34,8 @@ pub(crate) struct Plan {
     pub presolved: Presolved,
     /// There if a polyhedral start is to be tried before the cascade.
     pub start: Option<Start>,
+    /// There if solving in blocks is to be tried before either.
+    pub blocks: Option<Blocks>,
 }
 
 /// What the cascade would take if no path diverged early.
@@ -79,20 +85,33 @@ impl Plan {
             && (is_asked || estimate.paths > 1.0 && (may_change || options.method == Method::Auto));
         let allowance = if is_asked { MOST_SEARCH } else { 4.0 * estimate.search(written.bits()) };
         let Some(expanded) = is_worthwhile.then(|| Expanded::of(system, allowance)).flatten() else {
-            return Ok(Plan { presolved: written, start: None });
+            return Ok(Plan { presolved: written, start: None, blocks: None });
         };
         let (written, mut simpler) = ((written, expanded), None);
         if may_change {
             simpler = planner.lowered(&written);
             simpler = planner.centred(simpler.as_ref().unwrap_or(&written)).or(simpler);
         }
-        let sparse = planner.sparse(simpler.as_ref().unwrap_or(&written), &written)?;
+        let plain = simpler.as_ref().unwrap_or(&written);
+        let (form, start) = match planner.sparse(plain, &written) {
+            Some((form, start)) => (form, Some(start).filter(|_| planner.may_start())),
+            None => (simpler.unwrap_or(written), None),
+        };
+        let blocks = planner.blocks(&form, start.as_ref());
         run.tracker.check_cancelled()?;
-        Ok(sparse.unwrap_or(Plan { presolved: simpler.unwrap_or(written).0, start: None }))
+        if let Some(start) = start.as_ref().filter(|_| blocks.is_none()) {
+            too_many_paths(start.volume() as f64, options.max_paths)?;
+        }
+        let start = start.filter(|start| start.volume() <= options.max_paths as u64);
+        Ok(Plan { presolved: form.0, start, blocks })
     }
 }
 
 type Form<'a> = (Presolved, Expanded<'a>);
+
+fn is_square(system: &Expanded) -> bool {
+    system.degrees().count() == system.change.origin.len() && system.degrees().all(|degree| degree > 0)
+}
 
 impl Planner<'_> {
     fn allowance(&self, presolved: &Presolved) -> Allowance {
@@ -127,43 +146,55 @@ impl Planner<'_> {
         Presolved::shortest(forms).filter(|moved| moved.0.bits() + SPARED_BITS <= presolved.bits())
     }
 
+    fn may_start(&self) -> bool {
+        matches!(self.run.options.method, Method::Auto | Method::Polyhedral)
+    }
+
+    fn cell_budget(&self, estimate: Estimate) -> f64 {
+        match self.run.options.method {
+            Method::Polyhedral => f64::MAX,
+            _ => (LEAST_SEARCH + CELL_SHARE * estimate.work).min(MOST_FOR_CELLS) * f64::from(self.run.options.effort),
+        }
+    }
+
     /// The form with the least mixed volume, if that is well below the Bézout number.
-    fn sparse(&self, (presolved, expanded): &Form, written: &Form) -> Result<Option<Plan>> {
-        let (options, system) = (&self.run.options, &presolved.scaled.system);
-        if system.equations.len() != system.variables.len() || expanded.degrees().any(|degree| degree == 0) {
-            return Ok(None);
-        }
-        let (estimate, is_asked) = (Estimate::of(system, self.use_groups), options.method == Method::Polyhedral);
-        let may_start = is_asked || options.method == Method::Auto;
-        let isotropic = self.isotropic(presolved, expanded);
-        if !is_asked && isotropic.is_none() && !(may_start && expanded.is_sparse()) {
-            return Ok(None);
-        }
-        let thinned = self.may_change.then(|| expanded.thinned(&self.allowance(presolved))).flatten();
-        let limit = options.max_paths as f64;
-        let mut most = if is_asked { f64::MAX } else { (MOST_VOLUME_A_BEZOUT * estimate.paths).min(limit) };
-        let mut budget = match is_asked {
-            true => f64::MAX,
-            false => (LEAST_SEARCH + CELL_SHARE * estimate.work).min(MOST_FOR_CELLS) * f64::from(options.effort),
-        };
+    fn sparse<'a>(&self, (presolved, expanded): &Form<'a>, written: &Form<'a>) -> Option<(Form<'a>, Start)> {
+        let system = is_square(expanded).then_some(&presolved.scaled.system)?;
+        let (estimate, is_asked) = (Estimate::of(system, self.use_groups), self.run.options.method == Method::Polyhedral);
+        let eliminated = self.may_change.then(|| expanded.eliminated(&self.allowance(presolved))).flatten().filter(is_square);
+        let shortest = eliminated.as_ref().unwrap_or(expanded);
+        let isotropic = self.isotropic(presolved, shortest).or_else(|| self.isotropic(presolved, eliminated.as_ref().and(Some(expanded))?));
+        let is_sparse = || self.may_start() && (expanded.is_sparse() || eliminated.as_ref().is_some_and(Expanded::is_sparse));
+        (is_asked || isotropic.is_some() || is_sparse()).then_some(())?;
+        let thinned = self.may_change.then(|| shortest.thinned(&self.allowance(presolved))).flatten();
+        let changed = isotropic.iter().chain(&thinned).chain(&eliminated).map(|form| (presolved, form, true));
         // Lower degrees can come with more monomials.
         let is_lowered = expanded.is_changed() && expanded.change.is_none();
-        let changed = isotropic.iter().chain(&thinned).map(|form| (presolved, form, true));
         let plain = [(presolved, expanded, false)].into_iter().chain(is_lowered.then_some((&written.0, &written.1, false)));
-        let mut best = None;
-        for (base, form, is_changed) in changed.chain(plain) {
-            let units = base.units_for(&form.change);
-            if let Some(start) = Start::of(self.run, form, &units, most as u64, budget as u64) {
+        let (mut best, mut budget) = (None, self.cell_budget(estimate));
+        let mut most = if is_asked { f64::MAX } else { MOST_VOLUME_A_BEZOUT * estimate.paths };
+        for (base, form, is_changed) in changed.chain(plain).filter(|own| is_square(own.1)) {
+            let (units, whole) = (base.units_for(&form.change), Block::whole(system.equations.len()));
+            if let Some(start) = Start::of(self.run, (form, whole), &units, most as u64, budget as u64) {
                 // A plainer form wins a tie, but its cells must not cost much more.
                 most = start.volume() as f64;
                 budget = start.operations() as f64 + SEARCH_SHARE * estimate.work * most / estimate.paths + LEAST_SEARCH / 4.0;
-                best = Some((base, is_changed.then_some(form), start));
+                best = Some((base, form, is_changed, start));
             }
         }
-        let Some((base, form, start)) = best else { return Ok(None) };
-        too_many_paths(start.volume() as f64, options.max_paths)?;
-        let presolved = form.map_or_else(|| Some(base.clone()), |form| base.in_same_units(form));
-        Ok(presolved.map(|presolved| Plan { presolved, start: may_start.then_some(start) }))
+        let (base, form, is_changed, start) = best?;
+        Some(((if is_changed { base.in_same_units(form)? } else { base.clone() }, form.clone()), start))
+    }
+
+    fn blocks(&self, (presolved, expanded): &Form, whole: Option<&Start>) -> Option<Blocks> {
+        let estimate = Estimate::of(&presolved.scaled.system, self.use_groups);
+        let paths = whole.map_or(estimate.paths, |start| start.volume() as f64);
+        let is_worthwhile = self.run.options.presolve && self.may_start() && is_square(expanded) && paths >= LEAST_TO_SPLIT;
+        let split = is_worthwhile.then(|| expanded.split(LEAST_IN_LAST_BLOCK))??;
+        let (most_paths, units) = (MOST_VOLUME_A_BEZOUT * paths, &presolved.scaled.units);
+        let start = || Start::of(self.run, (expanded, split.last.clone()), units, most_paths as u64, self.cell_budget(estimate) as u64);
+        let start = if split.is_independent { None } else { Some(start()?) };
+        Some(Blocks { split, start, most_paths, digits: self.digits })
     }
 
     fn isotropic<'a>(&self, presolved: &Presolved, expanded: &Expanded<'a>) -> Option<Expanded<'a>> {

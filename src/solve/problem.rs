@@ -127,15 +127,7 @@ impl Problem {
         };
         let mut problem = Problem {
             charts: projective.enumerate().map(chart).collect(),
-            equations: Equations {
-                graph,
-                space,
-                parameters: system.parameters.len(),
-                linear: vec![],
-                polynomials: vec![],
-                mixing: vec![],
-                exact: LazyExact::new(0, || None),
-            },
+            equations: Equations::none(graph, space, system.parameters.len()),
             sources: Vec::new(),
             untracked: Vec::new(),
             all,

@@ -10,7 +10,7 @@ use super::problem::{Problem, Setup};
 use super::run::Run;
 use super::stage::Cut;
 use super::tally::Solved;
-use super::witness::{Sliced, Variety, WitnessSet};
+use super::witness::{Sliced, Variety};
 use super::{Method, Stage, polyhedral};
 use crate::components::without_redundant;
 use crate::endgame::{Counter, Policy, settle};
@@ -31,11 +31,17 @@ pub(crate) fn solve(run: &mut Run, system: &System, use_groups: bool, digits: Op
         return Err(Error::Invalid(format!("the parameter {name} has no value")));
     }
     let use_groups = use_groups && run.options.method != Method::TotalDegree && system.groups.len() > 1;
-    let Plan { presolved, start } = Plan::of(run, system, use_groups, digits)?;
+    let Plan { presolved, start, blocks } = Plan::of(run, system, use_groups, digits)?;
     if std::env::var("DBG").is_ok() { eprintln!("plan {:?} {:?} {:?} {:?}", presolved.account, presolved.scaled.input, start.as_ref().map(|s| (s.volume(), s.operations())), run.started.elapsed()); }
     if std::env::var("SHOW").is_ok() { eprintln!("{}", presolved.scaled.system); }
     let counter = &run.counter(&presolved.scaled.system);
-    let sparse = start.map(|start| polyhedral::solve(run, &presolved, &start, counter)).transpose()?.flatten();
+    let mut sparse = None;
+    if let Some(blocks) = &blocks {
+        sparse = polyhedral::solve_in_blocks(run, &presolved, blocks, counter)?;
+    }
+    if let Some(start) = start.filter(|_| sparse.is_none()) {
+        sparse = polyhedral::solve(run, &presolved, &start, counter)?;
+    }
     let mut solved = match sparse {
         Some(sparse) if sparse.books.doubts.is_empty() => sparse,
         Some(sparse) => match by_cascade(run, &presolved, use_groups, counter) {
@@ -46,7 +52,7 @@ pub(crate) fn solve(run: &mut Run, system: &System, use_groups: bool, digits: Op
         None => by_cascade(run, &presolved, use_groups, counter)?,
     };
     if run.options.method == Method::Polyhedral && solved.books.method != Some(Method::Polyhedral) {
-        solved.books.warn("a polyhedral start cannot show that it finds all solutions of this system, so u-generation was used".into());
+        solved.books.warn("a polyhedral start does not serve this system, so u-generation was used".into());
     }
     if run.options.isolated {
         solved.variety.sets.retain(|set| set.dimension == 0);
@@ -54,7 +60,7 @@ pub(crate) fn solve(run: &mut Run, system: &System, use_groups: bool, digits: Op
     } else if !solved.books.omitted.is_empty() {
         solved.books.warn("only slices that can lead to isolated solutions were searched; merging the variable groups finds every set of positive dimension".into());
     }
-    solved.books.presolve = presolved.account.clone();
+    solved.books.presolve.splice(0..0, presolved.account.iter().cloned());
     Ok(solved)
 }
 
@@ -136,8 +142,7 @@ fn isolated_in_groups(run: &mut Run, problem: &Problem, policy: Policy) -> Resul
         return Ok(None);
     }
     cascade.books.omitted.extend(cascade.skipped_types.then(|| POSITIVE_DIMENSION.into()));
-    let sets = vec![WitnessSet { dimension: 0, points, is_irreducible: false }];
-    Ok(Some((Variety { slices: Vec::new(), sets }, cascade.books)))
+    Ok(Some((Variety::of_isolated(points), cascade.books)))
 }
 
 /// A cascade that took in all its rows at once, if all its solutions are known to be isolated.

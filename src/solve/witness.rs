@@ -69,6 +69,10 @@ pub(crate) struct Variety {
 }
 
 impl Variety {
+    pub fn of_isolated(points: Vec<Found>) -> Variety {
+        Variety { slices: Vec::new(), sets: vec![WitnessSet { dimension: 0, points, is_irreducible: false }] }
+    }
+
     pub fn points_of(&self, dimension: usize) -> impl Iterator<Item = &Found> {
         self.sets.iter().filter(move |set| set.dimension == dimension).flat_map(|set| &set.points)
     }

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::advance::{Advance, Arrival};
+use super::advance::{Advance, Arrival, NEAR_INFINITY};
 use super::corrector::Corrector;
 use super::drive::{Controller, Time, Waypoint};
 use super::pace::Pace;
+use super::thresholds::TORIC_FLOOR;
 use super::{Care, Tracker};
 use crate::backend::{Precision, cpu};
 use crate::error::Result;
@@ -73,24 +74,28 @@ impl Batch<'_> {
             .on_host(controller, self.homotopy, from, || cpu::stepper(slp, values.as_ref(), precision))
     }
 
-    /// Takes the stuck and the stray paths as far as this precision can. They may land if there is a
-    /// `least_homogeniser` for that.
+    /// Takes the stuck and the stray paths as far as this precision can. Paths that are `toric` have no
+    /// zero coordinate, so small ones are held to their own accuracy.
     pub fn advance(
         &self,
         arrivals: &mut Arrivals,
-        care: Care,
+        (care, is_toric): (Care, bool),
         precision: Precision,
-        least_homogeniser: Option<f64>,
+        may_land: bool,
     ) -> Result<()> {
-        let corrector =
-            if precision == Precision::Single { Corrector::plain() } else { Corrector::relative_or(1e-5) };
+        let (corrector, least_homogeniser) = match (precision, is_toric) {
+            (Precision::Single, false) => (Corrector::plain(), NEAR_INFINITY),
+            (Precision::Single, true) => (Corrector::with_floor(TORIC_FLOOR), TORIC_FLOOR),
+            (Precision::Double, false) if care != Care::Guarded => (Corrector::relative_or(1e-5), NEAR_INFINITY),
+            (Precision::Double, _) => (Corrector::relative_or(1e-5), 0.0),
+        };
         let corrector = if care == Care::Guarded { corrector.guarded() } else { corrector };
         let controller = Advance {
             groups: self.groups(),
             pace: Pace::new(care, precision),
             precision,
-            may_land: least_homogeniser.is_some(),
-            least_homogeniser: least_homogeniser.unwrap_or(0.0),
+            may_land,
+            least_homogeniser,
             corrector,
         };
         let mut from = std::mem::take(&mut arrivals.stuck);

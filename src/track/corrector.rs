@@ -10,10 +10,10 @@
 //! first is mostly along both paths, and the second looks small beside it. A third shows it.
 
 use super::pace::Pace;
+use super::thresholds::RELATIVE;
 use crate::backend::{Action, Order, Report};
 use crate::numeric::{greater, lesser};
 
-const RELATIVE: f64 = 1e-200;
 /// Corrections below this share of the step cannot have reached a path that differs much.
 const HARMLESS: f64 = 0.01;
 /// What rounding leaves in a coordinate that should be zero, measured against a low floor. A path's
@@ -58,7 +58,11 @@ pub(crate) struct Corrector {
 impl Corrector {
     /// Uses only what a device offers.
     pub fn plain() -> Self {
-        Corrector { fallback_floor: Order::FLOOR, ..Corrector::default() }
+        Corrector::with_floor(Order::FLOOR)
+    }
+
+    pub fn with_floor(fallback_floor: f64) -> Self {
+        Corrector { fallback_floor, ..Corrector::default() }
     }
 
     pub fn relative_or(fallback_floor: f64) -> Self {

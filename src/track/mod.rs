@@ -14,7 +14,7 @@ pub(crate) mod series;
 pub(crate) mod thresholds;
 mod tracker;
 
-pub(crate) use advance::{BOUNDARY, NEAR_INFINITY};
+pub(crate) use advance::BOUNDARY;
 pub(crate) use batch::{Arrivals, Batch};
 pub(crate) use device::Device;
 #[cfg(feature = "internals")]

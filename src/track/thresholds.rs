@@ -17,8 +17,12 @@ pub(crate) const DOUBLE_ERROR: f64 = 1e-14;
 pub(crate) const KANTOROVICH: f64 = 1e-4;
 /// Beyond this condition number in affine coordinates, `f64` gives fewer than ten digits.
 pub(crate) const MOST_DOUBLE_CONDITION: f64 = 1e6;
-/// Steps in `f32` measure every coordinate as if it were at least ten times this, so they lose a smaller one.
-pub(crate) const LEAST_IN_SINGLE: f64 = 3e-3;
+/// A device measures every coordinate as if it were at least ten times this, so it loses a smaller one.
+pub(crate) const LEAST_ON_DEVICE: f64 = 3e-3;
+/// The floor under coordinates that are not zero, in `f32` on the host. Their powers must not underflow.
+pub(crate) const TORIC_FLOOR: f64 = 1e-4;
+/// A floor that holds every coordinate to its own relative accuracy.
+pub(crate) const RELATIVE: f64 = 1e-200;
 
 // Following a path.
 

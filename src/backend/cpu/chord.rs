@@ -6,7 +6,7 @@
 use super::complex::Vector;
 use super::linear_solve::{Swap, solve_again};
 use super::tape::{Places, Tape};
-use crate::numeric::lanes::Lanes;
+use crate::numeric::lanes::{Lanes, Rough};
 use crate::slp::{Input, Slp};
 
 /// The point is a little less accurate than after two full iterations. With the second correction
@@ -42,9 +42,9 @@ impl<L: Lanes> Chord<L> {
     }
 
     /// `step` is a step's memory, with the factors, the first solutions and the corrected point.
-    /// This replaces the solutions.
+    /// This replaces the solutions. There are `units` if the columns were scaled by them.
     #[inline(always)]
-    pub fn iterate(&mut self, lanes: L, step: &mut [Vector<L>], places: Places, swaps: &[Swap<L>]) {
+    pub fn iterate(&mut self, lanes: L, step: &mut [Vector<L>], places: Places, swaps: &[Swap<L>], units: impl Iterator<Item = Rough<L>>) {
         let n = self.unknowns;
         let (matrix, inputs) = step.split_at_mut(places.matrix_length);
         let (shared, tangent) = self.memory[2 * n..].split_at_mut(self.shared);
@@ -58,6 +58,9 @@ impl<L: Lanes> Chord<L> {
             *side = [Vector::zero(); 2];
         }
         solve_again(lanes, matrix, swaps, sides);
+        for ([second, change], unit) in sides.iter_mut().zip(units) {
+            (*second, *change) = (second.scaled(lanes, lanes.widen(unit)), change.scaled(lanes, lanes.widen(unit)));
+        }
         let [of_second, of_change] = secant_weights(lanes, matrix, sides);
         for (row, &[second, change]) in matrix.chunks_exact_mut(n + 2).zip(&*sides) {
             row[n] = second.plus_product(lanes, of_second, second);

@@ -148,7 +148,7 @@ impl<S: Simd> LanePolisher<S> {
         rough.tape.evaluate(rough.lanes, &mut rough.memory);
         let inputs = &rough.memory[rough.tape.places.matrix_length..][..self.inputs];
         rough.rounding.measure(rough.lanes, &self.rough_values, inputs);
-        rough.complete_matrix(rough.lanes.constant(1.0));
+        rough.complete_matrix(rough.lanes.constant(1.0), rough.lanes.constant(1.0));
         solve(rough.lanes, &mut rough.memory[..n * (n + 2)], n, &mut rough.swaps);
     }
 

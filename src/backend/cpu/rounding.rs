@@ -82,10 +82,10 @@ impl<R: Lanes> Rounding<R> {
         }
     }
 
-    /// How many times more than ordinary this equation rounds, and at least one.
+    /// How many times more than ordinary this equation rounds, and no less than `least`.
     #[inline(always)]
-    pub fn weight(&self, rough: R, equation: usize) -> R::Real {
-        rough.max(rough.constant(1.0), rough.mul(self.radius(equation), rough.constant(1.0 / ORDINARY)))
+    pub fn weight(&self, rough: R, equation: usize, least: R::Real) -> R::Real {
+        rough.max(least, rough.mul(self.radius(equation), rough.constant(1.0 / ORDINARY)))
     }
 
     /// This equation's error, in units of one rounding.

@@ -162,7 +162,7 @@ impl<L: Lanes> LaneStepper<L> {
 
     /// Appends the charts to the evaluated rows, and swaps in the probe where it is asked for.
     #[inline(always)]
-    pub fn complete_matrix(&mut self, probe: Rough<L>) {
+    pub fn complete_matrix(&mut self, probe: Rough<L>, floor: Rough<L>) {
         let (lanes, rough, n) = (self.lanes, self.lanes.rough(), self.coordinates.len());
         let (matrix, trial) = self.memory.split_at_mut(self.tape.places.matrix_length);
         let (equations, charts) = matrix.split_at_mut(self.generic.len() * (n + 2));
@@ -174,9 +174,10 @@ impl<L: Lanes> LaneStepper<L> {
         }
         let probing = rough.greater(probe, rough.constant(0.0));
         if rough.any(probing) {
+            let least = rough.select(is_graded(rough, floor), rough.constant(0.0), rough.constant(1.0));
             for (index, (row, generic)) in equations.chunks_exact_mut(n + 2).zip(&self.generic).enumerate() {
                 let generic = Vector { re: lanes.constant(generic.re), im: lanes.constant(generic.im) };
-                let weight = lanes.widen(self.rounding.weight(rough, index));
+                let weight = lanes.widen(self.rounding.weight(rough, index, least));
                 row[n + 1] = Vector::select(lanes, probing, generic.scaled(lanes, weight), row[n + 1]);
             }
         }
@@ -187,7 +188,7 @@ impl<L: Lanes> LaneStepper<L> {
     #[inline(always)]
     fn scale_columns(&mut self, packed: &Packed<L>) -> bool {
         let (lanes, rough, n) = (self.lanes, self.lanes.rough(), self.coordinates.len());
-        let graded = rough.greater(rough.constant(Order::FLOOR / 2.0), packed.floor);
+        let graded = is_graded(rough, packed.floor);
         if !rough.any(graded) {
             return false;
         }
@@ -218,7 +219,7 @@ impl<L: Lanes> LaneStepper<L> {
     fn solve_afresh(&mut self, packed: &Packed<L>) {
         let (lanes, n) = (self.lanes, self.coordinates.len());
         self.tape.evaluate(lanes, &mut self.memory);
-        self.complete_matrix(packed.probe);
+        self.complete_matrix(packed.probe, packed.floor);
         let is_graded = self.scale_columns(packed);
         solve(lanes, &mut self.memory[..n * (n + 2)], n, &mut self.swaps);
         if is_graded {
@@ -245,6 +246,12 @@ impl<L: Lanes> LaneStepper<L> {
         let poison = rough.mul(lanes.to_rough(lanes.add(total.re, total.im)), zero);
         [rough.add(correction, poison), speed]
     }
+}
+
+/// The lanes whose coordinates are each measured against their own size.
+#[inline(always)]
+fn is_graded<R: Lanes>(rough: R, floor: R::Real) -> R::Mask {
+    rough.greater(rough.constant(Order::FLOOR / 2.0), floor)
 }
 
 struct Step<'a, L: Lanes> {
@@ -276,7 +283,9 @@ impl<L: Lanes> pulp::NullaryFnOnce for Step<'_, L> {
             match &mut stepper.chord {
                 // The size is known when compiling, which leaves this out of the other precisions.
                 Some(chord) if iteration > 0 && size_of::<L::Shared>() == size_of::<f32>() => {
-                    chord.iterate(lanes, &mut stepper.memory, stepper.tape.places, &stepper.swaps);
+                    let is_scaled = lanes.rough().any(is_graded(lanes.rough(), packed.floor));
+                    let units = stepper.coordinates.iter().map(|c| c.unit).take_while(|_| is_scaled);
+                    chord.iterate(lanes, &mut stepper.memory, stepper.tape.places, &stepper.swaps, units);
                 }
                 _ => stepper.solve_afresh(&packed),
             }

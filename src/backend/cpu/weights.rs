@@ -7,6 +7,7 @@ use crate::slp::Input;
 
 /// `exp(x)` is a Taylor polynomial of this degree at `x / 2^SQUARINGS`, squared so many times.
 const DEGREE: usize = 8;
+const SINGLE_DEGREE: usize = 4;
 const SQUARINGS: i32 = 6;
 
 /// Fills in each weight and its rate, from the time and the parameters.
@@ -14,8 +15,9 @@ const SQUARINGS: i32 = 6;
 pub(super) fn weigh<L: Lanes>(lanes: L, places: Places, memory: &mut [Vector<L>]) {
     let rough = lanes.rough();
     let (zero, one) = (rough.constant(0.0), rough.constant(1.0));
+    let is_single = size_of::<L::Shared>() == size_of::<f32>();
     // Beyond this a weight is zero. Subnormal numbers would be slow.
-    let most = rough.constant(if size_of::<L::Shared>() == size_of::<f32>() { 40.0 } else { 300.0 });
+    let most = rough.constant(if is_single { 40.0 } else { 300.0 });
     let s = lanes.to_rough(memory[places.of(Input::Remaining)].re);
     let cube = rough.mul(s, rough.mul(s, s));
     for index in 0..places.weights as u32 {
@@ -25,7 +27,7 @@ pub(super) fn weigh<L: Lanes>(lanes: L, places: Places, memory: &mut [Vector<L>]
         let is_zero = rough.greater(exponent, most);
         let x = rough.mul(rough.select(is_zero, zero, exponent), rough.constant(2f64.powi(-SQUARINGS)));
         let mut series = one;
-        for k in (1..=DEGREE).rev() {
+        for k in (1..=if is_single { SINGLE_DEGREE } else { DEGREE }).rev() {
             series = rough.add_product(one, series, rough.mul(x, rough.constant(1.0 / k as f64)));
         }
         let mut weight = rough.select(is_zero, zero, rough.div(one, series));

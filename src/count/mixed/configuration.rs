@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::Halt;
 use super::lanes::{LANES, Lanes};
 use super::lifting::Lifting;
-use super::matching::perfect_matching;
+use crate::count::matching::perfect_matching;
 use crate::count::budget::Budget;
 use crate::numeric::Random;
 use crate::poly::Monomial;

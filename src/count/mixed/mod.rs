@@ -8,7 +8,6 @@ mod binomial;
 mod configuration;
 mod lanes;
 mod lifting;
-mod matching;
 mod regeneration;
 #[cfg(test)]
 mod tests;
@@ -110,7 +109,7 @@ fn degrees_on_own_axes(supports: &[Vec<Monomial>]) -> Option<Vec<u64>> {
         support.iter().any(Vec::is_empty).then(|| highest.map(|(axis, _)| axis).collect())
     };
     let axes: Vec<_> = supports.iter().zip(&degrees).map(axes).collect::<Option<_>>()?;
-    matching::perfect_matching(&axes).map(|_| degrees)
+    super::perfect_matching(&axes).map(|_| degrees)
 }
 
 /// Draws liftings until one is generic. Gives it, what `keep` makes of each cell, and the volume.

@@ -4,10 +4,10 @@
 use crate::count::{Subdivision, mixed_cells};
 use crate::endgame::{End, Fate, Horizon, Policy, clusters};
 use crate::error::Result;
-use crate::homotopy::{Equations, GenericSystem, Homotopy, Point, Polyhedral};
+use crate::homotopy::{GenericSystem, Homotopy, Point, Polyhedral};
 use crate::numeric::{C64, largest, size};
 use crate::poly::{Constant, Monomial};
-use crate::presolve::Expanded;
+use crate::presolve::{Block, Expanded};
 use crate::solve::run::Run;
 use crate::track::Care;
 use crate::track::thresholds::*;
@@ -17,6 +17,7 @@ use crate::track::thresholds::*;
 const NOISE: f64 = 1.0;
 
 pub(crate) struct Start {
+    pub(super) block: Block,
     pub(super) supports: Vec<Vec<Monomial>>,
     /// In the units of the variables, with the largest of each equation about one.
     pub(super) coefficients: Vec<Vec<C64>>,
@@ -24,17 +25,21 @@ pub(crate) struct Start {
 }
 
 impl Start {
-    /// Nothing if the mixed volume is zero or above `most_volume`, or if `budget` operations do not find it.
-    pub fn of(run: &Run, system: &Expanded, units: &[f64], most_volume: u64, budget: u64) -> Option<Start> {
+    /// For a block in its own variables, where each other variable counts as one unit. Nothing if the mixed
+    /// volume is zero or above `most_volume`, or if `budget` operations do not find it.
+    pub fn of(run: &Run, (system, block): (&Expanded, Block), units: &[f64], most_volume: u64, budget: u64) -> Option<Start> {
         let (mut supports, mut heights, mut coefficients) = (Vec::new(), Vec::new(), Vec::new());
-        for terms in system.terms() {
-            let height = |(monomial, c): (&Monomial, &Constant)| {
+        for (_, terms) in system.terms().enumerate().filter(|(row, _)| block.rows.contains(row)) {
+            let lift = |(monomial, c): (&Monomial, &Constant)| {
                 let unit: f64 = monomial.iter().map(|&(j, a)| f64::from(a) * units[j].ln()).sum();
+                let own = monomial.iter().filter_map(|&(j, a)| Some((block.variables.binary_search(&j).ok()?, a)));
                 let c = c.to_c64();
-                (-size(c).ln() - unit, c / size(c))
+                (own.collect::<Monomial>(), (-c.norm().ln() - unit, C64::cis(c.arg())))
             };
-            let mut support: Vec<_> = terms.clone().map(|term| term.0.clone()).collect();
-            let mut lifted: Vec<_> = terms.map(height).collect();
+            let mut terms: Vec<_> = terms.map(lift).collect();
+            terms.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.0.total_cmp(&b.1.0)));
+            terms.dedup_by(|next, kept| next.0 == kept.0);
+            let (mut support, mut lifted): (Vec<_>, Vec<_>) = terms.into_iter().unzip();
             if !support.contains(&Monomial::new()) {
                 support.push(Monomial::new());
                 lifted.push((largest(lifted.iter().map(|term| term.0)), C64::ZERO));
@@ -47,9 +52,8 @@ impl Start {
         heights.iter().flatten().all(|height| height.is_finite()).then_some(())?;
         let (seed, cancelled) = (run.options.seed, &run.tracker.monitor.cancelled);
         run.tracker.begin("mixed cells".into());
-        let noise = std::env::var("NOISE").map_or(NOISE, |x| x.parse().unwrap());
-        let subdivision = mixed_cells(&supports, &heights, noise, most_volume, seed, budget, cancelled)?;
-        (subdivision.volume > 0).then_some(Start { supports, coefficients, subdivision })
+        let subdivision = mixed_cells(&supports, &heights, NOISE, most_volume, seed, budget, cancelled)?;
+        (subdivision.volume > 0).then_some(Start { block, supports, coefficients, subdivision })
     }
 
     pub fn volume(&self) -> u64 {
@@ -62,14 +66,10 @@ impl Start {
     }
 
     /// A generic system and all its roots, unless paths fail for each of a few choices of it.
-    pub(super) fn solved<'a>(
-        &'a self,
-        run: &mut Run,
-        equations: &'a Equations,
-    ) -> Result<Option<(GenericSystem<'a>, Vec<Point>)>> {
+    pub(super) fn solved(&self, run: &mut Run) -> Result<Option<(GenericSystem<'_>, Vec<Point>)>> {
         run.tracker.begin("the generic system".into());
         for _ in 0..=MOST_REPEATS {
-            let generic = GenericSystem::new(equations, &self.supports, &self.subdivision, &mut run.random);
+            let generic = GenericSystem::new(&self.supports, &self.coefficients, &self.subdivision, &mut run.random);
             if let Some(roots) = generic_roots(run, &Polyhedral::new(&generic))? {
                 return Ok(Some((generic, roots)));
             }
@@ -88,6 +88,7 @@ fn generic_roots(run: &Run, homotopy: &Polyhedral) -> Result<Option<Vec<Point>>>
         open.iter().zip(run.tracker.track(homotopy, &open, policy)?).for_each(|(&path, end)| ends[path] = end);
         open = lost_or_shared(homotopy, &ends);
         if std::env::var("DBG").is_ok() { eprintln!("stage1 {care:?} open {} of {} steps {} {:?}", open.len(), ends.len(), run.tracker.counts().host_steps, run.started.elapsed()); }
+        if std::env::var("REC").is_ok() { open.iter().take(5).for_each(|&p| eprintln!("open {:?} {:e} {:?}", ends[p].fate, ends[p].error, ends[p].point.iter().map(|&c| size(c).log2() as i32).collect::<Vec<_>>())); }
         if open.is_empty() {
             return Ok(Some(ends.iter().enumerate().map(|(path, end)| homotopy.root(path, &end.point)).collect()));
         }
@@ -99,9 +100,9 @@ fn generic_roots(run: &Run, homotopy: &Polyhedral) -> Result<Option<Vec<Point>>>
 fn lost_or_shared(homotopy: &Polyhedral, ends: &[End]) -> Vec<usize> {
     let arguments = |(path, end): (usize, &End)| {
         let least = end.point.iter().map(|&c| size(c)).fold(1.0, f64::min);
-        let error = end.error / least + DOUBLE_ERROR;
-        (end.fate == Fate::Regular && error < KANTOROVICH)
-            .then(|| (path, end.point.iter().map(|c| c / c.norm_sqr().sqrt()).collect::<Point>(), error))
+        let error = (end.error / least + DOUBLE_ERROR).min(KANTOROVICH);
+        (end.fate == Fate::Regular && least > 0.0)
+            .then(|| (path, end.point.iter().map(|c| c / c.norm()).collect::<Point>(), error))
     };
     let arrived: Vec<_> = ends.iter().enumerate().filter_map(arguments).collect();
     let points: Vec<_> = arrived.iter().map(|(_, point, error)| (point, *error)).collect();

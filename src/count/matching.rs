@@ -1,7 +1,7 @@
 //! Gives each equation a variable of its own, by augmenting paths.
 
 /// For each equation, one of its `variables`, no two alike. `None` if there is no such choice.
-pub(super) fn perfect_matching(variables: &[Vec<usize>]) -> Option<Vec<usize>> {
+pub(crate) fn perfect_matching(variables: &[Vec<usize>]) -> Option<Vec<usize>> {
     let n = variables.len();
     let mut chosen: Vec<Option<usize>> = vec![None; n];
     let mut owner: Vec<Option<usize>> = vec![None; n];
