@@ -62,23 +62,26 @@ fn scaled_sizes(terms: &Terms, bits: &[f64]) -> Vec<f64> {
 /// The binary logarithms of the units.
 fn least_squares(equations: &[Terms], n: usize, weights: impl Fn(&Terms) -> Vec<f64>) -> Vec<f64> {
     // A slight pull towards no scaling settles the directions that the coefficients leave open.
-    let (mut normal, mut target) = (DMatrix::identity(n, n) * 1e-4, DVector::zeros(n));
+    let (mut normal, mut target) = (DMatrix::<f64>::identity(n, n) * 1e-4, DVector::zeros(n));
+    let mut totals = DVector::<f64>::zeros(n);
     for terms in equations.iter().filter(|terms| terms.len() > 1) {
         let weights = weights(terms);
         let count: f64 = weights.iter().sum();
         let mean_size = terms.iter().zip(&weights).map(|(term, weight)| term.1 * weight).sum::<f64>() / count;
-        let mut totals = std::collections::BTreeMap::<usize, f64>::new();
+        totals.fill(0.0);
         for ((monomial, size), weight) in terms.iter().zip(weights) {
             for &(i, a) in monomial {
                 let a = weight * f64::from(a);
-                *totals.entry(i).or_default() += a;
+                totals[i] += a;
                 target[i] -= a * (size - mean_size);
                 monomial.iter().for_each(|&(j, b)| normal[(i, j)] += a * f64::from(b));
             }
         }
-        // Each equation has a free factor of its own, which takes out the mean.
-        for (&i, a) in &totals {
-            totals.iter().for_each(|(&j, b)| normal[(i, j)] -= a * b / count);
+        // Each equation has a free factor of its own, which takes out the mean. Cholesky's method reads
+        // only the lower triangle.
+        for (j, &total) in totals.iter().enumerate().filter(|(_, total)| **total != 0.0) {
+            let (column, share) = (&mut normal.as_mut_slice()[j * n..][j..n], total / count);
+            column.iter_mut().zip(&totals.as_slice()[j..]).for_each(|(entry, other)| *entry -= share * other);
         }
     }
     normal.cholesky().map_or(vec![0.0; n], |factors| factors.solve(&target).data.into())
