@@ -1,5 +1,8 @@
 //! The graph from which programs are compiled. It shares subexpressions and folds constants as it grows.
 
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
 use num_traits::Zero;
 use rustc_hash::FxHashMap;
 
@@ -61,7 +64,48 @@ pub(super) enum Node {
     /// A name that is bound to an expression in the inputs when a program is compiled.
     Symbol(usize),
     Product(NodeId, NodeId),
-    Sum(Vec<Value>),
+    Sum(Terms),
+}
+
+/// A sum's terms. Each homotopy copies the graph, and all copies share these.
+#[derive(Clone, Debug)]
+pub(super) struct Terms(Arc<[Value]>);
+
+impl Terms {
+    fn keys(&self) -> impl Iterator<Item = ([u64; 4], NodeId)> {
+        self.iter().map(|term| (term.coefficient.bits(), term.node))
+    }
+}
+
+impl std::ops::Deref for Terms {
+    type Target = [Value];
+
+    fn deref(&self) -> &[Value] {
+        &self.0
+    }
+}
+
+impl<'a> IntoIterator for &'a Terms {
+    type Item = &'a Value;
+    type IntoIter = std::slice::Iter<'a, Value>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl PartialEq for Terms {
+    fn eq(&self, other: &Self) -> bool {
+        self.keys().eq(other.keys())
+    }
+}
+
+impl Eq for Terms {}
+
+impl Hash for Terms {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.keys().for_each(|key| key.hash(state));
+    }
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -69,7 +113,7 @@ enum Key {
     Input(Input),
     Symbol(usize),
     Product(NodeId, NodeId),
-    Sum(Vec<([u64; 4], NodeId)>),
+    Sum(Terms),
 }
 
 /// Derivatives with respect to the symbols and inputs that a value depends on, in node order.
@@ -215,12 +259,12 @@ impl Graph {
     }
 
     fn sum_node(&mut self, terms: Vec<Value>) -> Value {
+        let terms = Terms(terms.into());
         if terms.iter().any(|term| term.coefficient.is_data) {
             self.nodes.push(Node::Sum(terms));
             return Value::of(self.nodes.len() - 1);
         }
-        let key = Key::Sum(terms.iter().map(|term| (term.coefficient.bits(), term.node)).collect());
-        self.share(key, Node::Sum(terms))
+        self.share(Key::Sum(terms.clone()), Node::Sum(terms))
     }
 }
 
