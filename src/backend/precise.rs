@@ -1,21 +1,26 @@
 //! The stepper for any precision. It has one slot.
 
 use super::factors::{Factors, RoughFactors};
+use super::sparse::{SparseFactors, SparseProgram};
 use super::{Iteration, NewtonStepper, Solved, Trial};
-use crate::numeric::{C64, Limbs, Random, Scalar};
+use crate::numeric::{C64, Limbs, Polar, Random, Scalar, largest};
 use crate::slp::{Disc, Rounded};
 
 /// With fewer unknowns, the factors cost less than the evaluation.
 const LEAST_ROUGH_UNKNOWNS: usize = 7;
+/// Underflow sets in so many bits below the range of a number.
+const UNDERFLOW: f64 = 300.0;
 
 enum Inverse<N> {
     Precise(Factors<N>),
     /// With the Jacobian itself.
     Rough(RoughFactors, Vec<Vec<N>>),
+    Sparse(SparseFactors<N>),
 }
 
 pub(crate) struct PreciseNewton<'a, N> {
     rounded: &'a Rounded<'a, N>,
+    sparse: Option<&'a SparseProgram>,
     generic: Vec<C64>,
     parameters: Vec<Disc<N>>,
     times: Vec<Disc<N>>,
@@ -38,6 +43,7 @@ impl<'a, N: Scalar> PreciseNewton<'a, N> {
             Default::default();
         Self {
             rounded,
+            sparse: None,
             generic,
             parameters,
             times,
@@ -51,10 +57,40 @@ impl<'a, N: Scalar> PreciseNewton<'a, N> {
         }
     }
 
+    /// For a program that was rounded from `sparse`, if there is one.
+    pub fn with_layout(self, sparse: Option<&'a SparseProgram>) -> Self {
+        Self { sparse, ..self }
+    }
+
+    /// The Jacobian's determinant and inverse, and for each row `H` and `∂H/∂s`.
+    fn linearise<'o>(&self, outputs: &'o [Disc<N>]) -> (Polar, Inverse<N>, Vec<&'o [Disc<N>]>) {
+        let (bits, n) = (self.rounded.bits, self.point.len());
+        if let Some(SparseProgram { columns, .. }) = self.sparse {
+            let (sides, entries) = outputs.split_at(2 * columns.len());
+            let mut entries = entries.iter().map(|x| x.centre.clone());
+            let rows = columns.iter().map(|own| own.iter().copied().zip(&mut entries).collect()).collect();
+            let factors = SparseFactors::new(rows, &self.columns, &self.units, bits);
+            return (factors.determinant, Inverse::Sparse(factors), sides.chunks_exact(2).collect());
+        }
+        // The rows of `[∂H/∂x | H | ∂H/∂s]`.
+        let rows = || outputs.chunks_exact(self.rounded.program.width());
+        let sides = rows().map(|row| &row[n..]).collect();
+        let jacobian: Vec<Vec<_>> =
+            rows().map(|row| row[..n].iter().map(|x| x.centre.clone()).collect()).collect();
+        match self.may_be_rough.then(|| RoughFactors::new(&jacobian, &self.columns, &self.units)).flatten() {
+            Some(factors) => (factors.determinant(), Inverse::Rough(factors, jacobian), sides),
+            None => {
+                let factors = Factors::new(jacobian, self.columns.clone(), &self.units, bits);
+                (factors.determinant, Inverse::Precise(factors), sides)
+            }
+        }
+    }
+
     fn solve(&self, inverse: &Inverse<N>, side: Vec<N>) -> Vec<N> {
         match inverse {
             Inverse::Precise(factors) => factors.solve(side, self.point.len()),
             Inverse::Rough(factors, _) => factors.solve(&side, self.rounded.bits),
+            Inverse::Sparse(factors) => factors.solve(&side, self.point.len()),
         }
     }
 
@@ -92,28 +128,18 @@ impl<N: Scalar> NewtonStepper<N> for PreciseNewton<'_, N> {
     }
 
     fn iterate(&mut self) {
-        let (bits, n) = (self.rounded.bits, self.point.len());
+        let bits = self.rounded.bits;
         let outputs = self.rounded.evaluate(&self.point, &self.times, &self.parameters);
-        // The rows of `[∂H/∂x | H | ∂H/∂s]`.
-        let rows = || outputs.chunks_exact(self.rounded.program.width());
-        let jacobian: Vec<Vec<_>> =
-            rows().map(|row| row[..n].iter().map(|x| x.centre.clone()).collect()).collect();
-        let rough =
-            self.may_be_rough.then(|| RoughFactors::new(&jacobian, &self.columns, &self.units)).flatten();
-        let (determinant, inverse) = match rough {
-            Some(factors) => (factors.determinant(), Inverse::Rough(factors, jacobian)),
-            None => {
-                let factors = Factors::new(jacobian, self.columns.clone(), &self.units, bits);
-                (factors.determinant, Inverse::Precise(factors))
-            }
-        };
+        let (determinant, inverse, sides) = self.linearise(&outputs);
+        let rows = || sides.iter();
         if !self.knows_rounding {
+            let error = |value: &Disc<N>| largest([value.error, -N::RANGE - UNDERFLOW]);
             let errors =
-                rows().zip(&self.generic).map(|(row, &phase)| N::from_log(phase, row[n].error, bits));
+                rows().zip(&self.generic).map(|(row, &phase)| N::from_log(phase, error(&row[0]), bits));
             self.last.rounding =
                 self.solve(&inverse, errors.collect()).iter().map(N::rough_log_size).collect();
         }
-        let corrections = self.solve(&inverse, rows().map(|row| row[n].centre.clone()).collect());
+        let corrections = self.solve(&inverse, rows().map(|row| row[0].centre.clone()).collect());
         for (x, correction) in self.point.iter_mut().zip(&corrections) {
             *x = Disc::rounded(x.centre.minus(correction), bits);
         }
@@ -125,7 +151,7 @@ impl<N: Scalar> NewtonStepper<N> for PreciseNewton<'_, N> {
         self.last.sizes = self.point.iter().map(|x| x.size).collect();
         let Iteration { corrections, rounding, sizes, .. } = &self.last;
         self.knows_rounding = (0..sizes.len()).all(|i| corrections[i] <= (sizes[i] - 2.0).max(rounding[i]));
-        self.linearised = Some((inverse, rows().map(|row| row[n + 1].centre.negated()).collect()));
+        self.linearised = Some((inverse, rows().map(|row| row[1].centre.negated()).collect()));
     }
 
     fn report(&self, _: usize, iteration: &mut Iteration) {

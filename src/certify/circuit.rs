@@ -203,7 +203,7 @@ pub(super) fn vanishes_exactly(system: &System, x: &[f64]) -> bool {
         for node in system.expressions.nodes() {
             let of = |expr: &Expr| &values[expr.index()];
             values.push(match node {
-                Node::Constant(value) => value.clone(),
+                Node::Constant(value) => Constant::clone(value),
                 Node::Variable(index) => BigRational::from_float(x[*index])?.into(),
                 Node::Sum(terms) => {
                     terms.iter().try_fold(Constant::integer(0), |sum, term| sum.plus(of(term), false)).ok()?

@@ -149,7 +149,7 @@ fn deflate(equations: &Equations, directions: &DMatrix<C64>) -> Result<Equations
     let (first, group) = (equations.space.coordinates(), equations.space.groups.len());
     deflated.space.groups.push(first..first + directions.ncols());
     let Equations { graph, space, linear, polynomials, .. } = &mut deflated;
-    for form in &equations.linear {
+    let derivative = |form: &Linear| {
         let terms = |column: usize| {
             (form.first..)
                 .zip(&form.coefficients)
@@ -157,8 +157,9 @@ fn deflate(equations: &Equations, directions: &DMatrix<C64>) -> Result<Equations
                 .map(move |(x, c)| c * widen(directions[(x, column)]))
         };
         let coefficients = (0..directions.ncols()).map(|column| terms(column).sum::<Cdd>()).collect();
-        linear.push(Linear { group, first, coefficients });
-    }
+        Linear { group, first, coefficients }
+    };
+    *linear = linear.with(&Vec::from_iter(linear.iter().map(derivative)), group + 1);
     let (values, all_degrees): (Vec<_>, Vec<_>) =
         derivatives(graph, space, polynomials, directions).into_iter().unzip();
     polynomials.iter_mut().for_each(|polynomial| polynomial.degrees.push(0));
@@ -177,7 +178,7 @@ fn deflate(equations: &Equations, directions: &DMatrix<C64>) -> Result<Equations
             origin: 0,
         };
         let polynomials: Vec<_> = before.polynomials.iter().map(polynomial).collect();
-        let forms: Vec<_> = exact.linear.iter().zip(&before.linear).map(linear).collect();
+        let forms: Vec<_> = exact.linear.iter().zip(before.linear.iter()).map(linear).collect();
         for (list, given) in [(&mut exact.polynomials, polynomials), (&mut exact.linear, forms)] {
             list.extend(
                 derivatives(&mut exact.graph, &space, &given, &directions).into_iter().map(|added| added.0),

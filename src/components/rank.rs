@@ -49,7 +49,7 @@ impl<'a> Jacobian<'a> {
         for (&(row, coordinate), entry) in self.entries.iter().zip(&values[polynomials.len()..]) {
             matrix[(row, coordinate)] = entry.value / values[row].terms.max(f64::MIN_POSITIVE);
         }
-        for (row, form) in (polynomials.len()..).zip(linear) {
+        for (row, form) in (polynomials.len()..).zip(linear.iter()) {
             (form.first..)
                 .zip(&form.coefficients)
                 .for_each(|(coordinate, &c)| matrix[(row, coordinate)] = narrow(c));

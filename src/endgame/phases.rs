@@ -64,7 +64,10 @@ impl Batch<'_> {
         }
         let mut ends = Vec::with_capacity(paths);
         let mut doubtful = self.land(std::mem::take(&mut arrivals.landed), policy, false, &mut ends)?;
-        let explicit = LazyCell::new(|| self.homotopy.lower(Form::Explicit));
+        let stays_compact = self.lowered.is_mostly_linear();
+        let explicit = LazyCell::new(|| {
+            if stays_compact { self.lowered.clone() } else { self.homotopy.lower(Form::Explicit) }
+        });
         let mut boundary = std::mem::take(&mut arrivals.boundary);
         if ends.len() + boundary.len() < paths {
             // A start point has digits that the compact program, in `f32`, has lost.
@@ -88,7 +91,7 @@ impl Batch<'_> {
             batch.follow(stuck, policy, &mut ends)?;
         }
         if ends.len() < paths {
-            let ending = self.homotopy.ending(Form::Explicit);
+            let ending = if stays_compact { None } else { self.homotopy.ending(Form::Explicit) };
             let lowered = ending.as_ref().unwrap_or_else(|| &explicit);
             self.convert(&mut boundary, lowered);
             if ending.is_some() && !arrivals.boundary.is_empty() {
@@ -103,7 +106,10 @@ impl Batch<'_> {
     /// Follows paths in double-double. An end with more digits than a checkpoint holds stays open.
     pub(super) fn follow(&self, mut paths: Vec<Path>, policy: Policy, ends: &mut Ends) -> Result<()> {
         if !policy.climbs_at_once() {
-            Rung::lowest(self.tracker, self.homotopy, self.lowered).in_lanes(&mut paths)?;
+            let explicit = (!self.lowered.is_explicit() && !paths.is_empty())
+                .then(|| self.homotopy.lower(Form::Explicit));
+            Rung::lowest(self.tracker, self.homotopy, explicit.as_ref().unwrap_or(self.lowered))
+                .in_lanes(&mut paths)?;
         }
         for path in paths {
             let (number, end) = (path.number, path.into_end());

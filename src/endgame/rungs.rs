@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::backend::{NewtonStepper, PreciseNewton, cpu};
+use crate::backend::{NewtonStepper, PreciseNewton, SparseProgram, cpu};
 use crate::error::Result;
 use crate::homotopy::{Homotopy, Lowered, Space};
 use crate::numeric::{Big, Cdd, Dd, Limbs, Scalar};
@@ -44,8 +44,15 @@ impl<'a> Rung<'a> {
 
     /// Double-double runs in SIMD lanes, on the rounded program, and is not charged to the budget.
     pub fn in_lanes(&self, climbers: &mut [impl Climber]) -> Result<()> {
-        let (stepper, parameters) =
-            (|| cpu::double_double_newton(&self.lowered.slp), |path| self.homotopy.parameters(path));
+        let sparse = SparseProgram::new(&self.lowered.slp);
+        let rounded = sparse.as_ref().map(|sparse| Rounded::new(&sparse.slp, &[], self.bits));
+        let stepper = || -> Stepper<Cdd> {
+            match &rounded {
+                Some(rounded) => Box::new(PreciseNewton::new(rounded).with_layout(sparse.as_ref())),
+                None => cpu::double_double_newton(&self.lowered.slp),
+            }
+        };
+        let parameters = |path| self.homotopy.parameters(path);
         self.run::<Cdd>(climbers, 64, u64::MAX, &stepper, &parameters).map(drop)
     }
 
@@ -59,9 +66,11 @@ impl<'a> Rung<'a> {
         const FIXED: [u32; 4] = [Limbs::<5>::BITS, Limbs::<8>::BITS, Limbs::<12>::BITS, Limbs::<19>::BITS];
         let known = self.lowered.known_bits.unwrap_or(MOST_BITS);
         let (program, mut reached) = (&self.lowered.slp.program, self.bits);
-        let operations = (program.operations() / 6
-            + program.unknowns().pow(2) * (program.unknowns() + 12) / 3
-            + 40 * program.unknowns()) as f64;
+        let sparse = SparseProgram::new(&self.lowered.slp);
+        let (sparse, n) = (sparse.as_ref(), program.unknowns());
+        let solving =
+            sparse.map_or(n.pow(2) * (n + 12) / 3, |sparse| 4 * sparse.factoring + program.operations());
+        let operations = (program.operations() / 6 + solving + 40 * n) as f64;
         for bits in FIXED.into_iter().chain((11..=MOST_BITS.ilog2()).map(|power| 1 << power)) {
             let open = climbers.iter().filter(|climber| climber.is_open()).count();
             if open == 0 || is_enough(climbers) || f64::from(reached) >= most_bits.min(known.into()) {
@@ -78,11 +87,11 @@ impl<'a> Rung<'a> {
             }
             let rung = Rung { bits: bits.min(known), ..self };
             let iterations = match FIXED.iter().position(|&own| own == bits) {
-                Some(0) => rung.exactly::<Limbs<5>>(climbers, allowance)?,
-                Some(1) => rung.exactly::<Limbs<8>>(climbers, allowance)?,
-                Some(2) => rung.exactly::<Limbs<12>>(climbers, allowance)?,
-                Some(_) => rung.exactly::<Limbs<19>>(climbers, allowance)?,
-                None => rung.exactly::<Big>(climbers, allowance)?,
+                Some(0) => rung.exactly::<Limbs<5>>(climbers, sparse, allowance)?,
+                Some(1) => rung.exactly::<Limbs<8>>(climbers, sparse, allowance)?,
+                Some(2) => rung.exactly::<Limbs<12>>(climbers, sparse, allowance)?,
+                Some(_) => rung.exactly::<Limbs<19>>(climbers, sparse, allowance)?,
+                None => rung.exactly::<Big>(climbers, sparse, allowance)?,
             };
             self.tracker.budget.spend(cost * iterations as f64);
             reached = bits;
@@ -90,8 +99,14 @@ impl<'a> Rung<'a> {
         Ok(())
     }
 
-    fn exactly<N: Scalar>(&self, climbers: &mut [impl Climber], allowance: u64) -> Result<u64> {
-        let rounded = Rounded::<N>::new(&self.lowered.slp, &self.lowered.constants, self.bits);
+    fn exactly<N: Scalar>(
+        &self,
+        climbers: &mut [impl Climber],
+        sparse: Option<&SparseProgram>,
+        allowance: u64,
+    ) -> Result<u64> {
+        let slp = sparse.map_or(&self.lowered.slp, |sparse| &sparse.slp);
+        let rounded = Rounded::<N>::new(slp, &self.lowered.constants, self.bits);
         let parameters = |path| {
             self.homotopy
                 .precise_parameters(path, self.bits)
@@ -99,7 +114,13 @@ impl<'a> Rung<'a> {
                 .map(|value| N::rounded(value, self.bits))
                 .collect()
         };
-        self.run(climbers, 1, allowance, &|| Box::new(PreciseNewton::new(&rounded)), &parameters)
+        self.run(
+            climbers,
+            1,
+            allowance,
+            &|| Box::new(PreciseNewton::new(&rounded).with_layout(sparse)),
+            &parameters,
+        )
     }
 
     fn run<'s, N: Scalar>(

@@ -48,7 +48,7 @@ impl<'a> Incidence<'a> {
         for (&entry, value) in self.entries.iter().zip(values.split_off(polynomials.len())) {
             jacobian[entry] = value;
         }
-        for form in linear {
+        for form in linear.iter() {
             for (column, &c) in (form.first..).zip(&form.coefficients) {
                 jacobian[(values.len(), column)] = narrow(c);
             }

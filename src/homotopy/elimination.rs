@@ -4,14 +4,25 @@
 use num_traits::Zero;
 
 use super::Linear;
-use crate::numeric::{C64, Cdd, cancelling_sum, narrow, reciprocal, size, widen};
+use crate::numeric::{
+    C64, Cdd, MANY_DIGITS_LOST, PackedRow, Random, largest, narrow, reciprocal, size, widen,
+};
+
+/// Among so many forms with short coefficients, some entry on the way vanishes by chance. That does no
+/// harm if the result is accurate, which a generic right-hand side, the probe, then shows.
+const MANY_FORMS: usize = 32;
 
 /// Linear forms of one group in reduced row echelon form. Rows have an extra last column, which is
 /// never a pivot. Nor is the homogeniser, whose relative accuracy tells large points from infinite ones.
+///
+/// Only the columns that are no pivots are stored, so `n` forms take `n³/3` operations.
 #[derive(Clone, Default)]
 pub(super) struct Echelon {
-    /// Each row's pivot column, and its entries.
-    pub rows: Vec<(usize, Vec<Cdd>)>,
+    /// Those columns, in the order in which rows hold them.
+    columns: Vec<usize>,
+    /// Each row's pivot column, and its entry there, which is one up to rounding.
+    pivots: Vec<(usize, Cdd)>,
+    rows: Vec<PackedRow>,
     /// Whether an entry has lost so many digits that it is not good even to an `f64`'s.
     has_cancelled: bool,
 }
@@ -32,53 +43,90 @@ pub(super) enum Added {
 
 impl Echelon {
     pub fn add(&mut self, form: &Linear, extra: C64, pivot: Pivot) -> Added {
-        let mut row = form.coefficients.clone();
-        row.push(widen(extra));
-        for (column, known) in &self.rows {
-            self.has_cancelled |= eliminate(&mut row, *column, known);
+        let last = form.coefficients.len();
+        if self.columns.is_empty() {
+            self.columns = (0..=last).collect();
         }
-        let candidates = (1..row.len() - 1).filter(|&column| !row[column].is_zero());
-        let column = match pivot {
-            Pivot::Largest => {
-                candidates.max_by(|&a, &b| size(narrow(row[a])).total_cmp(&size(narrow(row[b]))))
-            }
-            Pivot::Last => candidates.max(),
+        let given = |column: usize| form.coefficients.get(column).copied().unwrap_or(widen(extra));
+        let mut row: PackedRow = self.columns.iter().map(|&column| given(column)).collect();
+        for (&(column, _), known) in self.pivots.iter().zip(&self.rows) {
+            self.has_cancelled |= row.add_multiple(-given(column), known);
+        }
+        let candidates = (self.columns.iter().enumerate())
+            .filter(|&(place, column)| (1..last).contains(column) && !row.get(place).is_zero());
+        let merit = |place: usize| match pivot {
+            Pivot::Largest => size(narrow(row.get(place))),
+            Pivot::Last => 0.0,
         };
-        let Some(column) = column else {
-            return if row[0].is_zero() { Added::Redundant } else { Added::Inconsistent };
+        let Some((place, &column)) =
+            candidates.max_by(|a, b| merit(a.0).total_cmp(&merit(b.0)).then(a.1.cmp(b.1)))
+        else {
+            // The homogeniser stays in the first place.
+            return if row.get(0).is_zero() { Added::Redundant } else { Added::Inconsistent };
         };
-        let inverse = reciprocal(row[column]);
-        row.iter_mut().for_each(|entry| *entry *= inverse);
-        self.rows.iter_mut().for_each(|(_, known)| self.has_cancelled |= eliminate(known, column, &row));
-        self.rows.push((column, row));
+        self.columns.swap_remove(place);
+        let entry = row.swap_remove(place);
+        let inverse = reciprocal(entry);
+        row.scale(inverse);
+        for known in &mut self.rows {
+            let factor = -known.swap_remove(place);
+            self.has_cancelled |= known.add_multiple(factor, &row);
+        }
+        self.pivots.push((column, entry * inverse));
+        self.rows.push(row);
         Added::Independent
     }
-}
 
-/// Returns whether many digits cancelled.
-fn eliminate(row: &mut [Cdd], column: usize, pivot_row: &[Cdd]) -> bool {
-    let (factor, mut has_cancelled) = (-std::mem::take(&mut row[column]), false);
-    if !factor.is_zero() {
-        for (entry, &other) in row.iter_mut().zip(pivot_row).filter(|(_, other)| !other.is_zero()) {
-            let before = size(narrow(*entry));
-            *entry = cancelling_sum(*entry, factor * other);
-            has_cancelled |= size(narrow(*entry)) < 1e-13 * before;
-        }
+    pub fn pivots(&self) -> impl Iterator<Item = usize> {
+        self.pivots.iter().map(|pivot| pivot.0)
     }
-    row[column] = Cdd::zero();
-    has_cancelled
+
+    /// Each row's pivot column, and all its entries.
+    pub fn rows(&self) -> impl Iterator<Item = (usize, Vec<Cdd>)> {
+        self.pivots.iter().zip(&self.rows).map(|(&(pivot, entry), row)| {
+            let mut entries = vec![Cdd::zero(); self.columns.len() + self.pivots.len()];
+            self.columns.iter().enumerate().for_each(|(place, &column)| entries[column] = row.get(place));
+            entries[pivot] = entry;
+            (pivot, entries)
+        })
+    }
+
+    /// Takes the probes out of the extra column, and returns whether every entry is good to an `f64`'s
+    /// digits. The probes have been through the inverse matrix, which is what amplifies all rounding.
+    fn remove_probes(&mut self) -> bool {
+        let extra = (0..self.columns.len()).max_by_key(|&place| self.columns[place]).unwrap_or(0);
+        let (mut amplification, mut least, mut most) = (1.0, f64::INFINITY, 1.0);
+        for row in &mut self.rows {
+            amplification = largest([amplification, size(narrow(row.get(extra)))]);
+            row.set(extra, Cdd::zero());
+            for entry in (0..self.columns.len()).filter(|&place| place != extra).map(|place| row.get(place)) {
+                (least, most) = (least.min(size(narrow(entry))), largest([most, size(narrow(entry))]));
+            }
+        }
+        least > MANY_DIGITS_LOST * amplification * most
+    }
 }
 
-/// The positions of the forms that are not redundant, or `None` if they have no finite common zero. Also
-/// whether many digits cancelled, so that this may be the work of rounding.
-pub(crate) fn independent_forms(forms: &[Linear], groups: usize) -> (Option<Vec<usize>>, bool) {
+/// Each group's echelon form, the positions of the forms that are not redundant, or `None` if they have no
+/// finite common zero, and whether many digits cancelled, so that this may be the work of rounding.
+pub(super) fn eliminate(forms: &[Linear], groups: usize) -> (Vec<Echelon>, Option<Vec<usize>>, bool) {
     let (mut echelons, mut kept) = (vec![Echelon::default(); groups], Some(Vec::new()));
+    let mut probes = (forms.len() >= MANY_FORMS).then(Random::fixed);
     for (position, form) in forms.iter().enumerate() {
-        match echelons[form.group].add(form, C64::ZERO, Pivot::Largest) {
+        let probe = probes.as_mut().map_or(0.0, |random| {
+            random.complex().re * largest(form.coefficients.iter().map(|&c| size(narrow(c))))
+        });
+        match echelons[form.group].add(form, probe.into(), Pivot::Largest) {
             Added::Independent => kept.iter_mut().for_each(|kept| kept.push(position)),
             Added::Redundant => {}
             Added::Inconsistent => kept = None,
         }
     }
-    (kept, echelons.iter().any(|echelon| echelon.has_cancelled))
+    let has_full_rank = kept.as_ref().is_some_and(|kept| kept.len() == forms.len());
+    let mut has_cancelled = false;
+    for echelon in &mut echelons {
+        let is_accurate = probes.is_some() && echelon.remove_probes();
+        has_cancelled |= echelon.has_cancelled && !(is_accurate && has_full_rank);
+    }
+    (echelons, kept, has_cancelled)
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use num_traits::Zero;
 
-use super::{LazyExact, Linear, Space};
+use super::{LazyExact, LinearPart, Space};
 use crate::numeric::{C64, Cdd, Random, widen_all};
 use crate::slp::{Coefficient, Graph, Value};
 
@@ -24,7 +24,7 @@ pub(crate) struct Equations {
     pub space: Space,
     pub parameters: usize,
     /// Independent linear equations. They are eliminated, and never tracked.
-    pub linear: Vec<Linear>,
+    pub linear: LinearPart,
     /// The other equations, in the order of the cascade.
     pub polynomials: Vec<Graded>,
     /// Row `i` of the cascade is polynomial `i` plus `mixing[i][j]` times each later polynomial `j`.

@@ -5,7 +5,7 @@ use num_traits::Zero;
 use super::elimination::{Echelon, Pivot};
 use super::lowered::{Dependent, Lowered};
 use super::{Equations, Graded, Linear, Point};
-use crate::numeric::{C64, narrow, widen};
+use crate::numeric::{C64, Cdd, narrow, widen};
 use crate::slp::{Coefficient, Graph, Input, Row, Rows, Value};
 
 /// The cone's slice is taken as `ℓ / SLICE_TRAVEL`. Any value is right, and this takes the fewest steps.
@@ -40,6 +40,8 @@ pub(super) struct Frame<'a> {
     pub graph: Graph,
     pub rows: Vec<Row>,
     echelons: Vec<Echelon>,
+    /// An exact program's cones: each one's group, and its slice as a row of an echelon form.
+    unreduced: Vec<(usize, Vec<Cdd>)>,
     added: Vec<Added>,
     /// The value of each of the system's parameters, in terms of inputs.
     pub parameter_values: Vec<Value>,
@@ -52,16 +54,18 @@ impl<'a> Frame<'a> {
     pub fn new(equations: &'a Equations, kept: usize, slices: &[Linear]) -> Self {
         let mut graph = equations.graph.clone();
         let kept = equations.leading_rows(&mut graph, kept);
-        let mut echelons = vec![Echelon::default(); equations.space.groups.len()];
         let exact = if graph.is_exact() { equations.exact.get() } else { None };
-        for form in equations.linear.iter().chain(slices).filter(|_| exact.is_none()) {
-            echelons[form.group].add(form, C64::ZERO, Pivot::Largest);
-        }
+        let groups = equations.space.groups.len();
+        let echelons = match exact {
+            Some(_) => vec![Echelon::default(); groups],
+            None => equations.linear.sliced(slices, groups),
+        };
         let mut frame = Frame {
             equations,
             graph,
             rows: Vec::new(),
             echelons,
+            unreduced: Vec::new(),
             added: Vec::new(),
             parameter_values: Vec::new(),
             carried: 0,
@@ -107,11 +111,11 @@ impl<'a> Frame<'a> {
     /// both ends. So `w` takes the place of one coordinate, and `u` costs no unknown. If the slice
     /// `may_be_held`, each path carries a one to keep `ℓ = -w` throughout, or a zero.
     pub fn enter_cone(&mut self, slice: &Linear, pivot: Pivot, place: usize, may_be_held: bool) -> Value {
-        let (echelon, travel) = (&mut self.echelons[slice.group], C64::from(SLICE_TRAVEL));
+        let travel = C64::from(SLICE_TRAVEL);
         if self.graph.is_exact() {
-            echelon.rows.push((0, slice.coefficients.iter().copied().chain([widen(travel)]).collect()));
+            self.unreduced.push((slice.group, [&slice.coefficients[..], &[widen(travel)]].concat()));
         } else {
-            echelon.add(slice, travel, pivot);
+            self.echelons[slice.group].add(slice, travel, pivot);
         }
         let held = may_be_held.then_some(self.carried);
         self.carried += usize::from(may_be_held);
@@ -147,7 +151,9 @@ impl<'a> Frame<'a> {
     fn keep_linear_rows(&mut self) {
         for (group, range) in self.equations.space.groups.iter().enumerate() {
             let added = self.added.iter().position(|added| added.group == group);
-            for (_, mut coefficients) in std::mem::take(&mut self.echelons[group].rows) {
+            let echelon = std::mem::take(&mut self.echelons[group]);
+            let cones: Vec<_> = self.unreduced.extract_if(.., |cone| cone.0 == group).collect();
+            for (_, mut coefficients) in echelon.rows().chain(cones) {
                 let moving = coefficients.pop().filter(|c| !c.is_zero());
                 let nonzero = range.clone().zip(coefficients).filter(|term| !term.1.is_zero());
                 let mut terms: Vec<_> =
@@ -170,13 +176,13 @@ impl<'a> Frame<'a> {
         for (index, (group, echelon)) in space.groups.iter().zip(&self.echelons).enumerate() {
             let first = free.len();
             let columns: Vec<_> =
-                (0..group.len()).filter(|&c| echelon.rows.iter().all(|row| row.0 != c)).collect();
+                (0..group.len()).filter(|&c| echelon.pivots().all(|pivot| pivot != c)).collect();
             free.extend(columns.iter().map(|column| group.start + column));
             let added = self.added.iter().find(|added| added.group == index);
             let w = added.map(|_| free.len());
             free.extend(added.map(|added| space.coordinates() + added.place));
             groups.push(first..free.len());
-            for (pivot, row) in &echelon.rows {
+            for (pivot, row) in echelon.rows() {
                 let terms =
                     columns.iter().enumerate().map(|(offset, &column)| (first + offset, -row[column]));
                 dependent.push(Dependent {
@@ -219,7 +225,7 @@ impl Equations {
     pub fn sliced_point(&self, slices: &[Linear]) -> Point {
         let mut point = vec![C64::ONE; self.space.coordinates()];
         for (group, echelon) in self.space.groups.iter().zip(Frame::new(self, 0, slices).echelons) {
-            echelon.rows.iter().for_each(|(pivot, row)| point[group.start + pivot] = -narrow(row[0]));
+            echelon.rows().for_each(|(pivot, row)| point[group.start + pivot] = -narrow(row[0]));
         }
         self.space.normalise(&mut point);
         point.into()

@@ -4,6 +4,9 @@ use crate::numeric::{C64, Cdd, narrow, widen};
 use crate::poly::Constant;
 use crate::slp::Slp;
 
+/// With fewer dependent coordinates, a step in the explicit form takes well under a millisecond.
+const MANY_DEPENDENT: usize = 64;
+
 /// A coordinate that the linear equations determine: a combination of unknowns, plus on a cone a
 /// multiple of the moving `w`.
 #[derive(Clone)]
@@ -41,6 +44,11 @@ impl Lowered {
     /// Whether every coordinate is an unknown.
     pub fn is_explicit(&self) -> bool {
         self.dependent.is_empty()
+    }
+
+    /// Whether the explicit form is too large for the dense matrices of a stepper in `f64`.
+    pub fn is_mostly_linear(&self) -> bool {
+        self.dependent.len() >= MANY_DEPENDENT.max(self.free.len())
     }
 
     pub fn unknowns(&self, point: &[C64]) -> Vec<Cdd> {

@@ -52,7 +52,7 @@ impl Space {
 }
 
 /// A linear form in the coordinates of one group.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Linear {
     pub group: usize,
     /// The coordinate that the first coefficient belongs to.

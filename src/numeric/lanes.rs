@@ -187,6 +187,15 @@ impl<S: Simd> DoubleDouble<S> {
         let rounding = simd.mul_add_f64s(a[0], b[0], simd.neg_f64s(hi));
         [hi, simd.mul_add_e_f64s(a[0], b[1], simd.mul_add_e_f64s(a[1], b[0], rounding))]
     }
+
+    /// The product with the bits of [`Dd`]'s, whose small terms are not fused.
+    #[inline(always)]
+    pub fn portable_mul(self, a: [S::f64s; 2], b: [S::f64s; 2]) -> [S::f64s; 2] {
+        let f = self.rough();
+        let hi = f.mul(a[0], b[0]);
+        let rounding = self.0.mul_add_f64s(a[0], b[0], f.neg(hi));
+        self.renormalise(hi, f.add(f.mul(a[0], b[1]), f.add(f.mul(a[1], b[0]), rounding)))
+    }
 }
 
 impl<S: Simd> Lanes for DoubleDouble<S> {

@@ -4,6 +4,7 @@ mod big;
 mod double_double;
 pub(crate) mod lanes;
 mod limbs;
+mod packed_row;
 mod polar;
 mod prefetch;
 mod random;
@@ -12,6 +13,7 @@ mod scalar;
 pub(crate) use big::Big;
 pub(crate) use double_double::Dd;
 pub(crate) use limbs::Limbs;
+pub(crate) use packed_row::{MANY_DIGITS_LOST, PackedRow};
 pub(crate) use polar::Polar;
 pub(crate) use prefetch::prefetch_ahead;
 pub(crate) use random::Random;
@@ -57,10 +59,13 @@ pub(crate) fn largest_size(point: &[C64]) -> f64 {
     point.iter().copied().map(size).fold(0.0, f64::max)
 }
 
+/// A double-double sum below this share of its first term is only rounding.
+const CANCELLED: f64 = 1e-29;
+
 /// `a + b`, or zero if only rounding is left: a coefficient of 1e-33 would invent a root near 1e33.
 pub(crate) fn cancelling_sum(a: Cdd, b: Cdd) -> Cdd {
     let sum = a + b;
-    if size(narrow(sum)) < 1e-29 * size(narrow(a)) { Cdd::default() } else { sum }
+    if size(narrow(sum)) < CANCELLED * size(narrow(a)) { Cdd::default() } else { sum }
 }
 
 /// `1 / z`, also where `|z|²` is out of range.

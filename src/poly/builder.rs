@@ -29,7 +29,7 @@ impl Builder {
     }
 
     pub fn constant(&mut self, value: Constant) -> Expr {
-        self.leaf(Node::Constant(value))
+        self.leaf(Node::Constant(value.into()))
     }
 
     pub fn integer(&mut self, value: i64) -> Expr {

@@ -1,6 +1,10 @@
 //! Polynomial expressions as a graph with shared subexpressions.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Constant;
 
@@ -16,7 +20,8 @@ impl Expr {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
-    Constant(Constant),
+    /// Behind a pointer, since it is several times the size of the others.
+    Constant(Arc<Constant>),
     Variable(usize),
     Parameter(usize),
     Sum(Vec<Expr>),
@@ -39,18 +44,23 @@ impl Node {
 
 /// Every node stands after its operands, so one forward pass evaluates them all without recursion.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Expressions {
+pub(crate) struct Expressions(Arc<Nodes>);
+
+/// Copies of a system share these, since they can be millions.
+#[derive(Clone, Debug, Default)]
+struct Nodes {
     nodes: Vec<Node>,
-    positions: FxHashMap<Node, Expr>,
+    /// Each with its node's hash, so that the table grows without reading the nodes.
+    positions: HashTable<(u32, Expr)>,
 }
 
 impl Expressions {
     pub fn nodes(&self) -> &[Node] {
-        &self.nodes
+        &self.0.nodes
     }
 
     pub fn node(&self, expr: Expr) -> &Node {
-        &self.nodes[expr.index()]
+        &self.0.nodes[expr.index()]
     }
 
     pub fn constant(&self, expr: Expr) -> Option<&Constant> {
@@ -64,12 +74,17 @@ impl Expressions {
     /// only on the shape of the expressions, not on where their nodes are stored.
     pub fn needed_by(&self, roots: &[Expr]) -> Vec<Expr> {
         let mut order = Vec::new();
-        let mut seen = FxHashSet::default();
+        // Bits in words, since the nodes of an equation mostly lie together.
+        let mut seen = FxHashMap::<u32, u64>::default();
+        let mut is_new = |Expr(index): Expr| {
+            let (word, bit) = (seen.entry(index / 64).or_default(), 1 << (index % 64));
+            std::mem::replace(word, *word | bit) & bit == 0
+        };
         let mut pending: Vec<_> = roots.iter().rev().map(|&root| (root, false)).collect();
         while let Some((expr, operands_done)) = pending.pop() {
             if operands_done {
                 order.push(expr);
-            } else if seen.insert(expr) {
+            } else if is_new(expr) {
                 pending.push((expr, true));
                 pending.extend(self.node(expr).operands().rev().map(|operand| (operand, false)));
             }
@@ -79,9 +94,15 @@ impl Expressions {
 
     /// Adds a node, or finds the equal one that is already there.
     pub fn insert(&mut self, node: Node) -> Expr {
-        *self.positions.entry(node).or_insert_with_key(|node| {
-            self.nodes.push(node.clone());
-            Expr(self.nodes.len() as u32 - 1)
-        })
+        let Nodes { nodes, positions } = Arc::make_mut(&mut self.0);
+        let (hash, next) = (FxBuildHasher.hash_one(&node) as u32, Expr(nodes.len() as u32));
+        let is_equal = |own: &(u32, Expr)| own.0 == hash && nodes[own.1.index()] == node;
+        let entry =
+            positions.entry(FxBuildHasher.hash_one(hash), is_equal, |own| FxBuildHasher.hash_one(own.0));
+        let expr = entry.or_insert((hash, next)).get().1;
+        if expr == next {
+            nodes.push(node);
+        }
+        expr
     }
 }

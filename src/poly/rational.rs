@@ -8,6 +8,10 @@ use crate::numeric::Dd;
 
 /// A fraction in lowest terms, without the cost of long arithmetic. The denominator is positive.
 pub(crate) fn fraction(numerator: i128, denominator: i128) -> BigRational {
+    if let (Ok(p), Ok(q)) = (i64::try_from(numerator), i64::try_from(denominator)) {
+        let common = if q == 1 { 1 } else { p.gcd(&q) };
+        return BigRational::new_raw((p / common).into(), (q / common).into());
+    }
     let common = numerator.gcd(&denominator);
     BigRational::new_raw((numerator / common).into(), (denominator / common).into())
 }

@@ -112,7 +112,7 @@ impl System {
         let mut replacements = Vec::new();
         for (name, value) in self.parameters.iter().zip(given) {
             replacements.push(match value {
-                Some(value) => Node::Constant(value.clone()),
+                Some(value) => Node::Constant(value.clone().into()),
                 None => {
                     parameters.push(name.clone());
                     Node::Parameter(parameters.len() - 1)

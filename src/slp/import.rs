@@ -1,7 +1,7 @@
 //! Brings a system's equations into a graph, homogenised and in the form the user wrote them.
 
 use super::{Graph, Value};
-use crate::poly::{Node, System};
+use crate::poly::{Expr, Node, System};
 
 /// What a system's names stand for in the graph.
 pub(crate) struct Import<'a> {
@@ -18,35 +18,44 @@ impl Import<'_> {
         let nodes = system.expressions.nodes();
         let mut used = vec![false; nodes.len()];
         system.expressions.needed_by(&system.equations).iter().for_each(|expr| used[expr.index()] = true);
-        let flat = vec![0; self.homogenisers.len()];
-        let mut done: Vec<(Value, Vec<u32>)> = Vec::with_capacity(nodes.len());
+        let groups = self.homogenisers.len();
+        let (mut values, mut degrees) =
+            (Vec::<Value>::with_capacity(nodes.len()), vec![0; nodes.len() * groups]);
         for (node, used) in nodes.iter().zip(used) {
-            let next = match node {
-                _ if !used => (Value::real(0.0), Vec::new()),
-                Node::Constant(c) => (graph.constant(c), flat.clone()),
-                Node::Parameter(index) => (self.parameters[*index], flat.clone()),
+            let (known, rest) = degrees.split_at_mut(values.len() * groups);
+            let (own, of) = (&mut rest[..groups], |expr: &Expr| &known[expr.index() * groups..][..groups]);
+            values.push(match node {
+                _ if !used => Value::real(0.0),
+                Node::Constant(c) => graph.constant(c),
+                Node::Parameter(index) => self.parameters[*index],
                 Node::Variable(index) => {
                     let (group, value) = self.variables[*index];
-                    (value, (0..flat.len()).map(|g| u32::from(g == group)).collect())
+                    own.iter_mut().enumerate().for_each(|(g, degree)| *degree = u32::from(g == group));
+                    value
                 }
-                Node::Negation(a) => (done[a.index()].0.negated(), done[a.index()].1.clone()),
+                Node::Negation(a) => {
+                    own.copy_from_slice(of(a));
+                    values[a.index()].negated()
+                }
                 Node::Product(a, b) => {
-                    let (a, b) = (&done[a.index()], &done[b.index()]);
-                    (graph.product(a.0, b.0), a.1.iter().zip(&b.1).map(|(p, q)| p + q).collect())
+                    own.iter_mut().zip(of(a).iter().zip(of(b))).for_each(|(degree, (p, q))| *degree = p + q);
+                    graph.product(values[a.index()], values[b.index()])
                 }
                 Node::Power(a, exponent) => {
-                    let (base, degrees) = &done[a.index()];
-                    (graph.power(*base, *exponent), degrees.iter().map(|d| d * exponent).collect())
+                    own.iter_mut().zip(of(a)).for_each(|(degree, base)| *degree = base * exponent);
+                    graph.power(values[a.index()], *exponent)
                 }
                 Node::Sum(terms) => {
-                    let terms: Vec<_> =
-                        terms.iter().map(|term| (done[term.index()].0, &done[term.index()].1[..])).collect();
-                    graph.homogeneous_sum(&terms, self.homogenisers)
+                    let terms: Vec<_> = terms.iter().map(|term| (values[term.index()], of(term))).collect();
+                    let (sum, highest) = graph.homogeneous_sum(&terms, self.homogenisers);
+                    own.copy_from_slice(&highest);
+                    sum
                 }
-            };
-            done.push(next);
+            });
         }
-        system.equations.iter().map(|equation| done[equation.index()].clone()).collect()
+        let equation =
+            |expr: &Expr| (values[expr.index()], degrees[expr.index() * groups..][..groups].to_vec());
+        system.equations.iter().map(equation).collect()
     }
 }
 

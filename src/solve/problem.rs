@@ -9,7 +9,7 @@ use super::order::cheapest_order;
 use super::scaling::Scaling;
 use crate::endgame::InputSize;
 use crate::error::{Error, Result};
-use crate::homotopy::{Equations, Exact, Graded, LazyExact, Linear, Space, independent_forms};
+use crate::homotopy::{Equations, Exact, Graded, LazyExact, Linear, LinearPart, Space};
 use crate::numeric::{C64, Cdd, Random, widen};
 use crate::poly::{GroupKind, System};
 use crate::slp::{Bounded, Coefficient, Evaluator, Graph, Import, Value};
@@ -107,7 +107,7 @@ impl Problem {
                 graph,
                 space,
                 parameters: system.parameters.len(),
-                linear: vec![],
+                linear: LinearPart::default(),
                 polynomials: vec![],
                 mixing: vec![],
                 exact: LazyExact::new(0, || None),
@@ -174,10 +174,11 @@ impl Problem {
         }
         let order = if setup.keep_order { (0..tracked.len()).collect() } else { cheapest_order(&shapes) };
         (self.sources, equations.polynomials) = order.into_iter().map(|place| tracked[place].clone()).unzip();
-        let (independent, has_cancelled) = independent_forms(&linear, equations.space.groups.len());
+        let (linear, independent, has_cancelled) =
+            LinearPart::independent(linear, equations.space.groups.len());
         self.is_inconsistent |= independent.is_none();
         let kept = independent.unwrap_or_default();
-        equations.linear = kept.iter().map(|&position| linear[position].clone()).collect();
+        equations.linear = linear;
         (kept.into_iter().map(|position| origins[position]).collect(), has_cancelled)
     }
 

@@ -5,7 +5,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::numeric::largest;
+use crate::numeric::{fused, largest};
 use crate::poly::System;
 
 /// Equations with more terms than this are left out of the choice.
@@ -15,6 +15,8 @@ const MOST_TERMS: usize = 20_000;
 const WIDE_SPREAD: f64 = 40.0;
 const LIKE_SIZE: f64 = 2.0;
 const REWEIGHTINGS: usize = 8;
+/// So many equations update a column of the normal equations while it is in the cache.
+const TOGETHER: usize = 16;
 
 pub(crate) struct Scaling {
     /// Variable `i` is `units[i]` times the scaled one.
@@ -28,8 +30,8 @@ type Terms = Vec<(Vec<(usize, u32)>, f64)>;
 impl Scaling {
     pub fn of(system: &System) -> Scaling {
         let n = system.variables.len();
-        let equations: Vec<Terms> =
-            (0..system.equations.len()).filter_map(|i| system.term_sizes(i, MOST_TERMS)).collect();
+        let sizes = |i| system.linear_term_sizes(i).or_else(|| system.term_sizes(i, MOST_TERMS));
+        let equations: Vec<Terms> = (0..system.equations.len()).filter_map(sizes).collect();
         let spread = |bits: &[f64]| {
             let range =
                 |sizes: Vec<f64>| largest(sizes.iter().copied()) + largest(sizes.iter().map(|size| -size));
@@ -63,25 +65,36 @@ fn scaled_sizes(terms: &Terms, bits: &[f64]) -> Vec<f64> {
 fn least_squares(equations: &[Terms], n: usize, weights: impl Fn(&Terms) -> Vec<f64>) -> Vec<f64> {
     // A slight pull towards no scaling settles the directions that the coefficients leave open.
     let (mut normal, mut target) = (DMatrix::<f64>::identity(n, n) * 1e-4, DVector::zeros(n));
-    let mut totals = DVector::<f64>::zeros(n);
-    for terms in equations.iter().filter(|terms| terms.len() > 1) {
-        let weights = weights(terms);
-        let count: f64 = weights.iter().sum();
-        let mean_size = terms.iter().zip(&weights).map(|(term, weight)| term.1 * weight).sum::<f64>() / count;
-        totals.fill(0.0);
-        for ((monomial, size), weight) in terms.iter().zip(weights) {
-            for &(i, a) in monomial {
-                let a = weight * f64::from(a);
-                totals[i] += a;
-                target[i] -= a * (size - mean_size);
-                monomial.iter().for_each(|&(j, b)| normal[(i, j)] += a * f64::from(b));
+    let equations: Vec<_> = equations.iter().filter(|terms| terms.len() > 1).collect();
+    for batch in equations.chunks(TOGETHER) {
+        let mut means = Vec::with_capacity(batch.len());
+        for terms in batch {
+            let weights = weights(terms);
+            let count: f64 = weights.iter().sum();
+            let mean_size =
+                terms.iter().zip(&weights).map(|(term, weight)| term.1 * weight).sum::<f64>() / count;
+            let mut totals = vec![0.0; n];
+            for ((monomial, size), weight) in terms.iter().zip(weights) {
+                for &(i, a) in monomial {
+                    let a = weight * f64::from(a);
+                    totals[i] += a;
+                    target[i] -= a * (size - mean_size);
+                    monomial.iter().for_each(|&(j, b)| normal[(i, j)] += a * f64::from(b));
+                }
             }
+            means.push((totals, count));
         }
         // Each equation has a free factor of its own, which takes out the mean. Cholesky's method reads
         // only the lower triangle.
-        for (j, &total) in totals.iter().enumerate().filter(|(_, total)| **total != 0.0) {
-            let (column, share) = (&mut normal.as_mut_slice()[j * n..][j..n], total / count);
-            column.iter_mut().zip(&totals.as_slice()[j..]).for_each(|(entry, other)| *entry -= share * other);
+        for j in 0..n {
+            let column = &mut normal.as_mut_slice()[j * n..][j..n];
+            for (totals, count) in means.iter().filter(|mean| mean.0[j] != 0.0) {
+                let share = totals[j] / count;
+                fused(
+                    #[inline(always)]
+                    || column.iter_mut().zip(&totals[j..]).for_each(|(entry, other)| *entry -= share * other),
+                );
+            }
         }
     }
     normal.cholesky().map_or(vec![0.0; n], |factors| factors.solve(&target).data.into())

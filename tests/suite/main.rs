@@ -15,6 +15,7 @@ mod hard_cases;
 mod known_roots;
 mod library;
 mod likelihood;
+mod linear_parts;
 #[cfg(unix)]
 mod long_runs;
 #[cfg(unix)]

@@ -1,5 +1,8 @@
 //! Exact elimination among linear equations, for those that are too nearly dependent to be rounded first.
 
+mod form;
+mod modular;
+
 use std::collections::BTreeMap;
 
 use super::expansion::{Monomial, build_terms};
@@ -8,14 +11,16 @@ use crate::numeric::Scalar;
 
 type Row = BTreeMap<Monomial, Constant>;
 
+/// With fewer equations, the numbers on the way stay short enough to work with.
+const MANY_EQUATIONS: usize = 32;
+
 impl System {
     /// The same solutions, with the equations at these positions in reduced echelon form. Pivots are
     /// the largest entries once each variable is in its unit. Nothing if the numbers grow too long.
     pub(crate) fn with_linear_part_reduced(&self, positions: &[usize], units: &[f64]) -> Option<System> {
-        let mut rows: Vec<Row> = positions
-            .iter()
-            .map(|&position| Some(self.terms(position)?.into_iter().collect()))
-            .collect::<Option<_>>()?;
+        let short = (positions.len() >= MANY_EQUATIONS).then(|| self.short_echelon_form(positions)).flatten();
+        let written = |&position: &usize| Some(self.terms(position)?.into_iter().collect());
+        let mut rows: Vec<Row> = short.or_else(|| positions.iter().map(written).collect())?;
         for index in 0..rows.len() {
             let row = std::mem::take(&mut rows[index]);
             let merit = |(monomial, value): (&Monomial, &Constant)| {
