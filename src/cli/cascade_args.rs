@@ -122,7 +122,11 @@ struct LimitedArgs {
 
 impl LimitedArgs {
     fn options(&self) -> Options {
-        self.run.options().max_paths(self.max_paths).exact_count(!self.no_exact_count).presolve(!self.no_presolve)
+        self.run
+            .options()
+            .max_paths(self.max_paths)
+            .exact_count(!self.no_exact_count)
+            .presolve(!self.no_presolve)
     }
 }
 

@@ -38,7 +38,8 @@ impl CheckpointArgs {
         // A checkpoint that does not know the presolve holds the paths of a run without it, or `auto`.
         if Subject::stored(folder).is_some_and(|stored| !stored.settings.contains_key(NO_PRESOLVE)) {
             options.presolve = false;
-            options.method = if options.method == Method::Auto { Method::UGeneration } else { options.method };
+            options.method =
+                if options.method == Method::Auto { Method::UGeneration } else { options.method };
         }
         let method = match options.chosen_method() {
             Method::Auto => "auto",

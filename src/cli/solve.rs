@@ -40,7 +40,11 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let system = args.system.read_with_all_values()?;
     args.output.check(&[&args.system.file])?;
-    let options = args.checkpoint.attach(args.digits.apply(args.run.options().isolated(args.isolated)), "solve", &system)?;
+    let options = args.checkpoint.attach(
+        args.digits.apply(args.run.options().isolated(args.isolated)),
+        "solve",
+        &system,
+    )?;
     let (result, threads) = (crate::solve(&system, &options)?, options.threads);
     // This clears the progress bar.
     drop(options);

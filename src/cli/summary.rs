@@ -65,7 +65,9 @@ pub(super) fn write(out: &mut dyn Write, result: &Solutions, show_all: bool) -> 
 fn verdict(is_complete: bool, basis: Option<Basis>, is_polyhedral: bool) -> &'static str {
     match basis {
         _ if !is_complete => "INCOMPLETE: solutions may be missing.",
-        Some(Basis::Bound) if is_polyhedral => "Complete: the monomials of the equations allow no more solutions.",
+        Some(Basis::Bound) if is_polyhedral => {
+            "Complete: the monomials of the equations allow no more solutions."
+        }
         Some(Basis::Bound) => "Complete: the degrees of the equations allow no more solutions.",
         Some(Basis::ExactCount) => "Complete: an exact count modulo a prime gives the same number.",
         Some(Basis::TraceTest) => "Complete: the trace test shows that no solution is missing.",

@@ -34,8 +34,8 @@ pub(crate) use bounds::{bezout_bound, is_affine, is_square, mixed_volume_bound};
 use budget::Budget;
 use distinct::{Roots, distinct_roots};
 use groebner::groebner_basis;
-pub(crate) use mixed::{Binomial, Cell, Subdivision, mixed_cells, mixed_volume};
 pub(crate) use matching::perfect_matching;
+pub(crate) use mixed::{Binomial, Cell, Subdivision, mixed_cells, mixed_volume};
 use monomials::{Monomials, ONE};
 use pairs::Basis;
 use ring::{Polynomial, Ring};
@@ -83,7 +83,9 @@ pub(crate) fn exact_count(
     let basis = groebner_basis(ring, &equations)?;
     let (dimension, degree) = dimension_and_degree(ring, &basis)?;
     let roots = match dimension {
-        _ if degree <= 1 || (dimension, degree) == (Some(0), simple) => Some(Roots { distinct: degree, squares: Some(degree) }),
+        _ if degree <= 1 || (dimension, degree) == (Some(0), simple) => {
+            Some(Roots { distinct: degree, squares: Some(degree) })
+        }
         None | Some(0) => distinct_roots(ring, &basis, degree),
         Some(dimension) => distinct_on_slices(ring, equations, dimension, degree),
     };

@@ -14,7 +14,9 @@ fn count(text: &str, seed: u64, budget: u64) -> Option<ExactCount> {
 
 #[test]
 fn multiplicities_with_one_sum_differ_in_their_squares() {
-    let squares = |text| exact_count(&System::parse(text).unwrap(), 0, 0, AMPLE, &AtomicBool::new(false)).unwrap().squares;
+    let squares = |text| {
+        exact_count(&System::parse(text).unwrap(), 0, 0, AMPLE, &AtomicBool::new(false)).unwrap().squares
+    };
     assert_eq!(squares("x^4*(x - 1)^4; y - x^2"), Some(32));
     assert_eq!(squares("x^3*(x - 1)^5*(x + 1); y^2 - 1"), Some(70));
     assert_eq!(squares("x^2; y^2"), None);

@@ -28,13 +28,18 @@ impl<'a> Counter<'a> {
     pub fn count(&self, tracker: &Tracker, regular: u64, least: f64) -> Result<Option<ExactCount>> {
         let allowed = tracker.budget.ordinary_work() / 2.0 + least * tracker.budget.effort;
         let expected = COUNT_A_ROOT_PAIR * (regular as f64).powi(2) * self.system.variables.len() as f64;
-        let is_open = self.count.get().is_none_or(|count| count.distinct.is_none());
+        let is_open =
+            self.count.get().is_none_or(|count| count.distinct.is_none() && count.degree != regular);
         if let Some(seed) = self.seed.filter(|_| is_open && expected.max(2.0 * self.tried.get()) < allowed) {
             tracker.begin("counting".into());
-            let count_with = |seed| exact_count(self.system, regular, seed, allowed as u64, &tracker.monitor.cancelled);
+            let count_with =
+                |seed| exact_count(self.system, regular, seed, allowed as u64, &tracker.monitor.cancelled);
             // The prime may be one of the few that lose roots.
             let is_short = |count: ExactCount| count.dimension.unwrap_or(0) == 0 && count.degree < regular;
-            self.count.set(count_with(seed).and_then(|count| if is_short(count) { count_with(!seed) } else { Some(count) }));
+            self.count.set(
+                count_with(seed)
+                    .and_then(|count| if is_short(count) { count_with(!seed) } else { Some(count) }),
+            );
             self.tried.set(allowed);
         }
         tracker.check_cancelled()?;

@@ -67,7 +67,6 @@ impl Batch<'_> {
                 let decade = record.decades.get(record.decades.len().saturating_sub(3).min(1));
                 Path::new(path, decade.map(|decade| (self.point(path, decade), decade.remaining)), policy)
             };
-            if verdict != Verdict::Infinite && std::env::var("REC").is_ok() { eprintln!("{path} {verdict:?} stuck {} {:?}", record.is_stuck, record.decades.iter().map(|d| format!("{}:{:.1}:{:.0e}", d.level, d.log_homogenisers, d.movement)).collect::<Vec<_>>().join(" ")); }
             // A path that is at infinity this early has probably jumped onto a component there.
             let is_early =
                 record.decades.first().is_some_and(|first| first.least_homogeniser < DOUBLE_ERROR / 10.0);

@@ -95,7 +95,8 @@ impl Batch<'_> {
     /// Records the ends that are well conditioned once each coordinate and each equation is measured against
     /// its own size, and returns the rest.
     fn land_in_torus(&self, from: Vec<Waypoint>, ends: &mut Ends) -> Result<Vec<Waypoint>> {
-        let (roots, mut rest) = (self.on_host(&Newton { floor: RELATIVE }, Precision::Double, &from)?, Vec::new());
+        let (roots, mut rest) =
+            (self.on_host(&Newton { floor: RELATIVE }, Precision::Double, &from)?, Vec::new());
         for (waypoint, root) in from.into_iter().zip(roots) {
             let is_accurate = |(root, condition): &(Vec<Cdd>, f64)| {
                 root.iter().all(|&x| *condition < MOST_DOUBLE_CONDITION * size(narrow(x)))

@@ -74,7 +74,8 @@ impl Batch<'_> {
             self.advance(&mut arrivals, manner, Precision::Single, true)?;
         }
         let mut ends = Vec::with_capacity(paths);
-        let mut doubtful = self.land(std::mem::take(&mut arrivals.landed), policy, policy.is_toric, &mut ends)?;
+        let mut doubtful =
+            self.land(std::mem::take(&mut arrivals.landed), policy, policy.is_toric, &mut ends)?;
         let stays_compact = self.lowered.is_mostly_linear();
         let explicit = LazyCell::new(|| {
             if stays_compact { self.lowered.clone() } else { self.homotopy.lower(Form::Explicit) }
@@ -99,7 +100,6 @@ impl Batch<'_> {
                 )?);
                 stuck.extend(arrivals.stuck.drain(..).map(|waypoint| Path::new(waypoint.path, None, policy)));
             }
-            if std::env::var("REC").is_ok() { eprintln!("stuck {}", stuck.len()); }
             batch.follow(stuck, policy, &mut ends)?;
         }
         if ends.len() < paths {

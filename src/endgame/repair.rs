@@ -64,8 +64,11 @@ impl Tracker {
         }
         self.count(|counts| counts.retracked += paths.len() as u64);
         let is_kept = |path: &usize| ends[*path].is_finite() && paths.binary_search(path).is_err();
-        let roots = policy.roots.and_then(|roots| roots.checked_sub((0..ends.len()).filter(is_kept).count() as u64));
-        for (&path, end) in paths.iter().zip(self.track_across(homotopies, paths, Policy { roots, ..policy })?) {
+        let roots =
+            policy.roots.and_then(|roots| roots.checked_sub((0..ends.len()).filter(is_kept).count() as u64));
+        for (&path, end) in
+            paths.iter().zip(self.track_across(homotopies, paths, Policy { roots, ..policy })?)
+        {
             ends[path] = end;
         }
         Ok(())
@@ -92,7 +95,11 @@ impl Tracker {
             let mut changed = false;
             for care in [Care::Meticulous, Care::Careful] {
                 let worth_it = |suspect: &&Suspect| match cares[suspect.path] {
-                    _ if policy.defers && (ends[suspect.path].fate != Fate::Regular || care != Care::Careful) => false,
+                    _ if policy.defers
+                        && (ends[suspect.path].fate != Fate::Regular || care != Care::Careful) =>
+                    {
+                        false
+                    }
                     Care::Swift => care == Care::Careful,
                     Care::Careful | Care::Guarded => {
                         let is_spent = ends[suspect.path].fate == Fate::Failed(Failure::Unresolved);

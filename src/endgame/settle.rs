@@ -73,7 +73,8 @@ pub(crate) fn settle<A: Answer>(
     }
     let (least, full) = (first.input.least_horizon(), first.input.full_horizon());
     let is_believed = least == Horizon::ORDINARY && !first.has_doubts;
-    let count = counter.count(tracker, first.regular, if is_believed { CHECKING_COUNT } else { DECIDING_COUNT })?;
+    let count =
+        counter.count(tracker, first.regular, if is_believed { CHECKING_COUNT } else { DECIDING_COUNT })?;
     policy.roots = count.filter(|count| count.dimension == Some(0)).map(|count| count.degree);
     let (mut repeats, mut fullest) = (0, None::<A>);
     loop {

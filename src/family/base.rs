@@ -30,7 +30,15 @@ impl Base {
         // What it omits concerns only sets of positive dimension, which no generic solution holds.
         let (stages, doubts, failed_paths, basis) =
             (result.stages, result.reasons, result.paths.failed, result.basis);
-        let mut books = Books { stages, doubts, failed_paths, basis, ..Books::default() };
+        let mut books = Books {
+            stages,
+            doubts,
+            failed_paths,
+            basis,
+            method: result.method,
+            presolve: result.presolve,
+            ..Books::default()
+        };
         result
             .warnings
             .into_iter()

@@ -68,12 +68,15 @@ impl<'a> GenericSystem<'a> {
     /// How far each term lies above the cell's face.
     fn heights(&self, cell: &Cell) -> Vec<f64> {
         let mut heights = Vec::new();
-        for ((support, lifting), edge) in self.supports.iter().zip(&self.subdivision.lifting).zip(&cell.edges) {
+        for ((support, lifting), edge) in self.supports.iter().zip(&self.subdivision.lifting).zip(&cell.edges)
+        {
             let height = |term: usize| {
                 support[term].iter().map(|&(j, a)| f64::from(a) * cell.normal[j]).sum::<f64>() + lifting[term]
             };
             let least = height(edge[0] as usize);
-            let above = |term: usize| if edge.contains(&(term as u32)) { 0.0 } else { (height(term) - least).max(1e-12) };
+            let above = |term: usize| {
+                if edge.contains(&(term as u32)) { 0.0 } else { (height(term) - least).max(1e-12) }
+            };
             heights.extend((0..support.len()).map(above));
         }
         heights
@@ -91,7 +94,9 @@ impl<'a> Polyhedral<'a> {
     pub fn new(generic: &'a GenericSystem<'a>) -> Self {
         let mut paths = 0;
         let start = |cell: &Cell| {
-            let turn = |(&[a, b], phases): (&[u32; 2], &Vec<C64>)| (-phases[a as usize] / phases[b as usize]).arg() / TAU;
+            let turn = |(&[a, b], phases): (&[u32; 2], &Vec<C64>)| {
+                (-phases[a as usize] / phases[b as usize]).arg() / TAU
+            };
             let turns: Vec<_> = cell.edges.iter().zip(&generic.phases).map(turn).collect();
             paths += cell.volume as usize;
             (paths - cell.volume as usize, Binomial::new(generic.supports, cell, &turns))
@@ -105,7 +110,11 @@ impl<'a> Polyhedral<'a> {
 
     /// A path's end, in the system's units.
     pub fn root(&self, path: usize, end: &[C64]) -> Point {
-        let logs = || [0.0].into_iter().chain(self.generic.subdivision.cells[self.cell_of(path)].normal.iter().map(|a| -a));
+        let logs = || {
+            [0.0]
+                .into_iter()
+                .chain(self.generic.subdivision.cells[self.cell_of(path)].normal.iter().map(|a| -a))
+        };
         let most = largest(logs());
         let mut root: Point = end.iter().zip(logs()).map(|(y, log)| y * (log - most).exp()).collect();
         self.space().normalise(&mut root);
@@ -124,7 +133,11 @@ impl Homotopy for Polyhedral<'_> {
 
     fn start(&self, path: usize) -> Point {
         let (first, binomial) = &self.cells[self.cell_of(path)];
-        [0.0].into_iter().chain(binomial.root((path - first) as u64)).map(|turns| C64::cis(TAU * turns)).collect()
+        [0.0]
+            .into_iter()
+            .chain(binomial.root((path - first) as u64))
+            .map(|turns| C64::cis(TAU * turns))
+            .collect()
     }
 
     fn precise_start(&self, _: usize) -> Option<&Precise> {
@@ -183,7 +196,9 @@ impl Homotopy for FromGeneric<'_> {
         let equations = &self.equations.in_form(form);
         let mut frame = Frame::new(equations, 0, &[]);
         for (row, target) in equations.polynomials.iter().enumerate() {
-            let own = self.generic.and_then(|(generic, block)| Some((generic, block, block.rows.binary_search(&row).ok()?)));
+            let own = self
+                .generic
+                .and_then(|(generic, block)| Some((generic, block, block.rows.binary_search(&row).ok()?)));
             let Some((generic, block, row)) = own else {
                 frame.push(target.clone());
                 continue;
@@ -193,7 +208,8 @@ impl Homotopy for FromGeneric<'_> {
             let highest = largest(lifting.iter().map(|height| -height));
             let sizes: Vec<_> = lifting.iter().map(|height| (-height - highest).exp()).collect();
             let scale = self.gamma / sizes.iter().map(|size| size * size).sum::<f64>().sqrt();
-            let factors: Vec<_> = sizes.iter().map(|size| Value::constant(Coefficient::rounded_data(scale * size))).collect();
+            let factors: Vec<_> =
+                sizes.iter().map(|size| Value::constant(Coefficient::rounded_data(scale * size))).collect();
             let start = generic.row(&mut frame.graph, row, &factors, &block.variables);
             let homogeniser = frame.graph.symbol(0);
             let padding = frame.graph.power(homogeniser, target.degrees[0].saturating_sub(start.degrees[0]));

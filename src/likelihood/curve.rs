@@ -62,8 +62,13 @@ impl LastStep {
         let (started, problem, curve) = (Instant::now(), &self.problem, self.curve(usize::MAX));
         run.tracker.begin("last equation".into());
         let (options, policy) = (&run.options, Policy::cheap());
-        let (ends, paths) =
-            curve.intersect(options.method, options.cone_start.unwrap_or_default(), &run.tracker, policy, &mut run.random)?;
+        let (ends, paths) = curve.intersect(
+            options.method,
+            options.cone_start.unwrap_or_default(),
+            &run.tracker,
+            policy,
+            &mut run.random,
+        )?;
         let failed_paths = ends.iter().filter(|end| matches!(end.fate, Fate::Failed(_))).count() as u64;
         let stages = vec![Stage {
             equation: problem.sources[curve.rows] + 1,

@@ -21,7 +21,8 @@ impl Block {
         let mut builder = Builder::new(whole.approximate);
         let all = builder.copy(whole);
         let equations: Vec<_> = self.rows.iter().map(|&row| all[row]).collect();
-        let mut system = builder.system(&equations, |variable| self.variables.partition_point(|&own| own < variable));
+        let mut system =
+            builder.system(&equations, |variable| self.variables.partition_point(|&own| own < variable));
         system.declared_approximate = whole.declared_approximate;
         system.add_group(GroupKind::Affine, self.variables.iter().map(|&own| whole.variables[own].clone()));
         system
@@ -41,7 +42,8 @@ impl Expanded<'_> {
     /// The split with the smallest last block whose own Bézout number is at least `least_paths`.
     pub fn split(&self, least_paths: f64) -> Option<Split> {
         let variables_of = |equation: &super::Polynomial<_>| {
-            let mut variables: Vec<_> = equation.terms().flat_map(|term| term.0).map(|power| power.0).collect();
+            let mut variables: Vec<_> =
+                equation.terms().flat_map(|term| term.0).map(|power| power.0).collect();
             variables.sort_unstable();
             variables.dedup();
             variables
@@ -62,7 +64,8 @@ impl Expanded<'_> {
             }
             (0..size).filter(|&row| is_in[row]).collect::<Vec<_>>()
         };
-        let (mut closures, mut is_last): (Vec<_>, _) = ((0..size).map(dependents).collect(), vec![false; size]);
+        let (mut closures, mut is_last): (Vec<_>, _) =
+            ((0..size).map(dependents).collect(), vec![false; size]);
         closures.sort_by_key(Vec::len);
         for closure in closures {
             closure.into_iter().for_each(|row| is_last[row] = true);
@@ -83,7 +86,11 @@ impl Expanded<'_> {
 
     /// The Bézout number of a block in its own variables.
     fn paths_of(&self, Block { rows, variables }: &Block) -> f64 {
-        let degree = |monomial: &super::polynomial::Graded| variables.iter().map(|&own| monomial.exponent(own)).sum::<u32>();
-        rows.iter().map(|&row| f64::from(self.equations[row].0.keys().map(degree).max().unwrap_or(0))).product()
+        let degree = |monomial: &super::polynomial::Graded| {
+            variables.iter().map(|&own| monomial.exponent(own)).sum::<u32>()
+        };
+        rows.iter()
+            .map(|&row| f64::from(self.equations[row].0.keys().map(degree).max().unwrap_or(0)))
+            .product()
     }
 }

@@ -15,7 +15,8 @@ fn remainder<C: Number>(
 ) -> Option<Polynomial<C>> {
     let divisor_of = |monomial: &Graded| {
         let others = equations.iter().enumerate().filter(|(other, own)| *other != row && own.degree() > 0);
-        let divisors = others.filter_map(|(_, other)| Some((other, monomial.over(other.0.last_key_value()?.0)?)));
+        let divisors =
+            others.filter_map(|(_, other)| Some((other, monomial.over(other.0.last_key_value()?.0)?)));
         divisors.min_by_key(|(other, _)| other.degree())
     };
     if degree.is_some() {
@@ -26,7 +27,8 @@ fn remainder<C: Number>(
         allowance.spend(10.0 * equations.len() as f64)?;
         match divisor_of(monomial) {
             Some((divisor, quotient)) => {
-                let (leading, factor) = (monomial.clone(), c.product(&divisor.0.last_key_value()?.1.negated_inverse()?)?);
+                let (leading, factor) =
+                    (monomial.clone(), c.product(&divisor.0.last_key_value()?.1.negated_inverse()?)?);
                 rest.add_multiple(&factor, &quotient, divisor, allowance)?;
                 // An irrational coefficient need not be seen to cancel.
                 (!rest.0.contains_key(&leading)).then_some(())?;
@@ -53,7 +55,9 @@ fn best_cancellation<'a>(
     allowance.spend(50.0 * other.0.len() as f64)?;
     let added: u64 = other.0.keys().filter(|monomial| !own.0.contains_key(monomial)).map(weight).sum();
     let mut by_ratio = BTreeMap::new();
-    for (monomial, c, pivot) in own.0.iter().filter_map(|(monomial, c)| Some((monomial, c, other.0.get(monomial)?))) {
+    for (monomial, c, pivot) in
+        own.0.iter().filter_map(|(monomial, c)| Some((monomial, c, other.0.get(monomial)?)))
+    {
         allowance.spend(300.0)?;
         let removed = by_ratio.entry(c.product(&pivot.negated_inverse()?)?).or_insert((0, monomial));
         *removed = (removed.0 + weight(monomial), monomial);
@@ -87,7 +91,8 @@ impl Expanded<'_> {
     /// Nothing if none changes.
     pub fn reduced(&self, allowance: &Allowance) -> Option<Self> {
         let (mut reduced, mut has_changed) = (self.clone(), false);
-        let mut rows: Vec<_> = (0..self.equations.len()).filter(|&row| self.equations[row].degree() > 1).collect();
+        let mut rows: Vec<_> =
+            (0..self.equations.len()).filter(|&row| self.equations[row].degree() > 1).collect();
         rows.sort_by_key(|&row| self.equations[row].degree());
         for row in rows {
             let rest = remainder(&reduced.equations, row, None, allowance)?;
@@ -133,12 +138,21 @@ impl Expanded<'_> {
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for row in rows.clone() {
-                let others = rows.clone().filter(|&other| other != row && residues[other].degree() <= residues[row].degree());
-                let gains = others.filter_map(|other| Some((best_cancellation(&residues[row], &residues[other], allowance)?, other)));
+                let others = rows
+                    .clone()
+                    .filter(|&other| other != row && residues[other].degree() <= residues[row].degree());
+                let gains = others.filter_map(|other| {
+                    Some((best_cancellation(&residues[row], &residues[other], allowance)?, other))
+                });
                 let Some(((_, monomial), other)) = gains.max() else { continue };
                 let (mut thinner, other) = (self.equations[row].clone(), &self.equations[other]);
-                let factor = other.0[monomial].negated_inverse().and_then(|inverse| inverse.product(&thinner.0[monomial]));
-                if factor.and_then(|factor| thinner.add_multiple(&factor, &Graded::default(), other, allowance)).is_none() {
+                let factor = other.0[monomial]
+                    .negated_inverse()
+                    .and_then(|inverse| inverse.product(&thinner.0[monomial]));
+                if factor
+                    .and_then(|factor| thinner.add_multiple(&factor, &Graded::default(), other, allowance))
+                    .is_none()
+                {
                     return;
                 }
                 let total = |equation: &Polynomial<_>| equation.0.keys().map(weight).sum::<u64>();

@@ -29,7 +29,11 @@ impl Expanded<'_> {
                     allowance.spend(of_u.cost())?;
                     let Some(ratio) = root_of_ratio(of_u, of_v) else { continue };
                     let pair = Pair { positions: [u, v], ratio };
-                    if self.equations.iter().all(|equation| is_circular(equation, &pair, allowance) == Some(true)) {
+                    if self
+                        .equations
+                        .iter()
+                        .all(|equation| is_circular(equation, &pair, allowance) == Some(true))
+                    {
                         (is_paired[u], is_paired[v]) = (true, true);
                         change.pairs.push(pair);
                     }
@@ -66,7 +70,8 @@ fn is_circular(equation: &Polynomial<Constant>, pair: &Pair, allowance: &Allowan
     allowance.spend(10.0 * equation.0.len() as f64)?;
     let in_pair = |monomial: &Graded| monomial.exponent(u) + monomial.exponent(v);
     let Some(highest @ 2..) = equation.0.keys().map(in_pair).max() else { return Some(true) };
-    let (slope, mut rest) = (Residue::of(&Constant::new(BigRational::zero(), pair.ratio.clone())), Polynomial::zero());
+    let (slope, mut rest) =
+        (Residue::of(&Constant::new(BigRational::zero(), pair.ratio.clone())), Polynomial::zero());
     for (monomial, c) in equation.0.iter().filter(|term| in_pair(term.0) == highest) {
         let value = (0..monomial.exponent(v)).try_fold(Residue::of(c), |value, _| value.product(&slope))?;
         let others = monomial.powers.iter().copied().filter(|power| power.0 != u && power.0 != v);

@@ -62,13 +62,15 @@ impl<'a> Expanded<'a> {
     pub fn system(&self, keeps_factors: bool) -> Option<System> {
         let mut builder = Builder::new(self.written.approximate);
         let is_kept = |&row: &usize| keeps_factors && !self.is_combined[row];
-        let kept: Vec<_> = (0..self.equations.len()).filter(is_kept).map(|row| self.written.equations[row]).collect();
+        let kept: Vec<_> =
+            (0..self.equations.len()).filter(is_kept).map(|row| self.written.equations[row]).collect();
         let mut kept = self.change.substitute(&mut builder, &self.written.expressions, &kept)?.into_iter();
         let build = |row: usize| {
             if is_kept(&row) {
                 return kept.next();
             }
-            let terms = self.equations[row].terms().map(|(monomial, c)| (monomial.clone(), c.clone())).collect();
+            let terms =
+                self.equations[row].terms().map(|(monomial, c)| (monomial.clone(), c.clone())).collect();
             let sum = build_terms(&mut builder, terms).and_then(|terms| builder.sum(&terms)).ok()?;
             builder.check_range(sum).ok().map(|()| sum)
         };
@@ -79,13 +81,18 @@ impl<'a> Expanded<'a> {
     /// What was done, in words.
     pub fn account(&self) -> Vec<String> {
         let counted = |count: usize, one: &str, many: &str| {
-            (count > 0).then(|| if count == 1 { one.to_string() } else { many.replace("{}", &count.to_string()) })
+            (count > 0)
+                .then(|| if count == 1 { one.to_string() } else { many.replace("{}", &count.to_string()) })
         };
         let moved = self.change.origin.iter().filter(|value| !value.is_zero()).count();
         let combined = self.is_combined.iter().filter(|&&is_combined| is_combined).count();
         [
             counted(moved, "moved the origin of 1 variable", "moved the origin of {} variables"),
-            counted(self.change.pairs.len(), "put 1 pair of variables in the form u ± iv", "put {} pairs of variables in the form u ± iv"),
+            counted(
+                self.change.pairs.len(),
+                "put 1 pair of variables in the form u ± iv",
+                "put {} pairs of variables in the form u ± iv",
+            ),
             counted(combined, "simplified 1 equation by the others", "simplified {} equations by the others"),
         ]
         .into_iter()

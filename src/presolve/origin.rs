@@ -20,7 +20,8 @@ type Row = Polynomial<Constant>;
 impl Expanded<'_> {
     /// The system about a real origin near its roots. Nothing if that is the present one.
     pub fn centred(&self, allowance: &Allowance) -> Option<Self> {
-        let (variables, mut rows, mut centred) = (self.change.origin.len(), BTreeMap::<Graded, Row>::new(), None);
+        let (variables, mut rows, mut centred) =
+            (self.change.origin.len(), BTreeMap::<Graded, Row>::new(), None);
         for depth in 1..=self.degrees().max()? {
             let (system, known): (&Expanded, _) = (centred.as_ref().unwrap_or(self), rows.len());
             // The directions that are fixed stay where they are.
@@ -74,8 +75,15 @@ fn conditions(equation: &Polynomial<Constant>, degree: u32, allowance: &Allowanc
 }
 
 /// Adds a row to an echelon form, if it is independent of it.
-fn include(rows: &mut BTreeMap<Graded, Row>, mut row: Row, variables: usize, allowance: &Allowance) -> Option<()> {
-    while let Some((pivot, c)) = row.0.last_key_value().filter(|term| term.0.degree > 0 && rows.len() < variables) {
+fn include(
+    rows: &mut BTreeMap<Graded, Row>,
+    mut row: Row,
+    variables: usize,
+    allowance: &Allowance,
+) -> Option<()> {
+    while let Some((pivot, c)) =
+        row.0.last_key_value().filter(|term| term.0.degree > 0 && rows.len() < variables)
+    {
         let Some(known) = rows.get(pivot) else {
             rows.insert(pivot.clone(), row);
             break;
@@ -92,7 +100,8 @@ fn solution(rows: &BTreeMap<Graded, Row>, variables: usize, allowance: &Allowanc
     for (pivot, row) in rows {
         let mut sum = Constant::integer(0);
         for (monomial, c) in row.0.range(..pivot) {
-            let term = monomial.powers.first().map_or(Some(c.clone()), |power| c.product(&values[power.0]))?;
+            let term =
+                monomial.powers.first().map_or(Some(c.clone()), |power| c.product(&values[power.0]))?;
             allowance.spend(term.cost())?;
             sum = sum.sum(&term)?;
         }

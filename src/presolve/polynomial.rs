@@ -71,7 +71,8 @@ impl Residue {
     /// A denominator that the prime divides gives zero, which can only hide a gain.
     pub fn of(value: &Constant) -> Residue {
         let integer = |value: &BigInt| {
-            let size = value.iter_u32_digits().rev().fold(0, |high, digit| (high << 32 | u64::from(digit)) % PRIME);
+            let size =
+                value.iter_u32_digits().rev().fold(0, |high, digit| (high << 32 | u64::from(digit)) % PRIME);
             if value.sign() == Sign::Minus { (PRIME - size) % PRIME } else { size }
         };
         let part = |part: &BigRational| integer(part.numer()) * inverse(integer(part.denom())) % PRIME;
@@ -83,7 +84,9 @@ fn inverse(value: u64) -> u64 {
     if value == 1 {
         return 1;
     }
-    let step = |power: u64, bit: u32| power * power % PRIME * if (PRIME - 2) >> bit & 1 == 1 { value } else { 1 } % PRIME;
+    let step = |power: u64, bit: u32| {
+        power * power % PRIME * if (PRIME - 2) >> bit & 1 == 1 { value } else { 1 } % PRIME
+    };
     (0..=PRIME.ilog2()).rev().fold(1, step)
 }
 
@@ -115,7 +118,9 @@ pub(super) struct Graded {
 impl Ord for Graded {
     fn cmp(&self, other: &Self) -> Ordering {
         let key = |&(unknown, exponent): &(usize, u32)| (Reverse(unknown), exponent);
-        self.degree.cmp(&other.degree).then_with(|| self.powers.iter().map(key).cmp(other.powers.iter().map(key)))
+        self.degree
+            .cmp(&other.degree)
+            .then_with(|| self.powers.iter().map(key).cmp(other.powers.iter().map(key)))
     }
 }
 
@@ -188,7 +193,13 @@ impl<C: Number> Polynomial<C> {
     }
 
     /// Adds `factor · monomial · other`.
-    pub fn add_multiple(&mut self, factor: &C, monomial: &Graded, other: &Self, allowance: &Allowance) -> Option<()> {
+    pub fn add_multiple(
+        &mut self,
+        factor: &C,
+        monomial: &Graded,
+        other: &Self,
+        allowance: &Allowance,
+    ) -> Option<()> {
         other.0.iter().try_for_each(|(own, c)| self.add(own.times(monomial), factor.product(c)?, allowance))
     }
 }

@@ -12,7 +12,11 @@ impl Change {
     /// Each of the user's variables in the new ones.
     fn forms(&self) -> Vec<Form> {
         let form = |(terms, origin): (Vec<(usize, Constant)>, &Constant)| {
-            terms.into_iter().map(|(variable, c)| (vec![(variable, 1)], c)).chain([(vec![], origin.clone())]).collect()
+            terms
+                .into_iter()
+                .map(|(variable, c)| (vec![(variable, 1)], c))
+                .chain([(vec![], origin.clone())])
+                .collect()
         };
         self.combinations().into_iter().zip(&self.origin).map(form).collect()
     }
@@ -25,12 +29,18 @@ impl Change {
     }
 
     /// The linear parts of each sum are collected, since that is where an origin cancels.
-    pub(super) fn substitute(&self, builder: &mut Builder, source: &Expressions, roots: &[Expr]) -> Option<Vec<Expr>> {
+    pub(super) fn substitute(
+        &self,
+        builder: &mut Builder,
+        source: &Expressions,
+        roots: &[Expr],
+    ) -> Option<Vec<Expr>> {
         let (forms, unlimited) = (self.forms(), &Allowance::new(f64::INFINITY));
         // Each node is a linear form, plus terms that are not linear.
         let mut done = FxHashMap::<Expr, (Form, Option<Expr>)>::default();
         let whole = |builder: &mut Builder, (form, rest): &(Form, Option<Expr>)| {
-            let terms = form.0.iter().rev().map(|(monomial, c)| (monomial.powers.clone(), c.clone())).collect();
+            let terms =
+                form.0.iter().rev().map(|(monomial, c)| (monomial.powers.clone(), c.clone())).collect();
             let terms: Vec<_> = rest.iter().copied().chain(build_terms(builder, terms).ok()?).collect();
             builder.sum(&terms).ok()
         };
@@ -47,7 +57,8 @@ impl Change {
             } else if let Node::Variable(variable) = node {
                 form = forms[*variable].clone();
             } else if multiples.is_empty() {
-                let operands = node.operands().map(|operand| Some((operand, whole(builder, &done[&operand])?)));
+                let operands =
+                    node.operands().map(|operand| Some((operand, whole(builder, &done[&operand])?)));
                 let operands: FxHashMap<_, _> = operands.collect::<Option<_>>()?;
                 rest.push(builder.rebuild(node, |operand| operands[&operand]).ok()?);
             }
@@ -69,7 +80,8 @@ impl Change {
 
 /// By Horner's rule in one variable after another, starting from `first`.
 fn substituted(equation: Form, first: usize, forms: &[Option<Form>], allowance: &Allowance) -> Option<Form> {
-    let changed = equation.terms().flat_map(|term| term.0).filter(|power| power.0 >= first && forms[power.0].is_some());
+    let changed =
+        equation.terms().flat_map(|term| term.0).filter(|power| power.0 >= first && forms[power.0].is_some());
     let Some(variable) = changed.map(|power| power.0).min() else { return Some(equation) };
     let mut parts = Vec::new();
     for (monomial, c) in equation.0 {
@@ -90,8 +102,10 @@ fn substituted(equation: Form, first: usize, forms: &[Option<Form>], allowance: 
 impl Expanded<'_> {
     /// After a further change. Origins come before pairs.
     pub fn changed(&self, further: Change, allowance: &Allowance) -> Option<Self> {
-        let forms: Vec<_> = further.forms().into_iter().map(|form| Some(form).filter(|form| form.0.len() > 1)).collect();
-        let equations = self.equations.iter().map(|equation| substituted(equation.clone(), 0, &forms, allowance));
+        let forms: Vec<_> =
+            further.forms().into_iter().map(|form| Some(form).filter(|form| form.0.len() > 1)).collect();
+        let equations =
+            self.equations.iter().map(|equation| substituted(equation.clone(), 0, &forms, allowance));
         let origin = self.change.origin.iter().zip(&further.origin).map(|(a, b)| a.plus(b, false).ok());
         Some(Expanded {
             written: self.written,

@@ -22,7 +22,8 @@ impl Expanded<'_> {
                 sets.map(|set| (alive(set), set)).min()
             };
             let sets = std::iter::successors(Some((alive(1 << first), 1 << first)), larger);
-            sets.take_while(|&(alive, _)| alive < variables).any(|(alive, set)| alive < set.count_ones() as usize)
+            sets.take_while(|&(alive, _)| alive < variables)
+                .any(|(alive, set)| alive < set.count_ones() as usize)
         })
     }
 }

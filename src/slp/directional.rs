@@ -12,7 +12,8 @@ impl Slp {
         let square = Operand::Result(1);
         let products = |pair| Instruction { products: vec![pair], ..Instruction::default() };
         joint.extend((*weights > 0).then(|| products([Operand::Input(Input::Remaining); 2])));
-        joint.extend((0..*weights as u32).map(|index| products([square, Operand::Input(Input::Rate(index))])));
+        joint
+            .extend((0..*weights as u32).map(|index| products([square, Operand::Input(Input::Rate(index))])));
         // Where each result and its derivative went.
         let mut results: Vec<(Operand, Option<Operand>)> = Vec::with_capacity(instructions.len());
         let find = |results: &[(Operand, Option<Operand>)], operand: Operand| match operand {

@@ -111,8 +111,12 @@ fn input_value(input: Input, x: &[C64], s: C64, parameters: &[C64]) -> C64 {
         Input::Remaining => s,
         Input::Elapsed => 1.0 - s,
         Input::Parameter(index) => parameters[index as usize],
-        Input::Weight(index) => (-parameters[index as usize].re * s.powi(3) - parameters[index as usize].im).exp(),
-        Input::Rate(index) => -3.0 * parameters[index as usize].re * input_value(Input::Weight(index), x, s, parameters),
+        Input::Weight(index) => {
+            (-parameters[index as usize].re * s.powi(3) - parameters[index as usize].im).exp()
+        }
+        Input::Rate(index) => {
+            -3.0 * parameters[index as usize].re * input_value(Input::Weight(index), x, s, parameters)
+        }
         Input::Constant(_) => unreachable!("only exact programs have these"),
     }
 }

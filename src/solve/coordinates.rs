@@ -208,7 +208,8 @@ impl Problem {
     }
 
     pub fn slice_from_offsets(&self, form: &[C64]) -> Linear {
-        let changed = self.way_back.as_ref().map(|way| [&form[..1], &way.to_user.pulled_back(&form[1..])].concat());
+        let changed =
+            self.way_back.as_ref().map(|way| [&form[..1], &way.to_user.pulled_back(&form[1..])].concat());
         let form = changed.as_deref().unwrap_or(form);
         let scaled: Vec<_> = [form[0]]
             .into_iter()

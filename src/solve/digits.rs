@@ -38,9 +38,11 @@ pub(crate) fn digits_for(digits: usize, horizon: Horizon) -> u32 {
 fn crowded(problem: &Problem, found: &[Found]) -> Vec<usize> {
     let (direction, at) =
         (Random::fixed().vector(problem.variables()), |index: usize| problem.reported(&found[index].point));
+    // A point's own error can hide that it is close.
+    let reach = |index: usize| CLOSE + (10.0 * found[index].error).min(OWN_DIGITS.recip());
     let interval = |index: usize| {
         let x = at(index);
-        let (key, radius) = (dot(&direction, &x).re, 2.0 * CLOSE * x.len() as f64 * largest_size(&x));
+        let (key, radius) = (dot(&direction, &x).re, 2.0 * reach(index) * x.len() as f64 * largest_size(&x));
         if key.is_finite() { (key - radius, key + radius, index) } else { (f64::MAX, f64::MAX, index) }
     };
     let mut intervals: Vec<_> = (0..found.len()).map(interval).collect();
@@ -52,7 +54,7 @@ fn crowded(problem: &Problem, found: &[Found]) -> Vec<usize> {
                 continue;
             }
             let (x, y) = (at(own), at(other));
-            if x.iter().zip(&y).all(|(a, b)| size(a - b) <= CLOSE * largest_size(&x)) {
+            if x.iter().zip(&y).all(|(a, b)| size(a - b) <= reach(own).max(reach(other)) * largest_size(&x)) {
                 (is_crowded[own], is_crowded[other]) = (true, true);
             }
         }
@@ -98,7 +100,9 @@ impl Digits<'_> {
     pub fn give(&self, found: &mut [Found], systems: &[Range<usize>]) -> Result<Vec<usize>> {
         let problem = self.problem;
         let needs_parts = |own: &Found| {
-            own.digits.is_some() || self.is_complex && problem.is_real(own) || problem.cancels(own, OWN_DIGITS)
+            own.digits.is_some()
+                || self.is_complex && problem.is_real(own)
+                || problem.cancels(own, OWN_DIGITS)
         };
         let lacks_digits = |own: &Found| {
             let is_faint = |&c: &C64| size(c) <= OWN_DIGITS * own.error && own.error > 0.0;
@@ -111,7 +115,8 @@ impl Digits<'_> {
             chosen.extend(lacks_digits(own).then_some(index));
         }
         let mut lacking = Vec::new();
-        let (whole, ordinary): (Vec<_>, Vec<_>) = chosen.into_iter().partition(|&index| needs_parts(&found[index]));
+        let (whole, ordinary): (Vec<_>, Vec<_>) =
+            chosen.into_iter().partition(|&index| needs_parts(&found[index]));
         for (chosen, has_parts) in
             [(ordinary, false), (whole, true)].into_iter().filter(|pair| !pair.0.is_empty())
         {

@@ -21,12 +21,13 @@ pub enum Backend {
     Gpu,
 }
 
-/// How start points are made.
+/// How start points are made. [`Options`] has `Auto` unless another is chosen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
     /// Equation by equation, with one homotopy for each.
+    #[default]
     UGeneration,
     /// Equation by equation, with two homotopies for each.
     Regeneration,
@@ -34,10 +35,9 @@ pub enum Method {
     TotalDegree,
     /// `Polyhedral` if that takes far fewer paths, and otherwise `UGeneration`. Choosing a [`ConeStart`]
     /// or keeping the order of the equations selects `UGeneration`.
-    #[default]
     Auto,
-    /// From the mixed cells of the equations' monomials. If it cannot be shown that there is no solution
-    /// set of positive dimension, u-generation takes over, unless [`Options::isolated`] waives that.
+    /// From the mixed cells of the equations' monomials. Unless it is shown that there is no solution set
+    /// of positive dimension, u-generation then looks for those. [`Options::isolated`] waives that.
     Polyhedral,
 }
 
@@ -81,7 +81,7 @@ impl Default for Options {
     fn default() -> Self {
         Options {
             backend: Backend::default(),
-            method: Method::default(),
+            method: Method::Auto,
             cone_start: None,
             isolated: false,
             presolve: true,

@@ -3,11 +3,14 @@
 //! Work is in operations of about a nanosecond. Each search gets a share of what the cascade would take,
 //! so a system that nothing helps loses little.
 
+use std::cmp::Reverse;
+
 use super::cascade::too_many_paths;
+use super::options::DEFAULT_MAX_PATHS;
 use super::polyhedral::{Blocks, Start};
 use super::presolved::Presolved;
 use super::run::Run;
-use super::Method;
+use super::{Method, Options};
 use crate::count::bezout_number;
 use crate::error::Result;
 use crate::poly::{GroupKind, System};
@@ -36,6 +39,8 @@ pub(crate) struct Plan {
     pub start: Option<Start>,
     /// There if solving in blocks is to be tried before either.
     pub blocks: Option<Blocks>,
+    /// A mixed volume so large that the cascade is not worth trying, unless the exact count is smaller.
+    pub likely_paths: Option<f64>,
 }
 
 /// What the cascade would take if no path diverged early.
@@ -78,14 +83,16 @@ impl Plan {
         let (options, written) = (&run.options, Presolved::unchanged(system, digits)?);
         // A change would mix the groups, or treat as exact what is not.
         let may_change = options.presolve && !use_groups && system.known_bits().is_none();
-        let (planner, estimate) =
-            (Planner { run, digits, use_groups, may_change }, Estimate::of(&written.scaled.system, use_groups));
+        let (planner, estimate) = (
+            Planner { run, digits, use_groups, may_change },
+            Estimate::of(&written.scaled.system, use_groups),
+        );
         let is_asked = options.method == Method::Polyhedral;
         let is_worthwhile = system.groups.iter().all(|group| group.kind == GroupKind::Affine)
             && (is_asked || estimate.paths > 1.0 && (may_change || options.method == Method::Auto));
         let allowance = if is_asked { MOST_SEARCH } else { 4.0 * estimate.search(written.bits()) };
         let Some(expanded) = is_worthwhile.then(|| Expanded::of(system, allowance)).flatten() else {
-            return Ok(Plan { presolved: written, start: None, blocks: None });
+            return Ok(Plan { presolved: written, start: None, blocks: None, likely_paths: None });
         };
         let (written, mut simpler) = ((written, expanded), None);
         if may_change {
@@ -99,12 +106,18 @@ impl Plan {
         };
         let blocks = planner.blocks(&form, start.as_ref());
         run.tracker.check_cancelled()?;
-        if let Some(start) = start.as_ref().filter(|_| blocks.is_none()) {
-            too_many_paths(start.volume() as f64, options.max_paths)?;
-        }
-        let start = start.filter(|start| start.volume() <= options.max_paths as u64);
-        Ok(Plan { presolved: form.0, start, blocks })
+        let volume = start.as_ref().map_or(0.0, |start| start.volume() as f64);
+        too_many_paths(if is_asked && blocks.is_none() { volume } else { 0.0 }, options.max_paths)?;
+        let pays = is_asked || volume <= MOST_VOLUME_A_BEZOUT * estimate.paths;
+        let start = start.filter(|_| pays && volume <= options.max_paths as f64);
+        let likely_paths = Some(volume).filter(|&volume| volume > hopeless(options) as f64);
+        Ok(Plan { presolved: form.0, start, blocks, likely_paths })
     }
+}
+
+/// The mixed volume is only a bound, so below this the cascade gets its chance, whatever the limit on paths.
+fn hopeless(options: &Options) -> usize {
+    options.max_paths.max(DEFAULT_MAX_PATHS)
 }
 
 type Form<'a> = (Presolved, Expanded<'a>);
@@ -139,8 +152,10 @@ impl Planner<'_> {
         }
         let centred = expanded.centred(&self.allowance(presolved))?;
         let origin = centred.rounded_origin(&presolved.in_form(&centred, false, None)?.scaled.units);
-        let moved = origin.moves_origin().then(|| expanded.changed(origin, &Allowance::new(MOST_SEARCH)))??;
-        let reduced = self.may_combine(presolved).then(|| moved.reduced(&self.allowance(presolved))).flatten();
+        let moved =
+            origin.moves_origin().then(|| expanded.changed(origin, &Allowance::new(MOST_SEARCH)))??;
+        let reduced =
+            self.may_combine(presolved).then(|| moved.reduced(&self.allowance(presolved))).flatten();
         let forms = [(moved.clone(), true), (moved, false)].into_iter().chain(reduced.map(|own| (own, true)));
         let forms = forms.filter_map(|(own, keeps)| Some((presolved.in_form(&own, keeps, None)?, own)));
         Presolved::shortest(forms).filter(|moved| moved.0.bits() + SPARED_BITS <= presolved.bits())
@@ -153,32 +168,55 @@ impl Planner<'_> {
     fn cell_budget(&self, estimate: Estimate) -> f64 {
         match self.run.options.method {
             Method::Polyhedral => f64::MAX,
-            _ => (LEAST_SEARCH + CELL_SHARE * estimate.work).min(MOST_FOR_CELLS) * f64::from(self.run.options.effort),
+            _ => {
+                (LEAST_SEARCH + CELL_SHARE * estimate.work).min(MOST_FOR_CELLS)
+                    * f64::from(self.run.options.effort)
+            }
         }
     }
 
     /// The form with the least mixed volume, if that is well below the Bézout number.
     fn sparse<'a>(&self, (presolved, expanded): &Form<'a>, written: &Form<'a>) -> Option<(Form<'a>, Start)> {
         let system = is_square(expanded).then_some(&presolved.scaled.system)?;
-        let (estimate, is_asked) = (Estimate::of(system, self.use_groups), self.run.options.method == Method::Polyhedral);
-        let eliminated = self.may_change.then(|| expanded.eliminated(&self.allowance(presolved))).flatten().filter(is_square);
+        let (estimate, is_asked) =
+            (Estimate::of(system, self.use_groups), self.run.options.method == Method::Polyhedral);
+        let eliminated = self
+            .may_change
+            .then(|| expanded.eliminated(&self.allowance(presolved)))
+            .flatten()
+            .filter(is_square);
         let shortest = eliminated.as_ref().unwrap_or(expanded);
-        let isotropic = self.isotropic(presolved, shortest).or_else(|| self.isotropic(presolved, eliminated.as_ref().and(Some(expanded))?));
-        let is_sparse = || self.may_start() && (expanded.is_sparse() || eliminated.as_ref().is_some_and(Expanded::is_sparse));
-        (is_asked || isotropic.is_some() || is_sparse()).then_some(())?;
+        // Eliminating a variable can make a pair, or break one.
+        let mut isotropic: Vec<_> =
+            eliminated.iter().chain([expanded]).filter_map(|form| self.isotropic(presolved, form)).collect();
+        isotropic.sort_by_key(|form| Reverse(form.change.pairs.len()));
+        isotropic.dedup_by_key(|form| form.change.pairs.len());
+        let is_sparse = || {
+            self.may_start() && (expanded.is_sparse() || eliminated.as_ref().is_some_and(Expanded::is_sparse))
+        };
+        (is_asked || !isotropic.is_empty() || is_sparse()).then_some(())?;
         let thinned = self.may_change.then(|| shortest.thinned(&self.allowance(presolved))).flatten();
         let changed = isotropic.iter().chain(&thinned).chain(&eliminated).map(|form| (presolved, form, true));
-        // Lower degrees can come with more monomials.
+        // Lower degrees can come with more monomials, so a slight gain in them is not worth a second set of cells.
         let is_lowered = expanded.is_changed() && expanded.change.is_none();
-        let plain = [(presolved, expanded, false)].into_iter().chain(is_lowered.then_some((&written.0, &written.1, false)));
+        let is_slight = is_lowered
+            && Estimate::of(&written.0.scaled.system, self.use_groups).paths < 2.0 * estimate.paths;
+        let plain = (!is_slight).then_some((presolved, expanded, false)).into_iter();
+        let plain = plain.chain(is_lowered.then_some((&written.0, &written.1, false)));
         let (mut best, mut budget) = (None, self.cell_budget(estimate));
-        let mut most = if is_asked { f64::MAX } else { MOST_VOLUME_A_BEZOUT * estimate.paths };
+        let mut most = if is_asked || estimate.paths > hopeless(&self.run.options) as f64 {
+            f64::MAX
+        } else {
+            MOST_VOLUME_A_BEZOUT * estimate.paths
+        };
         for (base, form, is_changed) in changed.chain(plain).filter(|own| is_square(own.1)) {
             let (units, whole) = (base.units_for(&form.change), Block::whole(system.equations.len()));
             if let Some(start) = Start::of(self.run, (form, whole), &units, most as u64, budget as u64) {
                 // A plainer form wins a tie, but its cells must not cost much more.
                 most = start.volume() as f64;
-                budget = start.operations() as f64 + SEARCH_SHARE * estimate.work * most / estimate.paths + LEAST_SEARCH / 4.0;
+                budget = start.operations() as f64
+                    + SEARCH_SHARE * estimate.work * most / estimate.paths
+                    + LEAST_SEARCH / 4.0;
                 best = Some((base, form, is_changed, start));
             }
         }
@@ -189,10 +227,19 @@ impl Planner<'_> {
     fn blocks(&self, (presolved, expanded): &Form, whole: Option<&Start>) -> Option<Blocks> {
         let estimate = Estimate::of(&presolved.scaled.system, self.use_groups);
         let paths = whole.map_or(estimate.paths, |start| start.volume() as f64);
-        let is_worthwhile = self.run.options.presolve && self.may_start() && is_square(expanded) && paths >= LEAST_TO_SPLIT;
+        let is_worthwhile =
+            self.run.options.presolve && self.may_start() && is_square(expanded) && paths >= LEAST_TO_SPLIT;
         let split = is_worthwhile.then(|| expanded.split(LEAST_IN_LAST_BLOCK))??;
         let (most_paths, units) = (MOST_VOLUME_A_BEZOUT * paths, &presolved.scaled.units);
-        let start = || Start::of(self.run, (expanded, split.last.clone()), units, most_paths as u64, self.cell_budget(estimate) as u64);
+        let start = || {
+            Start::of(
+                self.run,
+                (expanded, split.last.clone()),
+                units,
+                most_paths as u64,
+                self.cell_budget(estimate) as u64,
+            )
+        };
         let start = if split.is_independent { None } else { Some(start()?) };
         Some(Blocks { split, start, most_paths, digits: self.digits })
     }

@@ -89,7 +89,8 @@ impl Presolved {
         let expanded = Expanded::of(system, allowance)
             .and_then(|expanded| expanded.changed(change.clone(), &Allowance::new(allowance)))
             .and_then(|moved| written.replaced(&moved.system(false)?, &change, None));
-        let out_of_range = || crate::Error::Invalid("the equations are out of range at the result's origin".into());
+        let out_of_range =
+            || crate::Error::Invalid("the equations are out of range at the result's origin".into());
         let forms = factored.into_iter().chain(expanded).map(|form| (form, ()));
         Ok(Presolved::shortest(forms).ok_or_else(out_of_range)?.0)
     }

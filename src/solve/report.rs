@@ -84,7 +84,12 @@ impl<'a> Describer<'a> {
     /// In the bound on the terms, a coordinate counts as at least one unit: zero has no relative error.
     fn symbols(&self, point: &Point, parameters: &[C64]) -> Vec<Bounded> {
         let written = self.problem.written.as_deref();
-        let moved = written.map(|written| written.point_at(&self.problem.reported(point)));
+        let moved = written.map(|written| match &point.precise {
+            Some(own) if !self.problem.fits_double(point) => {
+                written.point_at_precisely(&self.problem.to_user_precisely(own))
+            }
+            _ => written.point_at(&self.problem.reported(point)),
+        });
         let (point, space) = (moved.as_ref().unwrap_or(point), written.unwrap_or(self.problem).space());
         let modulus = |z: C64| z.norm_sqr().sqrt().max(size(z));
         let mut symbols = Vec::with_capacity(point.len() + parameters.len());

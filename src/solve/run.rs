@@ -48,7 +48,8 @@ impl Run {
                 gpu.name()
             ));
         }
-        let (options, random) = (options.clone().method(options.chosen_method()), Random::for_solver(options.seed));
+        let (options, random) =
+            (options.clone().method(options.chosen_method()), Random::for_solver(options.seed));
         Ok(Run { options, tracker, random, started })
     }
 

@@ -51,16 +51,21 @@ impl Solutions {
 
     fn exact_origin(&self) -> Result<Vec<Constant>> {
         let Some(origin) = &self.origin else { return Ok(vec![Constant::integer(0); self.variables.len()]) };
-        let read = |text: &String| Some(Constant::from(text.parse::<BigRational>().ok()?)).filter(|x| x.to_c64().is_finite());
+        let read = |text: &String| {
+            Some(Constant::from(text.parse::<BigRational>().ok()?)).filter(|x| x.to_c64().is_finite())
+        };
         let exact: Option<Vec<_>> = origin.x.iter().map(read).collect();
-        exact.filter(|x| x.len() == self.variables.len() && self.charts.is_empty()).ok_or_else(|| damaged("its origin is malformed"))
+        exact
+            .filter(|x| x.len() == self.variables.len() && self.charts.is_empty())
+            .ok_or_else(|| damaged("its origin is malformed"))
     }
 }
 
 /// Whether a point is known better than `f64` gives it. The digits of a far origin do not count.
 fn has_further_digits(point: &Point) -> bool {
     point.precise.as_ref().is_some_and(|own| {
-        largest(own.errors.iter().copied()) < largest(own.x.iter().map(Big::log_size)) - f64::from(f64::MANTISSA_DIGITS)
+        largest(own.errors.iter().copied())
+            < largest(own.x.iter().map(Big::log_size)) - f64::from(f64::MANTISSA_DIGITS)
     })
 }
 
@@ -122,7 +127,8 @@ impl Run {
             first_added: Some(solved),
             ..Setup::default()
         };
-        let problem = Presolved::about(system, result.exact_origin()?, MOST_SEARCH)?.problem(&setup, &mut self.random)?;
+        let problem = Presolved::about(system, result.exact_origin()?, MOST_SEARCH)?
+            .problem(&setup, &mut self.random)?;
         let mut earlier = Problem { written: None, ..problem.clone() };
         earlier.all.truncate(solved);
         let describer = Describer::new(&earlier);
@@ -180,7 +186,15 @@ impl Run {
             }
             let points: Vec<_> = points
                 .iter()
-                .map(|point| found((&point.x, &point.offset), &point.precise, point.multiplicity, point.multiplicity > 1, 1.0))
+                .map(|point| {
+                    found(
+                        (&point.x, &point.offset),
+                        &point.precise,
+                        point.multiplicity,
+                        point.multiplicity > 1,
+                        1.0,
+                    )
+                })
                 .collect::<Result<_>>()?;
             if !points.iter().all(|found| {
                 variety.slices[..*dimension]

@@ -31,9 +31,7 @@ pub(crate) fn solve(run: &mut Run, system: &System, use_groups: bool, digits: Op
         return Err(Error::Invalid(format!("the parameter {name} has no value")));
     }
     let use_groups = use_groups && run.options.method != Method::TotalDegree && system.groups.len() > 1;
-    let Plan { presolved, start, blocks } = Plan::of(run, system, use_groups, digits)?;
-    if std::env::var("DBG").is_ok() { eprintln!("plan {:?} {:?} {:?} {:?}", presolved.account, presolved.scaled.input, start.as_ref().map(|s| (s.volume(), s.operations())), run.started.elapsed()); }
-    if std::env::var("SHOW").is_ok() { eprintln!("{}", presolved.scaled.system); }
+    let Plan { presolved, start, blocks, likely_paths } = Plan::of(run, system, use_groups, digits)?;
     let counter = &run.counter(&presolved.scaled.system);
     let mut sparse = None;
     if let Some(blocks) = &blocks {
@@ -44,12 +42,12 @@ pub(crate) fn solve(run: &mut Run, system: &System, use_groups: bool, digits: Op
     }
     let mut solved = match sparse {
         Some(sparse) if sparse.books.doubts.is_empty() => sparse,
-        Some(sparse) => match by_cascade(run, &presolved, use_groups, counter) {
+        Some(sparse) => match by_cascade(run, &presolved, use_groups, counter, likely_paths) {
             Ok(other) if other.books.doubts.is_empty() => other,
             Ok(_) | Err(Error::TooManyPaths { .. }) => sparse,
             Err(error) => return Err(error),
         },
-        None => by_cascade(run, &presolved, use_groups, counter)?,
+        None => by_cascade(run, &presolved, use_groups, counter, likely_paths)?,
     };
     if run.options.method == Method::Polyhedral && solved.books.method != Some(Method::Polyhedral) {
         solved.books.warn("a polyhedral start does not serve this system, so u-generation was used".into());
@@ -64,17 +62,23 @@ pub(crate) fn solve(run: &mut Run, system: &System, use_groups: bool, digits: Op
     Ok(solved)
 }
 
-fn by_cascade(run: &mut Run, presolved: &Presolved, use_groups: bool, counter: &Counter) -> Result<Solved> {
+fn by_cascade(
+    run: &mut Run,
+    presolved: &Presolved,
+    use_groups: bool,
+    counter: &Counter,
+    likely_paths: Option<f64>,
+) -> Result<Solved> {
     // The cascade can take far fewer paths than the degrees suggest, but no fewer than there are solutions.
-    if Estimate::of(&presolved.scaled.system, use_groups).paths > run.options.max_paths as f64
-        && let Some(count) = counter.count(&run.tracker, 0, CHECKING_COUNT)?
-    {
-        too_many_paths(count.degree as f64, run.options.max_paths)?;
+    if Estimate::of(&presolved.scaled.system, use_groups).paths > run.options.max_paths as f64 {
+        let count = counter.count(&run.tracker, 0, CHECKING_COUNT)?.map(|count| count.degree as f64);
+        too_many_paths(count.or(likely_paths).unwrap_or(0.0), run.options.max_paths)?;
     }
     let setup = Setup { keep_order: run.options.keep_order, ..Setup::default() };
     settled(run, counter, |run, policy| {
         if use_groups {
-            let problem = presolved.problem(&Setup { separate_groups: true, ..setup.clone() }, &mut run.random)?;
+            let problem =
+                presolved.problem(&Setup { separate_groups: true, ..setup.clone() }, &mut run.random)?;
             if let Some((variety, books)) = isolated_in_groups(run, &problem, policy)? {
                 return Ok(Solved::new(problem, variety, books, run.options.digits));
             }
@@ -95,7 +99,11 @@ pub(crate) fn settled(
     let (mut solved, verdict) = settle(&tracker, counter, |policy| attempt(run, policy))?;
     solved.books.close(verdict);
     let is_regeneration = run.options.method == Method::Regeneration;
-    solved.books.method.get_or_insert(if is_regeneration { Method::Regeneration } else { Method::UGeneration });
+    solved.books.method.get_or_insert(if is_regeneration {
+        Method::Regeneration
+    } else {
+        Method::UGeneration
+    });
     Ok(solved)
 }
 

@@ -56,7 +56,8 @@ impl Solved {
                 let known = isolated.iter().filter(|found| !found.is_singular || found.multiplicity > 1);
                 known.map(|found| u64::from(found.multiplicity)).sum()
             }),
-            squares: is_square.then(|| isolated.iter().map(|found| u64::from(found.multiplicity).pow(2)).sum()),
+            squares: is_square
+                .then(|| isolated.iter().map(|found| u64::from(found.multiplicity).pow(2)).sum()),
             largest_set: largest.map(|dimension| (dimension, degree(dimension))),
             is_exhaustive: books.omitted.is_empty(),
             meets_bound,

@@ -86,7 +86,9 @@ impl Batch<'_> {
         let (corrector, least_homogeniser) = match (precision, is_toric) {
             (Precision::Single, false) => (Corrector::plain(), NEAR_INFINITY),
             (Precision::Single, true) => (Corrector::with_floor(TORIC_FLOOR), TORIC_FLOOR),
-            (Precision::Double, false) if care != Care::Guarded => (Corrector::relative_or(1e-5), NEAR_INFINITY),
+            (Precision::Double, false) if care != Care::Guarded => {
+                (Corrector::relative_or(1e-5), NEAR_INFINITY)
+            }
             (Precision::Double, _) => (Corrector::relative_or(1e-5), 0.0),
         };
         let corrector = if care == Care::Guarded { corrector.guarded() } else { corrector };

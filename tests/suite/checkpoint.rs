@@ -91,9 +91,12 @@ fn decompose_and_monodromy_are_replayed() {
 
 #[test]
 fn diverging_paths_and_each_method_are_replayed() {
-    for (system, method) in
-        [("cyclic 6", "u-generation"), ("cyclic 6", "total-degree"), ("cyclic 5", "regeneration")]
-    {
+    for (system, method) in [
+        ("cyclic 6", "u-generation"),
+        ("cyclic 6", "polyhedral"),
+        ("cyclic 6", "total-degree"),
+        ("cyclic 5", "regeneration"),
+    ] {
         let bench = Bench::new(system);
         let unbroken = result(&bench.run(&format!("solve system.txt --json --method {method}")));
         for threads in [1, 3] {
@@ -127,7 +130,8 @@ fn a_foreign_checkpoint_is_refused_and_left_untouched() {
     fs::write(bench.path("other.txt"), "x^2 - 2").unwrap();
     for (words, cause) in [
         ("system.txt --seed 7", "--seed is 0, not 7"),
-        ("system.txt --method regeneration", "--method is u-generation, not regeneration"),
+        ("system.txt --method regeneration", "--method is auto, not regeneration"),
+        ("system.txt --no-presolve", "--no-presolve is off, not on"),
         ("system.txt --keep-order", "--keep-order is off, not on"),
         ("other.txt", "another system"),
     ] {

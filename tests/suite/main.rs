@@ -23,5 +23,7 @@ mod long_runs;
 #[cfg(unix)]
 mod manual;
 mod precision;
+mod presolve;
+mod sparse;
 mod stored_formats;
 mod support;

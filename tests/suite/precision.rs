@@ -57,6 +57,10 @@ fn digits_come_unasked_only_where_f64_fails() {
     let close = real_digits(&solve("(x - 1)*(x - 1 - 1e-30)*(x - 5)"));
     assert!(close[0].is_empty() && close[1][0].trim_end_matches('0') == "1.");
     assert_eq!(close[2][0].trim_end_matches('0'), format!("1.{}1", "0".repeat(29)));
+    // One of these roots is off by more in `f64` than it is from its neighbours.
+    let crowd = "x - 9/7; (y + 3*x + 1/7)*(y + 3*x + 13/7)*((y + 3*x + 1.1/7)^2 + 1.21e-16/49); \
+                 (z + 2*x - 11/7)*(z + 2*x - 11/7 - 1e-32)*(z + 2*x - 11/7 - 4e-32)";
+    assert!(solve_with(crowd, &cpu(63883)).solutions.iter().all(|solution| solution.precise.is_some()));
     let huge = solve("(x - 1e160)*(x - 1); y - x^2");
     assert_eq!(real_digits(&huge)[1][1], "1.0000000000000000e320");
     assert!(huge.solutions.iter().all(|solution| solution.x[1].is_finite()));
@@ -79,8 +83,9 @@ fn the_basis_is_in_the_result_and_in_the_summary() {
     let (katsura, cyclic) = (family("katsura 4"), family("cyclic 5"));
     for (text, flags, basis, words) in [
         (&katsura, "", "bound", "the degrees of the equations"),
-        (&cyclic, "", "exact-count", "an exact count"),
-        (&cyclic, "--no-exact-count", "numerical", "numerical evidence"),
+        (&cyclic, "", "bound", "the monomials of the equations"),
+        (&cyclic, "--method u-generation", "exact-count", "an exact count"),
+        (&cyclic, "--method u-generation --no-exact-count", "numerical", "numerical evidence"),
     ] {
         let folder = Folder::with(&[("f.txt", text)]);
         assert_eq!(folder.json(&format!("solve f.txt {flags}"))["basis"], json!(basis));

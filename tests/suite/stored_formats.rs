@@ -74,5 +74,7 @@ fn a_result_with_digits_and_a_basis_opens_whole() {
     let text = include_str!("../samples/result-digits-format-1.json");
     let result: ugen::Solutions = serde_json::from_str(text).unwrap();
     assert_eq!(result.basis, Some(ugen::Basis::ExactCount));
-    assert_eq!(serde_json::to_value(&result).unwrap(), serde_json::from_str::<Value>(text).unwrap());
+    let (saved, sample) =
+        (serde_json::to_value(&result).unwrap(), serde_json::from_str::<Value>(text).unwrap());
+    sample.as_object().unwrap().iter().for_each(|(field, value)| assert_eq!(&saved[field], value, "{field}"));
 }

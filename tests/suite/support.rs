@@ -76,6 +76,20 @@ pub fn assert_roots<P: AsRef<[f64]>>(result: &Solutions, wanted: &[(P, u32)]) {
     }
 }
 
+/// Both have the same isolated solutions, in any order.
+#[track_caller]
+pub fn assert_same_roots(found: &Solutions, wanted: &Solutions) {
+    assert_eq!(found.solutions.len(), wanted.solutions.len());
+    for root in &wanted.solutions {
+        let own = found.solutions.iter().find(|own| is_near(&own.x, &root.x, 1e-8));
+        assert_eq!(
+            own.map(|own| (own.real, own.multiplicity)),
+            Some((root.real, root.multiplicity)),
+            "{root:?}"
+        );
+    }
+}
+
 pub struct Ran {
     pub status: i32,
     pub out: String,

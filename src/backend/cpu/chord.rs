@@ -44,7 +44,14 @@ impl<L: Lanes> Chord<L> {
     /// `step` is a step's memory, with the factors, the first solutions and the corrected point.
     /// This replaces the solutions. There are `units` if the columns were scaled by them.
     #[inline(always)]
-    pub fn iterate(&mut self, lanes: L, step: &mut [Vector<L>], places: Places, swaps: &[Swap<L>], units: impl Iterator<Item = Rough<L>>) {
+    pub fn iterate(
+        &mut self,
+        lanes: L,
+        step: &mut [Vector<L>],
+        places: Places,
+        swaps: &[Swap<L>],
+        units: impl Iterator<Item = Rough<L>>,
+    ) {
         let n = self.unknowns;
         let (matrix, inputs) = step.split_at_mut(places.matrix_length);
         let (shared, tangent) = self.memory[2 * n..].split_at_mut(self.shared);
@@ -59,7 +66,8 @@ impl<L: Lanes> Chord<L> {
         }
         solve_again(lanes, matrix, swaps, sides);
         for ([second, change], unit) in sides.iter_mut().zip(units) {
-            (*second, *change) = (second.scaled(lanes, lanes.widen(unit)), change.scaled(lanes, lanes.widen(unit)));
+            (*second, *change) =
+                (second.scaled(lanes, lanes.widen(unit)), change.scaled(lanes, lanes.widen(unit)));
         }
         let [of_second, of_change] = secant_weights(lanes, matrix, sides);
         for (row, &[second, change]) in matrix.chunks_exact_mut(n + 2).zip(&*sides) {

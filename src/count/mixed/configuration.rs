@@ -6,8 +6,8 @@ use std::ops::Range;
 use super::Halt;
 use super::lanes::{LANES, Lanes};
 use super::lifting::Lifting;
-use crate::count::matching::perfect_matching;
 use crate::count::budget::Budget;
+use crate::count::matching::perfect_matching;
 use crate::numeric::Random;
 use crate::poly::Monomial;
 

@@ -25,7 +25,12 @@ pub(crate) struct Blocks {
 }
 
 /// Nothing if that saves no work, or if a block has solutions that are not plainly regular.
-pub(crate) fn solve_in_blocks(run: &mut Run, presolved: &Presolved, blocks: &Blocks, counter: &Counter) -> Result<Option<Solved>> {
+pub(crate) fn solve_in_blocks(
+    run: &mut Run,
+    presolved: &Presolved,
+    blocks: &Blocks,
+    counter: &Counter,
+) -> Result<Option<Solved>> {
     let (Split { first, last, .. }, units) = (&blocks.split, &presolved.scaled.units);
     let mut paths = Paths::new(run, presolved)?;
     let Some((firsts, basis)) = regular_roots(run, presolved, first, blocks.digits)? else { return Ok(None) };
@@ -33,7 +38,9 @@ pub(crate) fn solve_in_blocks(run: &mut Run, presolved: &Presolved, blocks: &Blo
         Some(start) if firsts.len() as f64 * start.volume() as f64 > blocks.most_paths => return Ok(None),
         Some(start) => {
             let Some((generic, roots)) = start.solved(run)? else { return Ok(None) };
-            let affine = |root: &[C64]| root[1..].iter().zip(&last.variables).map(|(x, &own)| x / root[0] * units[own]).collect();
+            let affine = |root: &[C64]| {
+                root[1..].iter().zip(&last.variables).map(|(x, &own)| x / root[0] * units[own]).collect()
+            };
             (Some((generic, last)), roots.iter().map(|root| affine(root)).collect(), basis)
         }
         None => match regular_roots(run, presolved, last, blocks.digits)? {
@@ -44,7 +51,12 @@ pub(crate) fn solve_in_blocks(run: &mut Run, presolved: &Presolved, blocks: &Blo
     too_many_paths(firsts.len() as f64 * lasts.len() as f64, run.options.max_paths)?;
     let (mut x, mut starts) = (vec![C64::ZERO; units.len()], Vec::new());
     for (a, b) in firsts.iter().flat_map(|a| lasts.iter().map(move |b| (a, b))) {
-        first.variables.iter().zip(a).chain(last.variables.iter().zip(b)).for_each(|(&own, &value)| x[own] = value);
+        first
+            .variables
+            .iter()
+            .zip(a)
+            .chain(last.variables.iter().zip(b))
+            .for_each(|(&own, &value)| x[own] = value);
         starts.push(paths.problem.projective(&x));
     }
     if starts.is_empty() || !paths.track(run, generic, starts, counter)? {
@@ -65,7 +77,12 @@ fn weaker(a: Basis, b: Basis) -> Basis {
 }
 
 /// All solutions of a block that stands alone, and why they are all.
-fn regular_roots(run: &mut Run, presolved: &Presolved, block: &Block, digits: Option<f64>) -> Result<Option<(Vec<Vec<C64>>, Basis)>> {
+fn regular_roots(
+    run: &mut Run,
+    presolved: &Presolved,
+    block: &Block,
+    digits: Option<f64>,
+) -> Result<Option<(Vec<Vec<C64>>, Basis)>> {
     let own = Options { method: Method::Auto, isolated: false, digits: None, ..run.options.clone() };
     let asked = std::mem::replace(&mut run.options, own);
     let outcome = strategy::solve(run, &block.system(&presolved.scaled.system), false, digits);
@@ -75,7 +92,9 @@ fn regular_roots(run: &mut Run, presolved: &Presolved, block: &Block, digits: Op
         Err(Error::TooManyPaths { .. } | Error::Invalid(_)) => return Ok(None),
         other => other?,
     };
-    let is_plain = |found: &Found| !found.is_singular && found.point.precise.is_none() && problem.fits_double(&found.point);
+    let is_plain = |found: &Found| {
+        !found.is_singular && found.point.precise.is_none() && problem.fits_double(&found.point)
+    };
     let are_plain = variety.sets.iter().all(|set| set.dimension == 0 && set.points.iter().all(is_plain));
     let roots = variety.isolated().iter().map(|found| problem.to_user(&found.point));
     Ok(books.basis.filter(|_| are_plain && books.doubts.is_empty()).map(|basis| (roots.collect(), basis)))

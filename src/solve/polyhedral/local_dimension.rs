@@ -36,7 +36,9 @@ impl Start {
             if known + new.len() > limit {
                 return Local::AboveLimit;
             }
-            rows.extend(new.iter().map(|all| (0..x.len()).map(|j| all.rows(j * known, known).into()).collect()));
+            rows.extend(
+                new.iter().map(|all| (0..x.len()).map(|j| all.rows(j * known, known).into()).collect()),
+            );
         }
     }
 
@@ -78,6 +80,9 @@ fn null_space(matrix: DMatrix<C64>) -> Option<Vec<DVector<C64>>> {
     let svd = matrix.qr().r().try_svd(false, true, f64::EPSILON, 10_000)?;
     let (values, directions) = (svd.singular_values, svd.v_t?);
     values.iter().all(|value| !(NEGLIGIBLE_RANK..CLEAR_RANK).contains(value)).then(|| {
-        (0..values.len()).filter(|&i| values[i] < NEGLIGIBLE_RANK).map(|i| directions.row(i).adjoint()).collect()
+        (0..values.len())
+            .filter(|&i| values[i] < NEGLIGIBLE_RANK)
+            .map(|i| directions.row(i).adjoint())
+            .collect()
     })
 }

@@ -25,7 +25,12 @@ use crate::endgame::{Counter, Policy};
 use crate::error::Result;
 
 /// Nothing if the generic system could not be solved.
-pub(super) fn solve(run: &mut Run, presolved: &Presolved, start: &Start, counter: &Counter) -> Result<Option<Solved>> {
+pub(super) fn solve(
+    run: &mut Run,
+    presolved: &Presolved,
+    start: &Start,
+    counter: &Counter,
+) -> Result<Option<Solved>> {
     let mut paths = Paths::new(run, presolved)?;
     let Some((generic, roots)) = start.solved(run)? else { return Ok(None) };
     let is_finite = paths.track(run, Some((generic, &start.block)), roots, counter)?;
@@ -46,7 +51,12 @@ pub(super) fn solve(run: &mut Run, presolved: &Presolved, start: &Start, counter
 }
 
 /// The sets of positive dimension, and those of the finite ends that are on none of them.
-fn with_sets(run: &mut Run, presolved: &Presolved, (points, mut books): (Vec<Found>, Books), policy: Policy) -> Result<Solved> {
+fn with_sets(
+    run: &mut Run,
+    presolved: &Presolved,
+    (points, mut books): (Vec<Found>, Books),
+    policy: Policy,
+) -> Result<Solved> {
     let problem = presolved.problem(&Setup::default(), &mut run.random)?;
     let mut cascade = Cascade::new(run, &problem, policy)?;
     while !problem.is_inconsistent && cascade.carried.keys().any(|slices| slices[0] > 1) {

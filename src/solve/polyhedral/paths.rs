@@ -72,7 +72,8 @@ impl<'a> Paths<'a> {
             self.resume(run, policy)?;
             self.resumed += 1;
         } else {
-            let spare = self.ends.iter_mut().filter(|end| !matches!(end.fate, Fate::Regular | Fate::AtInfinity));
+            let spare =
+                self.ends.iter_mut().filter(|end| !matches!(end.fate, Fate::Regular | Fate::AtInfinity));
             let spare = spare.map(|end| *end = End::without_point(Fate::AtInfinity)).count();
             run.tracker.count(|counts| counts.at_infinity += spare as u64);
         }
@@ -80,8 +81,10 @@ impl<'a> Paths<'a> {
         let sliced = Sliced { equations: &problem.equations, rows, slices: &[] };
         let mut cut = Cut { paths, ..Cut::of(sliced, self.ends.clone(), &problem.all) };
         let tracked = (run.tracker.counts().tracked - self.started.1) as usize;
-        let stages = vec![Stage { equation: rows, paths: tracked, seconds: self.started.0.elapsed().as_secs_f64() }];
-        let books = Books { stages, method: Some(Method::Polyhedral), bound: Some(paths as u64), ..cut.losses(rows) };
+        let stages =
+            vec![Stage { equation: rows, paths: tracked, seconds: self.started.0.elapsed().as_secs_f64() }];
+        let books =
+            Books { stages, method: Some(Method::Polyhedral), bound: Some(paths as u64), ..cut.losses(rows) };
         cut.regular.append(&mut cut.singular);
         Ok((cut.regular, books))
     }
@@ -95,9 +98,8 @@ impl<'a> Paths<'a> {
     }
 
     fn is_finite(&mut self, run: &Run, counter: &Counter, budget: f64) -> Result<bool> {
-        if !self.meet_bound() {
+        if !self.meet_bound() && self.count.is_none() {
             let count = counter.count(&run.tracker, self.regular(), budget)?;
-            if std::env::var("DBG").is_ok() { eprintln!("count {count:?} {:?}", run.started.elapsed()); }
             self.count = count.filter(|count| count.dimension.unwrap_or(0) == 0).map(|count| count.degree);
         }
         Ok(self.meet_bound() || self.count.is_some())
@@ -112,17 +114,16 @@ impl<'a> Paths<'a> {
         let policy = Policy { defers: true, is_toric: true, ..Policy::swift(Horizon::ORDINARY) };
         run.tracker.begin("all equations".into());
         self.ends = run.tracker.track_together(&[&self.homotopy()], policy)?;
-        if std::env::var("DBG").is_ok() { eprintln!("stage2 regular {} {:?} {:?}", self.regular(), run.tracker.counts(), run.started.elapsed()); }
         Ok(())
     }
 
     fn resume(&mut self, run: &Run, policy: Policy) -> Result<()> {
-        let policy = Policy { care: Care::Careful, roots: self.count, is_last_stage: true, is_toric: true, ..policy };
+        let policy =
+            Policy { care: Care::Careful, roots: self.count, is_last_stage: true, is_toric: true, ..policy };
         let mut ends = std::mem::take(&mut self.ends);
         run.tracker.begin("the paths without a regular end".into());
         run.tracker.resume(&self.homotopy(), &mut ends, policy)?;
         self.ends = ends;
-        if std::env::var("DBG").is_ok() { eprintln!("resumed {:?} regular {} singular {} {:?} {:?}", policy.horizon, self.regular(), self.ends.iter().filter(|end| end.fate == Fate::Singular).count(), run.tracker.counts(), run.started.elapsed()); }
         Ok(())
     }
 }

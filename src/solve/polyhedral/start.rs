@@ -27,12 +27,19 @@ pub(crate) struct Start {
 impl Start {
     /// For a block in its own variables, where each other variable counts as one unit. Nothing if the mixed
     /// volume is zero or above `most_volume`, or if `budget` operations do not find it.
-    pub fn of(run: &Run, (system, block): (&Expanded, Block), units: &[f64], most_volume: u64, budget: u64) -> Option<Start> {
+    pub fn of(
+        run: &Run,
+        (system, block): (&Expanded, Block),
+        units: &[f64],
+        most_volume: u64,
+        budget: u64,
+    ) -> Option<Start> {
         let (mut supports, mut heights, mut coefficients) = (Vec::new(), Vec::new(), Vec::new());
         for (_, terms) in system.terms().enumerate().filter(|(row, _)| block.rows.contains(row)) {
             let lift = |(monomial, c): (&Monomial, &Constant)| {
                 let unit: f64 = monomial.iter().map(|&(j, a)| f64::from(a) * units[j].ln()).sum();
-                let own = monomial.iter().filter_map(|&(j, a)| Some((block.variables.binary_search(&j).ok()?, a)));
+                let own =
+                    monomial.iter().filter_map(|&(j, a)| Some((block.variables.binary_search(&j).ok()?, a)));
                 let c = c.to_c64();
                 (own.collect::<Monomial>(), (-c.norm().ln() - unit, C64::cis(c.arg())))
             };
@@ -69,7 +76,8 @@ impl Start {
     pub(super) fn solved(&self, run: &mut Run) -> Result<Option<(GenericSystem<'_>, Vec<Point>)>> {
         run.tracker.begin("the generic system".into());
         for _ in 0..=MOST_REPEATS {
-            let generic = GenericSystem::new(&self.supports, &self.coefficients, &self.subdivision, &mut run.random);
+            let generic =
+                GenericSystem::new(&self.supports, &self.coefficients, &self.subdivision, &mut run.random);
             if let Some(roots) = generic_roots(run, &Polyhedral::new(&generic))? {
                 return Ok(Some((generic, roots)));
             }
@@ -84,13 +92,16 @@ fn generic_roots(run: &Run, homotopy: &Polyhedral) -> Result<Option<Vec<Point>>>
     run.tracker.count(|counts| counts.tracked += open.len() as u64);
     for care in [Care::Swift, Care::Careful, Care::Guarded] {
         let policy = Policy { care, defers: true, is_toric: true, ..Policy::swift(Horizon::ORDINARY) };
-        run.tracker.count(|counts| counts.retracked += if care == Care::Swift { 0 } else { open.len() as u64 });
-        open.iter().zip(run.tracker.track(homotopy, &open, policy)?).for_each(|(&path, end)| ends[path] = end);
+        run.tracker
+            .count(|counts| counts.retracked += if care == Care::Swift { 0 } else { open.len() as u64 });
+        open.iter()
+            .zip(run.tracker.track(homotopy, &open, policy)?)
+            .for_each(|(&path, end)| ends[path] = end);
         open = lost_or_shared(homotopy, &ends);
-        if std::env::var("DBG").is_ok() { eprintln!("stage1 {care:?} open {} of {} steps {} {:?}", open.len(), ends.len(), run.tracker.counts().host_steps, run.started.elapsed()); }
-        if std::env::var("REC").is_ok() { open.iter().take(5).for_each(|&p| eprintln!("open {:?} {:e} {:?}", ends[p].fate, ends[p].error, ends[p].point.iter().map(|&c| size(c).log2() as i32).collect::<Vec<_>>())); }
         if open.is_empty() {
-            return Ok(Some(ends.iter().enumerate().map(|(path, end)| homotopy.root(path, &end.point)).collect()));
+            return Ok(Some(
+                ends.iter().enumerate().map(|(path, end)| homotopy.root(path, &end.point)).collect(),
+            ));
         }
     }
     Ok(None)
