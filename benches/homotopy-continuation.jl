@@ -76,6 +76,7 @@ function report(system::System)::String
 end
 
 for file in eachline(stdin)
-    println(report(read_system(file)))
+    # The progress bars for mixed cells ignore `show_progress`.
+    println(redirect_stderr(() -> report(read_system(file)), devnull))
     flush(stdout)
 end
