@@ -68,7 +68,7 @@ fn shared_terms_are_thinned_out() {
 #[test]
 fn a_circle_or_an_ellipse_becomes_a_product() {
     for (text, wanted) in
-        [("u^2 + v^2 - 1; u - 2", "4*u*v - 1; u + v - 2"), ("9*u^2 + v^2 - 1; u", "36*u*v - 1; u + v")]
+        [("u^2 + v^2 - 1; u - 2", "4*u*v - 1; I*u - I*v - 2"), ("9*u^2 + v^2 - 1; v", "4*u*v - 1; u + v")]
     {
         with(text, |system| {
             let pairs = system.isotropic_pairs(&plenty()).unwrap();

@@ -3,7 +3,7 @@
 use num_traits::Zero;
 use rustc_hash::FxHashMap;
 
-use super::graph::{Node, NodeId};
+use super::graph::{Node, NodeId, ONE};
 use super::{Coefficient, Graph, Instruction, Operand, Value};
 use crate::numeric::Cdd;
 
@@ -42,7 +42,8 @@ impl<'a> Compiler<'a> {
         };
         compiler.position(Coefficient::real(1.0));
         compiler.position(Coefficient::real(-1.0));
-        compiler.count_uses(wanted.iter().flatten().copied().collect());
+        // A term whose coefficient underflows becomes a multiple of one, which nothing else need use.
+        compiler.count_uses(wanted.iter().flatten().copied().chain([ONE]).collect());
         let outputs = wanted.iter().map(|node| node.map(|node| compiler.emit(node))).collect();
         (compiler.instructions, outputs, compiler.coefficients)
     }

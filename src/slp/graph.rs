@@ -11,7 +11,7 @@ use crate::numeric::{C64, Cdd, cancelling_sum, narrow, size};
 use crate::poly::Constant;
 
 pub(super) type NodeId = usize;
-const ONE: NodeId = 0;
+pub(super) const ONE: NodeId = 0;
 
 /// A multiple of a node. Keeping the coefficient outside lets `2xy` and `3xy` share `xy`.
 #[derive(Clone, Copy, Debug)]

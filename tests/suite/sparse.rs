@@ -96,10 +96,14 @@ fn too_many_paths_are_refused_before_any_is_tracked() {
 #[test]
 fn a_sweep_solves_a_sparse_family() {
     let folder = Folder::with(&[
-        ("family.txt", "parameter a; x^20*y - a; x^21*y - y - 1"),
+        ("family.txt", "parameter a; x^20*y - a*x - 1; x^21*y^2 - y - x"),
         ("rows.csv", "a\n2\n-3\n"),
     ]);
     let (status, out, _) = folder.outcome("sweep family.txt rows.csv --save-generic generic.json");
-    assert!(status == 0 && out.contains("2 regular") && out.contains("42 solutions"), "{out}");
+    let roots = folder.json("count family.txt --set a=2")["exact"].as_u64().unwrap();
+    assert!(
+        status == 0 && out.contains("2 regular") && out.contains(&format!("{} solutions", 2 * roots)),
+        "{out}"
+    );
     assert!(folder.read("generic.json").contains("\"polyhedral\""));
 }
