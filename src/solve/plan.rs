@@ -99,7 +99,12 @@ impl Plan {
             simpler = planner.lowered(&written);
             simpler = planner.centred(simpler.as_ref().unwrap_or(&written)).or(simpler);
         }
-        let plain = simpler.as_ref().unwrap_or(&written);
+        // Lower degrees can come with more monomials, so a slight gain in them is not worth a second set of cells.
+        let is_clear_gain = |(own, form): &&Form| {
+            form.change.moves_origin()
+                || 2.0 * Estimate::of(&own.scaled.system, use_groups).paths <= estimate.paths
+        };
+        let plain = simpler.as_ref().filter(is_clear_gain).unwrap_or(&written);
         let (form, start) = match planner.sparse(plain, &written) {
             Some((form, start)) => (form, Some(start).filter(|_| planner.may_start())),
             None => (simpler.unwrap_or(written), None),
@@ -197,12 +202,10 @@ impl Planner<'_> {
         (is_asked || !isotropic.is_empty() || is_sparse()).then_some(())?;
         let thinned = self.may_change.then(|| shortest.thinned(&self.allowance(presolved))).flatten();
         let changed = isotropic.iter().chain(&thinned).chain(&eliminated).map(|form| (presolved, form, true));
-        // Lower degrees can come with more monomials, so a slight gain in them is not worth a second set of cells.
         let is_lowered = expanded.is_changed() && expanded.change.is_none();
-        let is_slight = is_lowered
-            && Estimate::of(&written.0.scaled.system, self.use_groups).paths < 2.0 * estimate.paths;
-        let plain = (!is_slight).then_some((presolved, expanded, false)).into_iter();
-        let plain = plain.chain(is_lowered.then_some((&written.0, &written.1, false)));
+        let plain = [(presolved, expanded, false)]
+            .into_iter()
+            .chain(is_lowered.then_some((&written.0, &written.1, false)));
         let (mut best, mut budget) = (None, self.cell_budget(estimate));
         let mut most = if is_asked || estimate.paths > hopeless(&self.run.options) as f64 {
             f64::MAX
