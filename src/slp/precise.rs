@@ -101,3 +101,20 @@ impl PreciseEvaluator {
         Rounded::new(&self.slp, &self.constants, bits)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::C64;
+    use crate::slp::Coefficient;
+
+    #[test]
+    fn a_term_whose_coefficient_underflows_is_zero() {
+        let mut graph = Graph::new();
+        let (x, tiny) = ([0, 1, 2, 3, 4].map(|index| graph.symbol(index)), Coefficient::real(1e-200));
+        let nested = x[1..].iter().fold(x[0], |inner, &next| graph.sum(vec![inner.scaled(tiny), next]));
+        let point = [(); 5].map(|()| Disc::rounded(Big::of(3.0, 128), 128));
+        let values = PreciseEvaluator::new(&graph, &[nested], 5).rounded(128).evaluate(&point, &[], &[]);
+        assert_eq!(values[0].centre.to_c64(), C64::from(3.0));
+    }
+}

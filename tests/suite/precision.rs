@@ -160,11 +160,3 @@ fn a_limit_on_a_double_line_far_from_the_origin_is_not_listed() {
     let text = format!("({x} + 2)*({x} + 16/7)^2*({x} + 17/7); {plane}*({y} + 6/7); {plane}*(z - 8/7)^2");
     assert_eq!(multiplicities(&text, 21239), (vec![2, 2, 4], vec![(1, 3)]));
 }
-
-#[test]
-fn a_coefficient_that_underflows_in_a_program_does_no_harm() {
-    let cluster = [0, 7, 28, 63].map(|k| format!("(x - (1 + {k}e-38)*1e-46/7)")).join("*");
-    let curves = "(y + x + x*x - 1.1e44/7)*(y + x + x*x + 1.5e26/7)";
-    let result = solve(&format!("(x + 8e-36/7)*(x - 2/7)*{cluster} - 1*y*{curves} + 2*y*{curves}; {curves}"));
-    assert_eq!(result.solutions.len(), 12);
-}
