@@ -55,7 +55,7 @@ pub use family::{
 pub use num_complex::Complex64;
 pub use poly::{Polynomial, System};
 pub use solve::{
-    Backend, BackendUse, Component, ConeStart, Method, Options, PathCounts, Solution, Solutions, Stage,
-    WitnessPoint, decompose, solve,
+    Backend, BackendUse, Component, ConeStart, Method, NearMiss, Options, PathCounts, Solution, Solutions,
+    Stage, WitnessPoint, decompose, solve,
 };
 pub use track::Progress;

@@ -60,6 +60,7 @@ impl Circuit {
                 Node::Sum(terms) => operations.push(Operation::Sum(terms.iter().map(of).collect())),
                 Node::Negation(a) => operations.push(Operation::Negation(of(a))),
                 Node::Product(a, b) => operations.push(Operation::Product(of(a), of(b))),
+                Node::Applied(..) => unreachable!("a system is lifted before it is certified"),
                 Node::Power(base, exponent) => push_power(&mut operations, of(base), *exponent),
                 Node::Parameter(index) => {
                     let name = &system.parameters[*index];
@@ -210,6 +211,7 @@ pub(super) fn vanishes_exactly(system: &System, x: &[f64]) -> bool {
                 }
                 Node::Negation(a) => of(a).negated(),
                 Node::Product(a, b) => of(a).times(of(b), false).ok()?,
+                Node::Applied(..) => return None,
                 Node::Power(base, exponent) => of(base).power((*exponent).into(), false).ok()?,
                 Node::Parameter(_) => return None,
             });

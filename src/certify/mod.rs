@@ -10,6 +10,7 @@ mod decimal;
 mod distinct;
 mod inverse;
 mod krawczyk;
+mod lifted;
 mod listed;
 mod long;
 #[cfg(test)]
@@ -35,7 +36,7 @@ pub(crate) use listed::Listed;
 pub(crate) use saved::read_claims;
 
 use crate::error::{Error, Result};
-use crate::poly::{GroupKind, System};
+use crate::poly::{GroupKind, Lifted, System};
 
 /// The precision from which coefficients are rounded to two doubles.
 const COEFFICIENT_BITS: u32 = 192;
@@ -43,6 +44,9 @@ const COEFFICIENT_BITS: u32 = 192;
 /// Runs on the threads of the current rayon pool. The answer does not depend on their number.
 pub(crate) fn certify(system: &System, points: &[Listed]) -> Result<Certificate> {
     let fit_doubles = check_points(system, points)?;
+    if let Some(lifted) = Lifted::of(system)? {
+        return lifted::certify(&lifted, points);
+    }
     let circuit = &Circuit::new(system)?;
     let projective = system.groups.iter().filter(|group| group.kind == GroupKind::Projective);
     let shape = (system.equations.len(), system.variables.len() - projective.count());

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::output::json_path;
-use super::system_args::SystemArgs;
+use super::system_args::EquationArgs;
 use super::{Outcome, files, tell_doubts};
 use crate::count::{is_affine, is_square};
 use crate::error::Result;
@@ -22,7 +22,7 @@ A count that is out of reach is null in the JSON, and does not change the exit s
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     #[command(flatten)]
-    system: SystemArgs,
+    system: EquationArgs,
     /// Print the counts as JSON, and nothing else
     #[arg(long)]
     json: bool,
@@ -38,7 +38,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
-    files::check(&[&args.system.file], &[files::output_file(&args.output)])?;
+    files::check(&args.system.files(), &[files::output_file(&args.output)])?;
     let system = args.system.read()?;
     tell_doubts(system.warnings(), &[]);
     let counts = crate::count(&system, &Options::default().seed(args.seed).effort(args.effort))?;

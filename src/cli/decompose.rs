@@ -5,7 +5,7 @@ use super::cascade_args::WitnessArgs;
 use super::checkpoint::CheckpointArgs;
 use super::output::OutputArgs;
 use super::run_args::DigitsArgs;
-use super::system_args::SystemArgs;
+use super::system_args::EquationArgs;
 use crate::error::Result;
 
 const EXAMPLES: &str = "\
@@ -18,7 +18,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     #[command(flatten)]
-    system: SystemArgs,
+    system: EquationArgs,
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
@@ -31,7 +31,8 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let system = args.system.read_with_all_values()?;
-    args.output.check(&[&args.system.file])?;
+    args.output.check(&args.system.files())?;
+    args.output.check_for(&system)?;
     let result = crate::decompose(
         &system,
         &args.checkpoint.attach(args.digits.apply(args.run.options()), "decompose", &system)?,

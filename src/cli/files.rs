@@ -123,7 +123,8 @@ pub(super) fn check(inputs: &[&Path], outputs: &[Option<&Path>]) -> Result<()> {
         } else if path.is_dir() {
             "it is a directory"
         } else if !folder.is_dir() {
-            "its directory does not exist"
+            let source = io::Error::new(ErrorKind::NotFound, "its directory does not exist");
+            return Err(Error::Io { path: path.into(), source });
         } else if written.contains(&place) {
             "it is named for two outputs"
         } else {

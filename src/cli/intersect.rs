@@ -45,7 +45,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         &files::read(&args.file, SYSTEM_BYTES)?,
         &files::name_of(&args.file),
     )?;
-
+    args.output.check_for(&system)?;
     let result = crate::components::intersect(
         &saved,
         &system,

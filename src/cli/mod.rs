@@ -17,12 +17,16 @@ mod output;
 mod ranks;
 mod run_args;
 mod sample;
+mod selection;
 mod solve;
 mod summary;
 mod sweep;
+mod sweep_job;
 mod sweep_output;
 mod system;
 mod system_args;
+mod table;
+mod terminal;
 mod track;
 
 use std::io::Write;
@@ -165,5 +169,5 @@ fn tell_doubts(warnings: &[String], reasons: &[String]) {
 
 /// Writes to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 fn tell(kind: &str, message: &str) {
-    let _ = writeln!(std::io::stderr(), "{kind}: {message}");
+    let _ = writeln!(std::io::stderr(), "{kind}: {}", terminal::escaped(message));
 }

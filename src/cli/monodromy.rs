@@ -54,13 +54,13 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
-    let inputs: Vec<_> = [Some(&args.system.file), args.start.as_ref(), args.start_values.as_ref()]
+    let inputs: Vec<_> = [args.system.file(), args.start.as_deref(), args.start_values.as_deref()]
         .into_iter()
         .flatten()
-        .map(PathBuf::as_path)
         .collect();
     args.output.destination.check(&inputs)?;
     let system = args.system.read()?;
+    args.output.destination.check_format(&system)?;
     let mut search = Search::default().trace_test(!args.no_trace_test);
     if let (Some(points), Some(values)) = (&args.start, &args.start_values) {
         search = search.start(only_row(values, &system)?, files::points(points, &system.variables)?);

@@ -7,10 +7,11 @@ use clap::ValueEnum;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use serde::Serialize;
 
+use super::selection::SelectionArgs;
 use super::{Outcome, certify, files, summary, tell, tell_doubts};
 use crate::error::Result;
 use crate::formats::{PointRecord, write_bertini, write_csv, write_phcpack, write_whole};
-use crate::plot::complex_plane;
+use crate::plot::{RealPoints, complex_plane};
 use crate::poly::System;
 use crate::solve::Solutions;
 
@@ -61,6 +62,19 @@ impl Format {
     }
 }
 
+/// Says so, if a file gets JSON although its name promises something else.
+pub(super) fn notice_ending(path: &Path) {
+    let is_json = |ending: &std::ffi::OsStr| {
+        ["json", "jsonl", "ndjson"].iter().any(|own| ending.eq_ignore_ascii_case(own))
+    };
+    if Format::of(path) == Format::Json && path.extension().is_some_and(|ending| !is_json(ending)) {
+        tell(
+            "warning",
+            &format!("{} will hold JSON; a name that ends in .csv gives a table", path.display()),
+        );
+    }
+}
+
 /// For a file that is always JSON: refuses an ending that stands for another format.
 pub(super) fn json_path() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(|path| match Format::of(&path) {
@@ -93,7 +107,18 @@ impl Destination {
         if self.json && self.output.is_none() && self.format.is_some_and(|format| format != Format::Json) {
             return Err(crate::Error::Invalid(BOTH_TO_STANDARD_OUTPUT.into()));
         }
-        files::check(inputs, &[files::output_file(&self.output), plot])
+        files::check(inputs, &[files::output_file(&self.output), plot])?;
+        files::output_file(&self.output)
+            .filter(|_| self.format.is_none())
+            .into_iter()
+            .for_each(notice_ending);
+        Ok(())
+    }
+
+    /// Refuses a format that cannot hold the system.
+    pub fn check_format(&self, system: &System) -> Result<()> {
+        let is_phcpack = [self.file().map(|file| file.1), self.printed()].contains(&Some(Format::Phcpack));
+        if is_phcpack { system.require_polynomial("PHCpack's format") } else { Ok(()) }
     }
 
     fn file(&self) -> Option<(&Path, Format)> {
@@ -148,7 +173,7 @@ impl ListingArgs {
         tell_doubts(&result.warnings, &result.reasons);
         self.send(solved, whole, result, |out| {
             writeln!(out, "{headline}")?;
-            summary::write(out, result, self.all)
+            summary::write(out, solved, result, self.all)
         })?;
         Ok(Outcome::complete_if(result.complete))
     }
@@ -173,17 +198,26 @@ impl ListingArgs {
 pub(super) struct OutputArgs {
     #[command(flatten)]
     listing: ListingArgs,
-    /// Keep only the real isolated solutions
-    #[arg(long)]
-    real: bool,
+    #[command(flatten)]
+    selection: SelectionArgs,
     /// Draw the isolated solutions in the complex plane
     #[arg(long, value_name = "FILE.svg", value_parser = files::svg_path())]
     plot: Option<PathBuf>,
+    /// Draw the real solutions in the plane of these two variables instead
+    #[arg(long, value_name = "X,Y", requires = "plot")]
+    axes: Option<String>,
 }
 
 impl OutputArgs {
     pub fn check(&self, inputs: &[&Path]) -> Result<()> {
         self.listing.destination.check_with(inputs, self.plot.as_deref())
+    }
+
+    /// Refuses what does not fit the system, before any time is spent.
+    pub fn check_for(&self, system: &System) -> Result<()> {
+        self.listing.destination.check_format(system)?;
+        self.axes.iter().try_for_each(|names| RealPoints::new(system, names).map(drop))?;
+        self.selection.read(system)?.notice_angles(system)
     }
 
     pub fn deliver(&self, system: &System, result: Solutions) -> Result<Outcome> {
@@ -197,13 +231,19 @@ impl OutputArgs {
         mut result: Solutions,
         threads: Option<usize>,
     ) -> Result<Outcome> {
-        // A picture that cannot be saved must not cost the result.
-        let draw = |path| write_whole(path, |out| out.write_all(complex_plane(&result).as_bytes()));
-        let drawn = self.plot.as_deref().map_or(Ok(()), draw);
-        if self.real {
-            result.solutions.retain(|solution| solution.real);
-            result.omitted.push("the isolated solutions that are not real".into());
+        let mut picture = self.plot.as_ref().filter(|_| self.axes.is_none()).map(|_| complex_plane(&result));
+        let selection = self.selection.read(system)?;
+        selection.apply(&mut result.solutions, &[]);
+        selection.apply_to_misses(&mut result.near_misses);
+        result.omitted.extend(selection.omitted);
+        if let Some(names) = &self.axes {
+            let mut points = RealPoints::new(system, names)?;
+            points.add(&result.solutions, &[], result.complete);
+            picture = Some(points.svg());
         }
+        // A picture that cannot be saved must not cost the result.
+        let draw = |(path, svg): (&Path, String)| write_whole(path, |out| out.write_all(svg.as_bytes()));
+        let drawn = self.plot.as_deref().zip(picture).map_or(Ok(()), draw);
         tell_doubts(&result.warnings, &result.reasons);
         let ListingArgs { destination, all } = &self.listing;
         let formats = [destination.file().map(|file| file.1), destination.printed()];
@@ -222,7 +262,7 @@ impl OutputArgs {
         let certificate = proved.as_ref().ok().and_then(Option::as_ref);
         let whole = certify::Certified { result: &result, certificate };
         self.listing.send(system, &whole, &result, |out| {
-            summary::write(out, &result, *all)?;
+            summary::write(out, system, &result, *all)?;
             certificate.map_or(Ok(()), |certificate| {
                 writeln!(out).and_then(|()| certify::write_summary(out, certificate))
             })

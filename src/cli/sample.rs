@@ -51,7 +51,12 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
                 )?;
                 let shown: Vec<_> =
                     alike.iter().take(summary::SHOWN).map(|sample| sample.solution.clone()).collect();
-                summary::table(out, &samples.variables, &shown, true)?;
+                super::table::write(
+                    out,
+                    &samples.variables,
+                    shown.iter().map(super::table::Line::of).collect(),
+                    true,
+                )?;
             }
             Ok(())
         },

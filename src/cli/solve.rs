@@ -5,7 +5,7 @@ use super::cascade_args::CascadeArgs;
 use super::checkpoint::CheckpointArgs;
 use super::output::OutputArgs;
 use super::run_args::DigitsArgs;
-use super::system_args::SystemArgs;
+use super::system_args::EquationArgs;
 use crate::error::Result;
 
 const EXAMPLES: &str = "\
@@ -13,14 +13,14 @@ Examples:
   ugen solve systems/katsura-10.txt
   ugen solve systems/katsura-10.txt --backend gpu --output result.json
   ugen solve family.txt --set a=1/3 --real --format csv
-  echo 'x^2 + y^2 = 25, x - y = 1' | ugen solve -";
+  ugen solve -e 'x^2 + y^2 = 25, x - y = 1' --where 'x > 0'";
 
 /// Find all isolated solutions, and a witness set for each positive dimension
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     #[command(flatten)]
-    system: SystemArgs,
+    system: EquationArgs,
     #[command(flatten)]
     output: OutputArgs,
     /// Prove that the solutions are distinct simple roots, as `ugen certify` does
@@ -39,7 +39,8 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let system = args.system.read_with_all_values()?;
-    args.output.check(&[&args.system.file])?;
+    args.output.check(&args.system.files())?;
+    args.output.check_for(&system)?;
     let options = args.checkpoint.attach(
         args.digits.apply(args.run.options().isolated(args.isolated)),
         "solve",

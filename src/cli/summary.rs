@@ -2,19 +2,78 @@
 
 use std::io::{self, Write};
 
+use super::table::{self, Line};
+use super::terminal;
 use crate::endgame::Basis;
-use crate::numeric::C64;
+use crate::poly::System;
 use crate::solve::{Method, Solution, Solutions};
 
 /// How many solutions are shown unless all are asked for.
 pub(super) const SHOWN: usize = 10;
-const LINE_WIDTH: usize = 100;
+/// So many names are listed in a line of the summary.
+const NAMED: usize = 8;
 
 pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-pub(super) fn write(out: &mut dyn Write, result: &Solutions, show_all: bool) -> io::Result<()> {
+/// How many equations, in which unknowns.
+pub(super) fn what_was_read(system: &System) -> String {
+    let listed = |names: &[String]| match names {
+        [.., last] if names.len() > NAMED => format!("{}, ..., {last}", names[..NAMED / 2].join(", ")),
+        _ => names.join(", "),
+    };
+    let (equations, unknowns) =
+        (counted(system.equations.len(), "equation"), counted(system.variables.len(), "unknown"));
+    let parameters = match &system.parameters[..] {
+        [] => String::new(),
+        names => format!("; {}: {}", counted(names.len(), "parameter"), listed(names)),
+    };
+    format!("Read {equations} in {unknowns}: {}{parameters}", listed(&system.variables))
+}
+
+pub(super) fn write(
+    out: &mut dyn Write,
+    system: &System,
+    result: &Solutions,
+    show_all: bool,
+) -> io::Result<()> {
+    let mut counts = Vec::new();
+    write_counts(&mut counts, system, result)?;
+    out.write_all(&counts)?;
+    if !result.near_misses.is_empty() {
+        writeln!(out, "\nNo point solves the equations exactly. These come nearest:")?;
+        let lines = result
+            .near_misses
+            .iter()
+            .map(|miss| Line::at(&miss.x, format!("residual {:.1e}", miss.residual)));
+        table::write(out, &result.variables, lines.collect(), show_all)?;
+    }
+    if result.solutions.is_empty() {
+        return Ok(());
+    }
+    writeln!(out)?;
+    let shown = table::first_in_order(&result.solutions, if show_all { usize::MAX } else { SHOWN });
+    let height =
+        table::write(out, &result.variables, shown.iter().copied().map(Line::of).collect(), show_all)?;
+    if shown.len() < result.solutions.len() {
+        writeln!(
+            out,
+            "... and {} more; --all shows them, and --output saves them",
+            result.solutions.len() - shown.len()
+        )?;
+    }
+    // The counts would have scrolled out of view.
+    if terminal::size()
+        .is_some_and(|(lines, _)| height + counts.split(|&byte| byte == b'\n').count() + 1 > lines)
+    {
+        writeln!(out)?;
+        out.write_all(&counts)?;
+    }
+    Ok(())
+}
+
+fn write_counts(out: &mut dyn Write, system: &System, result: &Solutions) -> io::Result<()> {
     let count =
         |wanted: fn(&Solution) -> bool| result.solutions.iter().filter(|solution| wanted(solution)).count();
     let isolated = counted(result.solutions.len(), "isolated solution");
@@ -28,6 +87,7 @@ pub(super) fn write(out: &mut dyn Write, result: &Solutions, show_all: bool) -> 
             if multiplicity > 1 { format!(", multiplicity {bound}{multiplicity}") } else { String::new() };
         writeln!(out, "{what} of dimension {dimension} and degree {degree}{multiple}")?;
     }
+    writeln!(out, "{}", what_was_read(system))?;
     if !result.presolve.is_empty() {
         writeln!(out, "Presolve: {}", result.presolve.join("; "))?;
     }
@@ -44,22 +104,7 @@ pub(super) fn write(out: &mut dyn Write, result: &Solutions, show_all: bool) -> 
     )?;
     writeln!(out, "{}", verdict(result.complete, result.basis, is_polyhedral))?;
     let name = backend.name.to_uppercase();
-    writeln!(out, "{:.3} s on the {name} ({}), seed {}", result.seconds, backend.adapter, result.seed)?;
-    if result.solutions.is_empty() {
-        return Ok(());
-    }
-    let shown =
-        if show_all { &result.solutions[..] } else { &result.solutions[..result.solutions.len().min(SHOWN)] };
-    writeln!(out)?;
-    table(out, &result.variables, shown, show_all)?;
-    if shown.len() < result.solutions.len() {
-        writeln!(
-            out,
-            "... and {} more; --all shows them, and --output saves them",
-            result.solutions.len() - shown.len()
-        )?;
-    }
-    Ok(())
+    writeln!(out, "{:.3} s on the {name} ({}), seed {}", result.seconds, backend.adapter, result.seed)
 }
 
 fn verdict(is_complete: bool, basis: Option<Basis>, is_polyhedral: bool) -> &'static str {
@@ -75,63 +120,5 @@ fn verdict(is_complete: bool, basis: Option<Basis>, is_polyhedral: bool) -> &'st
         Some(Basis::Numerical) | None => {
             "Complete, by numerical evidence: every path was followed to its end."
         }
-    }
-}
-
-/// Unless `show_all`, columns that do not fit a line are left out.
-pub(super) fn table(
-    out: &mut dyn Write,
-    variables: &[String],
-    solutions: &[Solution],
-    show_all: bool,
-) -> io::Result<()> {
-    let mut rows = vec![variables.to_vec()];
-    rows.extend(solutions.iter().map(|solution| match &solution.precise {
-        Some(precise) => precise.iter().map(in_full).collect(),
-        None => solution.x.iter().map(|&z| complex(z)).collect(),
-    }));
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0) + 2;
-    let (mut widths, mut total) = ((0..variables.len()).map(width).collect::<Vec<_>>(), 0);
-    widths.retain(|width| {
-        total += width;
-        show_all || total <= LINE_WIDTH || total == *width
-    });
-    let note = |solution: &Solution| {
-        if solution.singular {
-            format!("  singular, multiplicity {}", solution.multiplicity)
-        } else {
-            String::new()
-        }
-    };
-    for (row, note) in rows.iter().zip([String::new()].into_iter().chain(solutions.iter().map(note))) {
-        row.iter().zip(&widths).try_for_each(|(cell, width)| write!(out, "{cell:>width$}"))?;
-        writeln!(out, "{}{note}", if widths.len() < row.len() { "  ..." } else { "" })?;
-    }
-    Ok(())
-}
-
-fn in_full([re, im]: &[String; 2]) -> String {
-    match (re.as_str(), im.as_str()) {
-        (_, "0") => re.clone(),
-        ("0", _) => format!("{im}i"),
-        _ => format!("{re}{}{im}i", if im.starts_with('-') { "" } else { "+" }),
-    }
-}
-
-/// Eight digits, without a part that they could not show beside the other.
-pub(super) fn complex(z: C64) -> String {
-    match (z.re.abs(), z.im.abs()) {
-        (re, im) if im <= 1e-12 * re => real(z.re),
-        (re, im) if re <= 1e-12 * im => format!("{}i", real(z.im)),
-        (_, im) => format!("{}{}{}i", real(z.re), if z.im < 0.0 { '-' } else { '+' }, real(im)),
-    }
-}
-
-fn real(x: f64) -> String {
-    let rounded: f64 = format!("{x:.7e}").parse().unwrap_or(x);
-    if rounded == 0.0 || (1e-4..1e8).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
     }
 }

@@ -1,22 +1,24 @@
 //! `ugen sweep`
 
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::cascade_args::CascadeArgs;
 use super::checkpoint::CheckpointArgs;
 use super::output::{self, BOTH_TO_STANDARD_OUTPUT, json_path};
 use super::run_args::DigitsArgs;
+use super::selection::SelectionArgs;
 use super::summary::counted;
-use super::sweep_output::{Entry, Format, RowWriter, Tally};
+use super::sweep_job::{Job, Plot, good_rows, read_batch};
+use super::sweep_output::{Format, Layout, RowWriter};
 use super::system_args::SystemArgs;
 use super::{Outcome, files, tell};
 use crate::error::{Error, Result};
 use crate::family::{GenericSolution, Row, SAMPLE_ROWS, Sweeper};
 use crate::formats::values::Rows;
-use crate::formats::write_whole;
+use crate::formats::{distinct, write_whole};
 use crate::numeric::narrow_all;
-use crate::plot::RealCounts;
+use crate::plot::{RealCounts, RealPoints};
 use crate::poly::{Constant, System};
 
 const EXAMPLES: &str = "\
@@ -25,6 +27,7 @@ Examples:
   ugen sweep family.txt values.csv --json > results.jsonl
   ugen sweep family.txt values.csv --output results.csv --save-generic generic.json
   ugen sweep family.txt more.csv --generic generic.json --format csv --plot real.svg
+  ugen sweep family.txt values.csv --positive --plot diagram.svg --axes k,x
 
 A bad row is named by its line, the other rows are still solved, and the exit status is 2.";
 
@@ -62,6 +65,11 @@ pub(super) struct Args {
     /// Draw the number of real solutions against the one or two parameters that vary
     #[arg(long, help_heading = "Output", value_name = "FILE.svg", value_parser = files::svg_path())]
     plot: Option<PathBuf>,
+    /// Draw the real solutions instead, on these two axes. A parameter and a variable give a bifurcation diagram
+    #[arg(long, help_heading = "Output", value_name = "X,Y", requires = "plot")]
+    axes: Option<String>,
+    #[command(flatten)]
+    selection: SelectionArgs,
     #[command(flatten)]
     digits: DigitsArgs,
     #[command(flatten)]
@@ -70,15 +78,9 @@ pub(super) struct Args {
     checkpoint: CheckpointArgs,
 }
 
-/// A row's line, and its values or what is wrong with it.
-type Input = (usize, std::result::Result<Row, String>);
-
 pub(super) fn run(args: Args) -> Result<Outcome> {
-    let inputs: Vec<_> = [Some(&args.system.file), Some(&args.values), args.generic.as_ref()]
-        .into_iter()
-        .flatten()
-        .map(PathBuf::as_path)
-        .collect();
+    let inputs: Vec<_> =
+        [args.system.file(), Some(&args.values), args.generic.as_deref()].into_iter().flatten().collect();
     let file = files::output_file(&args.output);
     files::check(&inputs, &[file, args.save_generic.as_deref(), args.plot.as_deref()])?;
     let chosen = args.format.map(|name| if name == FormatName::Csv { Format::Csv } else { Format::Json });
@@ -97,23 +99,32 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     if first.is_empty() {
         return Err(Error::Invalid(format!("{name} has no rows of values")));
     }
-    if args.plot.is_some() {
-        args.check_plot(&system, &good_rows(&first))?;
-    }
+    let plot = match (&args.plot, &args.axes) {
+        (None, _) => None,
+        (Some(_), Some(names)) => Some(Plot::Points(RealPoints::new(&system, names)?)),
+        (Some(_), None) => {
+            args.check_plot(&system, &good_rows(&first))?;
+            Some(Plot::Counts(RealCounts::new(&system.parameters)))
+        }
+    };
+    let selection = args.selection.read(&system)?;
+    selection.notice_angles(&system)?;
+    let layout = Layout {
+        system: &system,
+        labels: distinct(rows.label_headings()),
+        omitted: selection.omitted.clone(),
+    };
     let sweeper = args.prepare(&system, &good_rows(&first))?;
-    let plot = args.plot.as_ref().map(|_| RealCounts::new(&system.parameters));
-    let mut job = Job { sweeper, rows, plot, batch: first, tally: Tally::default(), warned: 0 };
+    let mut job = Job::new(sweeper, (rows, first), selection, plot, args.rereadable());
 
     // A writer can pass on only its own kind of error, so the sweep's is kept aside.
     let mut fault = None;
     let mut stream = |outs: Vec<(&mut dyn Write, Format)>| {
-        let writers = outs.into_iter().map(|(out, format)| RowWriter::new(out, format, &system));
+        let writers = outs.into_iter().map(|(out, format)| RowWriter::new(out, format, &layout));
         let mut writers = writers.collect::<io::Result<Vec<_>>>()?;
         let mut aside = |error: Error| io::Error::other(fault.insert(error).to_string());
-        while !job.batch.is_empty() {
-            let entries = job.solve_batch().map_err(&mut aside)?;
-            writers.iter_mut().try_for_each(|writer| writer.write(&entries))?;
-            job.batch = read_batch(&mut job.rows, job.sweeper.rows_per_batch()).map_err(&mut aside)?;
+        while let Some(entries) = job.next_batch().map_err(&mut aside)? {
+            job.bar.suspend(|| writers.iter_mut().try_for_each(|writer| writer.write(&entries)))?;
         }
         Ok(())
     };
@@ -135,10 +146,11 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
             stream(outs)
         }),
     };
+    job.bar.finish_and_clear();
     fault.map_or(written, Err)?;
     if shown.is_none() {
         files::print(|out| {
-            job.tally.write(out, &job.sweeper.run.backend_use(), job.sweeper.run.started.elapsed())
+            job.tally.write(out, &system, &job.sweeper.run.backend_use(), job.sweeper.run.started.elapsed())
         })?;
     }
     if let Some((path, plot)) = args.plot.as_ref().zip(job.plot) {
@@ -157,7 +169,10 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
 fn format_of(path: &Path) -> Result<Format> {
     match output::Format::of(path) {
         output::Format::Csv => Ok(Format::Csv),
-        output::Format::Json => Ok(Format::Json),
+        output::Format::Json => {
+            output::notice_ending(path);
+            Ok(Format::Json)
+        }
         _ => Err(Error::Invalid(format!(
             "cannot write {}: a sweep writes only CSV and lines of JSON",
             path.display()
@@ -166,11 +181,17 @@ fn format_of(path: &Path) -> Result<Format> {
 }
 
 impl Args {
+    /// The file of values, unless it is a stream.
+    fn rereadable(&self) -> Option<&Path> {
+        Some(&*self.values)
+            .filter(|path| !files::is_standard(path) && path.is_file() && !path.starts_with("/dev"))
+    }
+
     /// Refuses values that cannot be drawn, before any time is spent. Of a stream, which can be read
     /// only once, just the `first` rows are known.
     fn check_plot(&self, system: &System, first: &[&Row]) -> Result<()> {
         let mut plot = RealCounts::new(&system.parameters);
-        if files::is_standard(&self.values) || !self.values.is_file() || self.values.starts_with("/dev") {
+        if self.rereadable().is_none() {
             first.iter().for_each(|row| plot.add(&narrow_all(&row.values), 0, true));
             return plot.check();
         }
@@ -190,54 +211,6 @@ impl Args {
         let (sweeper, generic) = Sweeper::solving(system, sample, &options)?;
         self.save_generic.iter().try_for_each(|path| write_whole(path, |out| files::json(out, &generic)))?;
         Ok(sweeper)
-    }
-}
-
-fn read_batch(rows: &mut Rows<Box<dyn Read>>, count: usize) -> Result<Vec<Input>> {
-    let input = |row: Result<crate::formats::values::Row>| match row {
-        Ok(row) => Ok((row.line, Ok(Row::rounding(row.values)))),
-        Err(error @ Error::Input { line, .. }) => Ok((line, Err(error.to_string()))),
-        Err(error) => Err(error),
-    };
-    rows.take(count).map(input).collect()
-}
-
-fn good_rows(batch: &[Input]) -> Vec<&Row> {
-    batch.iter().filter_map(|(_, values)| values.as_ref().ok()).collect()
-}
-
-struct Job {
-    sweeper: Sweeper,
-    rows: Rows<Box<dyn Read>>,
-    batch: Vec<Input>,
-    tally: Tally,
-    plot: Option<RealCounts>,
-    /// How many of the tracker's warnings have been shown.
-    warned: usize,
-}
-
-impl Job {
-    fn solve_batch(&mut self) -> Result<Vec<Entry>> {
-        let first = self.tally.rows + 1;
-        self.sweeper.run.tracker.begin(format!("rows {first} to {}", self.tally.rows + self.batch.len()));
-        let mut results = self.sweeper.solve(&good_rows(&self.batch))?.into_iter();
-        for warning in self.sweeper.run.tracker.warnings().iter().skip(self.warned) {
-            tell("warning", warning);
-            self.warned += 1;
-        }
-        let entry = |(row, (line, values)): (usize, Input)| {
-            let outcome = values.map(|own| (own.values, results.next().expect("each good row has a result")));
-            Entry { row, line, outcome }
-        };
-        let entries: Vec<_> = (first..).zip(self.batch.drain(..)).map(entry).collect();
-        entries.iter().for_each(|entry| self.tally.add(entry));
-        if let Some(plot) = &mut self.plot {
-            for (values, result) in entries.iter().flat_map(|entry| &entry.outcome) {
-                let real = result.solutions.iter().filter(|solution| solution.real).count();
-                plot.add(&narrow_all(values), real, result.complete);
-            }
-        }
-        Ok(entries)
     }
 }
 

@@ -1,31 +1,63 @@
 //! The system that a command works on, with values for its parameters.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::files;
 use crate::error::{Error, Result};
-use crate::formats::read_value;
+use crate::formats::{read_system, read_value};
 use crate::poly::System;
 
 #[derive(clap::Args)]
 pub(super) struct SystemArgs {
-    /// The system, in the plain, PHCpack or Bertini format; - for standard input
-    pub file: PathBuf,
+    /// The system: equations, another solver's file, or a script; - for standard input
+    #[arg(required = true)]
+    file: Option<PathBuf>,
     /// Give a parameter a value, such as a=1/3 or b=2+I
     #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',')]
     set: Vec<String>,
 }
 
-impl SystemArgs {
+// For commands whose only file is the system, which may then be given as an argument instead.
+#[derive(clap::Args)]
+#[command(mut_arg("file", |file| file.required(false).required_unless_present("equations")))]
+pub(super) struct EquationArgs {
+    #[command(flatten)]
+    system: SystemArgs,
+    /// The equations themselves, in place of a file. It may be repeated
+    #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "file")]
+    equations: Vec<String>,
+}
+
+impl EquationArgs {
+    pub fn files(&self) -> Vec<&Path> {
+        self.system.file().into_iter().collect()
+    }
+
+    pub fn read(&self) -> Result<System> {
+        if self.equations.is_empty() {
+            return self.system.read();
+        }
+        self.system.with_values(read_system(self.equations.join(";\n").as_bytes(), "<-e>")?)
+    }
+
     /// For commands that leave no parameter open.
     pub fn read_with_all_values(&self) -> Result<System> {
         let system = self.read()?;
         let refuse = |name| format!("the parameter {name} has no value; give it one with --set {name}=VALUE");
         system.parameters().first().map(refuse).map_or(Ok(system), |cause| Err(Error::Invalid(cause)))
     }
+}
+
+impl SystemArgs {
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
 
     pub fn read(&self) -> Result<System> {
-        let system = files::system(&self.file)?;
+        self.with_values(files::system(self.file().unwrap_or(Path::new("-")))?)
+    }
+
+    fn with_values(&self, system: System) -> Result<System> {
         let mut values = Vec::new();
         for setting in &self.set {
             let refuse = |cause: String| Error::Invalid(format!("--set {setting}: {cause}"));

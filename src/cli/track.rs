@@ -40,7 +40,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
-    let inputs = [&*args.system.file, &args.start];
+    let inputs: Vec<_> = args.system.file().into_iter().chain([&*args.start]).collect();
     args.output.destination.check(&inputs)?;
     let homotopy = args.system.read()?;
     let starts = files::points(&args.start, &homotopy.variables)?;

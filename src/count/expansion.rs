@@ -70,6 +70,7 @@ pub(super) fn expand(ring: &mut Ring, system: &System, constants: &[Residue]) ->
                 sum.take(field)
             }
             Node::Product(a, b) => sum.product(ring, &values[a.index()], &values[b.index()])?,
+            Node::Applied(..) => return None,
             Node::Power(base, exponent) => sum.power(ring, &values[base.index()], *exponent)?,
         };
         budget.hold(8 * value.capacity())?;

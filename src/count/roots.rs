@@ -55,8 +55,10 @@ pub struct RootCounts {
 ///
 /// # Errors
 ///
-/// [`Error::Cancelled`] if the flag of [`Options::cancel_on`] is set.
+/// [`Error::Cancelled`] if the flag of [`Options::cancel_on`] is set, and [`Error::Invalid`] if an equation
+/// is not a polynomial.
 pub fn count(system: &System, options: &Options) -> Result<RootCounts> {
+    system.require_polynomial("counting")?;
     let cancelled = &*options.monitor.cancelled;
     let [volume_budget, exact_budget] =
         [VOLUME_BUDGET, EXACT_BUDGET].map(|budget| budget * u64::from(options.effort));

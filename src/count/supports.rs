@@ -55,6 +55,7 @@ impl Expansion<'_> {
                     self.collect(node.operands().flat_map(|operand| done[&operand].iter().cloned()))?
                 }
                 Node::Product(a, b) => self.product(&done[a], &done[b])?,
+                Node::Applied(..) => return None,
                 Node::Power(base, exponent) => self.power(&done[base], *exponent)?,
             };
             done.insert(expr, monomials);

@@ -40,6 +40,9 @@ pub struct GenericSolution {
     pub parameters: BTreeMap<String, C64>,
     /// Why the search ended.
     pub stopped: Stop,
+    /// For a system with quotients, roots or angles, that of the polynomial one which stands in for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) lifted: Option<Box<GenericSolution>>,
 }
 
 impl Saved for GenericSolution {
@@ -58,7 +61,12 @@ impl GenericSolution {
     ) -> Self {
         let values = family.units.unscale(values).into_iter().map(narrow);
         let parameters = system.parameters.iter().cloned().zip(values).collect();
-        GenericSolution { result: family.report(run, system, solutions, books), parameters, stopped }
+        GenericSolution {
+            result: family.report(run, system, solutions, books),
+            parameters,
+            stopped,
+            lifted: None,
+        }
     }
 
     /// Writes it as JSON, as `ugen monodromy` does.

@@ -6,6 +6,7 @@
 
 mod base;
 mod generic;
+mod lifted;
 mod loops;
 mod monodromy;
 mod routes;

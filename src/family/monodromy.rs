@@ -8,7 +8,7 @@ use super::{GenericSolution, Stop};
 use crate::endgame::{Basis, Horizon, Policy};
 use crate::error::{Error, Result};
 use crate::numeric::C64;
-use crate::poly::System;
+use crate::poly::{Lifted, System};
 use crate::solve::Options;
 use crate::solve::books::Books;
 use crate::solve::run::Run;
@@ -56,6 +56,20 @@ impl Search {
         Search { trace_test, ..self }
     }
 
+    /// The same search in the polynomial family that stands in for the user's.
+    fn over(&self, lifted: &Lifted) -> Result<Search> {
+        let Some((values, points)) = &self.start else { return Ok(self.clone()) };
+        let (values, expected) = (lifted.values(values)?, lifted.written.variables.len());
+        let over = |(number, x): (usize, &Vec<C64>)| match x.len() {
+            found if found == expected => Ok(lifted.point_over(x, &values)),
+            found => {
+                Err(Error::Invalid(format!("start point {number} has {found} coordinates, not {expected}")))
+            }
+        };
+        let points = (1..).zip(points).map(over).collect::<Result<_>>()?;
+        Ok(self.clone().start(values, points))
+    }
+
     fn is_met(&self, loops: &Loops) -> bool {
         self.target.is_some_and(|target| loops.found().len() >= target)
     }
@@ -93,9 +107,13 @@ pub(super) fn require_parameters(system: &System) -> Result<()> {
 /// or if none can be found.
 pub fn monodromy(system: &System, search: &Search, options: &Options) -> Result<GenericSolution> {
     require_parameters(system)?;
-    let run = &mut Run::new(options)?;
     let given = search.start.as_ref().map(|(values, _)| checked_values(system, values)).transpose();
     let given = given.map_err(|cause| Error::Invalid(format!("the start {cause}")))?;
+    if let Some(lifted) = Lifted::of(system)? {
+        let whole = monodromy(&lifted.system, &search.over(&lifted)?, &lifted.options(options))?;
+        return lifted.generic(whole, options);
+    }
+    let run = &mut Run::new(options)?;
     let family = Family::new(run, system, Units::of(system.parameters.len(), given.as_deref().into_iter()))?;
     let values = family.generic_values(run);
     let first = match given.zip(search.start.as_ref()) {

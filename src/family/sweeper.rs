@@ -9,8 +9,9 @@ use crate::endgame::{Horizon, Policy};
 use crate::error::{Error, Result};
 use crate::homotopy::Values;
 use crate::numeric::{Cdd, narrow_all};
-use crate::poly::{Constant, System};
+use crate::poly::{Constant, Lifted, System};
 use crate::solve::digits::{digits_for, singular_digits};
+use crate::solve::lifted::{DECIDING_DIGITS, OTHER_BRANCHES};
 use crate::solve::report::{Describer, LACKS_DIGITS, remove_flawed};
 use crate::solve::run::Run;
 use crate::solve::witness::Found;
@@ -67,19 +68,21 @@ impl Row {
         Row { values: exact.iter().map(Constant::to_cdd).collect(), exact: Some(exact) }
     }
 
+    pub(super) fn exact(&self) -> Vec<Constant> {
+        self.exact
+            .clone()
+            .unwrap_or_else(|| self.values.iter().copied().filter_map(Constant::from_cdd).collect())
+    }
+
     /// The exact values in these units.
     fn scaled(&self, units: &Units) -> Vec<Constant> {
-        let exact = self
-            .exact
-            .clone()
-            .unwrap_or_else(|| self.values.iter().copied().filter_map(Constant::from_cdd).collect());
         let scaled = |(value, &bits): (Constant, &i32)| {
             Constant::integer(2)
                 .power((-bits).into(), false)
                 .and_then(|unit| value.times(&unit, false))
                 .unwrap_or(value)
         };
-        exact.into_iter().zip(&units.0).map(scaled).collect()
+        self.exact().into_iter().zip(&units.0).map(scaled).collect()
     }
 }
 
@@ -92,11 +95,20 @@ pub(crate) struct Sweeper {
     pub run: Run,
     system: System,
     base: Base,
+    /// There if `system` stands in for the user's, with the digits that the user wants.
+    lifted: Option<(Lifted, Option<usize>)>,
 }
 
 impl Sweeper {
     /// Solves the system for generic parameters as large as those in `sample`.
     pub fn solving(system: &System, sample: &[&Row], options: &Options) -> Result<(Self, GenericSolution)> {
+        if let Some(lifted) = Lifted::of(system)? {
+            let rows: Vec<_> = sample.iter().filter_map(|row| lifted.row(row).ok()).collect();
+            let (sweeper, whole) =
+                Sweeper::solving(&lifted.system, &Vec::from_iter(&rows), &lifted.options(options))?;
+            let generic = lifted.generic(whole, options)?;
+            return Ok((Sweeper { lifted: Some((lifted, options.digits)), ..sweeper }, generic));
+        }
         let (units, mut run) = (units_of(system, &values_of(sample))?, Run::new(options)?);
         let (base, generic) = Base::solve(&mut run, system, units)?;
         Ok((Sweeper::new(run, system, base)?, generic))
@@ -109,6 +121,12 @@ impl Sweeper {
         sample: &[&Row],
         options: &Options,
     ) -> Result<Self> {
+        if let Some(lifted) = Lifted::of(system)? {
+            let rows: Vec<_> = sample.iter().filter_map(|row| lifted.row(row).ok()).collect();
+            let (whole, own) = (generic.lifted_for(&lifted)?, &lifted.options(options));
+            let sweeper = Sweeper::starting_from(whole, &lifted.system, &Vec::from_iter(&rows), own)?;
+            return Ok(Sweeper { lifted: Some((lifted, options.digits)), ..sweeper });
+        }
         let (units, mut run) = (units_of(system, &values_of(sample))?, Run::new(options)?);
         let base = Base::load(&mut run, system, generic)?;
         run.tracker.begin("scaling the generic solution".into());
@@ -130,7 +148,7 @@ impl Sweeper {
                     .into(),
             );
         }
-        Ok(Sweeper { run, system: system.clone(), base })
+        Ok(Sweeper { run, system: system.clone(), base, lifted: None })
     }
 
     pub fn paths_per_row(&self) -> usize {
@@ -152,7 +170,12 @@ impl Sweeper {
     pub fn solve(&mut self, rows: &[&Row]) -> Result<Vec<RowSolutions>> {
         let mut results = Vec::with_capacity(rows.len());
         for batch in rows.chunks(self.rows_per_batch()) {
-            results.extend(self.base.solve_rows(&mut self.run, batch)?);
+            results.extend(match &self.lifted {
+                Some((lifted, digits)) => {
+                    self.base.solve_lifted_rows(&mut self.run, lifted, batch, *digits)?
+                }
+                None => self.base.solve_rows(&mut self.run, batch)?,
+            });
         }
         Ok(results)
     }
@@ -214,6 +237,40 @@ impl Base {
         let mut results = run.tracker.map(&(0..rows.len()).collect::<Vec<_>>(), describe);
         lacking.chunk_by(|a, b| a == b).for_each(|rows| results[rows[0]].doubt(LACKS_DIGITS.into()));
         Ok(results)
+    }
+
+    fn solve_lifted_rows(
+        &self,
+        run: &mut Run,
+        lifted: &Lifted,
+        rows: &[&Row],
+        asked: Option<usize>,
+    ) -> Result<Vec<RowSolutions>> {
+        let extended = run.tracker.map(rows, |row| lifted.row(row));
+        let defined: Vec<_> = extended.iter().flatten().collect();
+        let mut results = if defined.is_empty() { Vec::new() } else { self.solve_rows(run, &defined)? };
+        let unclear: Vec<_> =
+            (0..results.len()).filter(|&row| lifted.need_digits(&results[row].solutions)).collect();
+        if !unclear.is_empty() {
+            let before = run.options.digits.replace(DECIDING_DIGITS);
+            let again = self.solve_rows(run, &unclear.iter().map(|&row| defined[row]).collect::<Vec<_>>());
+            run.options.digits = before;
+            unclear.into_iter().zip(again?).for_each(|(row, own)| results[row] = own);
+        }
+        for row in &mut results {
+            let lowered = lifted.lowered(std::mem::take(&mut row.solutions), asked);
+            row.solutions = lowered.solutions;
+            lowered.reasons.into_iter().for_each(|reason| row.doubt(reason));
+            if lowered.on_other_branches > 0 {
+                run.tracker.warn(OTHER_BRANCHES.into());
+            }
+        }
+        let mut results = results.into_iter();
+        let result = |row: &std::result::Result<Row, String>| match row {
+            Ok(_) => results.next(),
+            Err(cause) => Some(RowSolutions::undefined(cause)),
+        };
+        Ok(extended.iter().filter_map(result).collect())
     }
 
     fn judge(&self, mut solutions: Vec<Solution>, paths: PathCounts) -> RowSolutions {

@@ -71,6 +71,7 @@ where
     let starts: Vec<Vec<C64>> =
         starts.into_iter().map(|start| start.into_iter().map(Into::into).collect()).collect();
     let starts: Vec<_> = starts.iter().map(|start| (&start[..], None)).collect();
+    homotopy.require_polynomial("tracking a homotopy")?;
     let time = path_variable(homotopy)?;
     let run = &mut Run::new(options)?;
     let family = Family::new(run, homotopy, Units::ones(1))?;

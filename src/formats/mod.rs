@@ -10,8 +10,11 @@ mod versioned;
 mod whole_file;
 
 pub(crate) use counts::{Counts, read_counts};
-pub(crate) use points::{CsvWriter, PointRecord, read_points, write_bertini, write_csv, write_phcpack};
-pub(crate) use syntax::{read_decimal, read_more_equations, read_system, read_value};
+pub(crate) use points::{
+    CsvWriter, PointRecord, distinct, read_points, write_bertini, write_csv, write_phcpack,
+};
+pub(crate) use syntax::{Conditions, read_decimal, read_more_equations, read_system, read_value};
+pub(crate) use text::count_lines;
 use text::decode;
 pub(crate) use versioned::{Saved, Version, read_saved};
 pub(crate) use whole_file::write_whole;

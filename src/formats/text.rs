@@ -146,8 +146,16 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     text
 }
 
+pub(crate) fn count_lines(source: impl Read) -> Option<u64> {
+    let (mut decoder, mut lines) = (Decoder::new(source), 0);
+    while decoder.skip_until(b'\n').ok()? > 0 {
+        lines += 1;
+    }
+    Some(lines)
+}
+
 /// What is wrong at a byte offset of decoded text.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Fault {
     pub offset: usize,
     pub cause: String,

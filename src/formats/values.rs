@@ -12,6 +12,8 @@ pub(crate) struct Row {
     pub line: usize,
     /// In the order of the parameters.
     pub values: Vec<Constant>,
+    /// In the order of [`Rows::label_headings`].
+    pub labels: Vec<String>,
 }
 
 /// Yields each row that is not empty. A bad row is an [`Error::Input`] that names its line, and the
@@ -40,12 +42,17 @@ impl<R: Read> Rows<R> {
                 return Err(table.error(1, 1, cause));
             }
         };
-        Ok(Rows { notices: columns.notices(name, "parameter", &[]), table, columns })
+        Ok(Rows { notices: columns.notices(name, "parameter are read as labels", &[]), table, columns })
     }
 
     /// What the user should know about how the file is read.
     pub fn notices(&self) -> &[String] {
         &self.notices
+    }
+
+    /// Those of the columns that name no parameter.
+    pub fn label_headings(&self) -> Vec<String> {
+        self.columns.other_headings().cloned().collect()
     }
 
     fn row(&mut self, record: &Record) -> Result<Row> {
@@ -55,7 +62,7 @@ impl<R: Read> Rows<R> {
                 .check_range()
                 .map_err(|cause| self.table.error_at(record, self.columns.column(position), cause))?;
         }
-        Ok(Row { line: record.line, values })
+        Ok(Row { line: record.line, values, labels: self.columns.other_cells(record) })
     }
 }
 
@@ -167,7 +174,7 @@ mod tests {
             open(&b"# note\nTrials\n,,\na,id,b\n"[..]).unwrap().notices(),
             [
                 "v.csv: line 2, above the header, is ignored",
-                "v.csv: columns that name no parameter are ignored: `id`"
+                "v.csv: columns that name no parameter are read as labels: `id`"
             ]
         );
         assert!(open(&b"sep=,\n\na,b\n"[..]).unwrap().notices().is_empty());

@@ -6,6 +6,7 @@ mod canvas;
 mod charts;
 mod plane;
 mod real_counts;
+mod real_points;
 #[cfg(test)]
 mod tests;
 
@@ -13,3 +14,4 @@ pub(crate) use canvas::stacked;
 pub(crate) use charts::{Bar, BarChart, LineChart, Series};
 pub(crate) use plane::complex_plane;
 pub(crate) use real_counts::RealCounts;
+pub(crate) use real_points::RealPoints;

@@ -1,6 +1,6 @@
 //! Builds expressions as they are written, folding constants and enforcing the limits.
 
-use super::{Checked, Constant, Expr, Expressions, Node, System, limits};
+use super::{Checked, Constant, Expr, Expressions, Function, Node, System, limits};
 
 /// A constant is only ever the last term of a sum or the first factor of a product, and is then
 /// neither zero nor a factor of ±1.
@@ -13,6 +13,8 @@ pub(crate) struct Builder {
     pub approximate: bool,
     /// Whether the text said `coefficients approximate`.
     pub declared_approximate: bool,
+    symbolic_work: usize,
+    has_quotients: bool,
 }
 
 impl Builder {
@@ -82,6 +84,22 @@ impl Builder {
         }
     }
 
+    /// The same, except that zero times a quotient keeps its poles, as a difference that cancels.
+    pub fn written_product(&mut self, factors: &[Expr]) -> Checked<Expr> {
+        let product = self.product(factors)?;
+        if !self.has_quotients || !self.value(product).is_some_and(Constant::is_zero) {
+            return Ok(product);
+        }
+        let (parts, mut terms) = (self.expressions.needed_by(factors), Vec::new());
+        self.spend(parts.len())?;
+        for part in parts {
+            if matches!(self.expressions.node(part), Node::Applied(Function::Reciprocal, _)) {
+                terms.extend([part, self.negation(part)]);
+            }
+        }
+        self.sum(&terms)
+    }
+
     pub fn negation(&mut self, operand: Expr) -> Expr {
         match self.expressions.node(operand) {
             Node::Constant(value) => self.constant(value.negated()),
@@ -109,6 +127,36 @@ impl Builder {
         }
     }
 
+    /// A function of a constant is a constant.
+    pub fn apply(&mut self, function: Function, operand: Expr) -> Checked<Expr> {
+        if let Some(value) = self.value(operand) {
+            let (value, is_exact) = function.of(value)?;
+            self.approximate |= !is_exact;
+            return Ok(self.constant(value));
+        }
+        let degrees = self.degrees[operand.index()].map(|degree| degree.min(1));
+        self.has_quotients |= function == Function::Reciprocal;
+        Ok(self.insert(Node::Applied(function, operand), degrees))
+    }
+
+    pub fn quotient(&mut self, numerator: Expr, denominator: Expr) -> Checked<Expr> {
+        let reciprocal = self.apply(Function::Reciprocal, denominator)?;
+        self.product(&[numerator, reciprocal])
+    }
+
+    pub fn has_variables(&self, expr: Expr) -> bool {
+        self.degrees[expr.index()][0] > 0
+    }
+
+    /// Counts operations that the text does not spell out.
+    pub fn spend(&mut self, operations: usize) -> Checked<()> {
+        self.symbolic_work += operations;
+        if self.symbolic_work <= limits::SYMBOLIC_WORK {
+            return Ok(());
+        }
+        Err(format!("working this out is over the limit of {} operations", limits::SYMBOLIC_WORK))
+    }
+
     /// Refuses an expression that is a constant out of range. Those inside others are checked already.
     pub fn check_range(&self, expr: Expr) -> Checked<()> {
         self.value(expr).map_or(Ok(()), Constant::check_range)
@@ -120,8 +168,9 @@ impl Builder {
             Node::Constant(_) | Node::Variable(_) | Node::Parameter(_) => Ok(self.leaf(node.clone())),
             Node::Sum(_) => self.sum(&node.operands().map(operand).collect::<Vec<_>>()),
             Node::Negation(a) => Ok(self.negation(operand(*a))),
-            Node::Product(a, b) => self.product(&[operand(*a), operand(*b)]),
+            Node::Product(a, b) => self.written_product(&[operand(*a), operand(*b)]),
             Node::Power(base, exponent) => self.power(operand(*base), *exponent),
+            Node::Applied(function, a) => self.apply(*function, operand(*a)),
         }
     }
 
@@ -183,6 +232,7 @@ impl Builder {
                 Node::Negation(a) => Node::Negation(copies.get(*a)),
                 Node::Product(a, b) => Node::Product(copies.get(*a), copies.get(*b)),
                 Node::Power(base, exponent) => Node::Power(copies.get(*base), *exponent),
+                Node::Applied(function, a) => Node::Applied(*function, copies.get(*a)),
                 leaf @ (Node::Constant(_) | Node::Parameter(_)) => leaf.clone(),
             };
             copies.set(expr, expressions.insert(node));

@@ -43,6 +43,7 @@ impl<'a> Leads<'a> {
                     let highest = terms.iter().map(of).filter(|lead| lead.degree == degree);
                     (degree, highest.fold(Estimate::ZERO, |sum, lead| sum.plus(&lead.value)))
                 }
+                Node::Applied(..) => unreachable!("only polynomials have degrees"),
                 Node::Negation(a) => (of(a).degree, of(a).value.negated()),
                 Node::Product(a, b) => (of(a).degree + of(b).degree, of(a).value.times(&of(b).value)),
                 Node::Power(base, exponent) => (of(base).degree * exponent, of(base).value.power(*exponent)),
@@ -61,6 +62,7 @@ impl System {
     /// The same equations in the same positions, written so that the degree in each group and the
     /// total degree are the true ones. An equation that is identically zero becomes the constant 0.
     pub(crate) fn simplified(&self) -> Result<System> {
+        self.require_polynomial("this command")?;
         let mut gradings: Vec<_> = self.groups.iter().map(|group| self.members(group)).collect();
         if gradings.len() != 1 {
             gradings.push(vec![true; self.variables.len()]);

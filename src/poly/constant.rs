@@ -221,6 +221,11 @@ impl Constant {
         Constant::from_parts([re, im])
     }
 
+    /// The real and the imaginary part, as real numbers.
+    pub fn real_parts(&self) -> [Constant; 2] {
+        self.parts().map(|part| Constant::from_parts([part, Part::rational(Zero::zero())]))
+    }
+
     pub(super) fn without_formula(&self) -> Constant {
         Constant::from_parts([&self.re, &self.im].map(|value| Part::rounded(value.clone())))
     }

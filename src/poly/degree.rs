@@ -99,6 +99,7 @@ impl System {
                     .iter()
                     .map(of)
                     .fold((u32::MAX, 0), |(low, high), s| (low.min(s.low), high.max(s.high))),
+                Node::Applied(..) => unreachable!("only polynomials have degrees"),
                 Node::Negation(a) => (of(a).low, of(a).high),
                 Node::Product(a, b) => (of(a).low + of(b).low, of(a).high + of(b).high),
                 Node::Power(base, exponent) => (of(base).low * exponent, of(base).high * exponent),

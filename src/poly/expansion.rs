@@ -150,6 +150,7 @@ impl<A: Arithmetic> Expander<A> {
                     done[a].iter().map(|(m, c)| (m.clone(), self.arithmetic.negated(c))).collect()
                 }
                 Node::Product(a, b) => self.product(&done[a], &done[b])?,
+                Node::Applied(..) => return None,
                 Node::Power(base, exponent) => self.power(&done[base], *exponent)?,
             };
             done.insert(expr, terms);

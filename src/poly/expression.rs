@@ -1,4 +1,4 @@
-//! Polynomial expressions as a graph with shared subexpressions.
+//! Expressions as a graph with shared subexpressions.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::Constant;
+use super::{Constant, Function};
 
 /// A position in [`Expressions`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -28,6 +28,8 @@ pub(crate) enum Node {
     Negation(Expr),
     Product(Expr, Expr),
     Power(Expr, u32),
+    /// Only a system as it was written has these. [`super::Lifted`] is one without.
+    Applied(Function, Expr),
 }
 
 impl Node {
@@ -35,7 +37,7 @@ impl Node {
         let (list, pair): (&[Expr], _) = match self {
             Node::Constant(_) | Node::Variable(_) | Node::Parameter(_) => (&[], [None, None]),
             Node::Sum(terms) => (terms, [None, None]),
-            Node::Negation(a) | Node::Power(a, _) => (&[], [Some(*a), None]),
+            Node::Negation(a) | Node::Power(a, _) | Node::Applied(_, a) => (&[], [Some(*a), None]),
             Node::Product(a, b) => (&[], [Some(*a), Some(*b)]),
         };
         list.iter().copied().chain(pair.into_iter().flatten())

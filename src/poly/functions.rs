@@ -37,6 +37,44 @@ pub(crate) fn cos(z: &Constant) -> Checked<Constant> {
     Ok(checked(irrational::cos(z)?, formulas(z).and_then(pair)))
 }
 
+pub(crate) fn log(z: &Constant) -> Checked<Constant> {
+    if z.is_zero() {
+        return Err("zero has no logarithm".into());
+    }
+    Ok(checked(irrational::logarithm(&z.without_formula())?, log_formulas(z)))
+}
+
+pub(crate) fn sqrt(z: &Constant) -> Checked<Constant> {
+    Ok(power(z, &fraction(1, 2).into())?.0)
+}
+
+pub(crate) fn abs(z: &Constant) -> Checked<Constant> {
+    if z.is_real() {
+        return Ok(if z.re.is_negative() { z.negated() } else { z.clone() });
+    }
+    let [re, im] = z.real_parts();
+    sqrt(&re.times(&re, true)?.plus(&im.times(&im, true)?, true)?)
+}
+
+/// `-i log(iz + √(1 - z²))`
+pub(crate) fn asin(z: &Constant) -> Checked<Constant> {
+    let iz = z.times(&Constant::imaginary_unit(), true)?;
+    let root = sqrt(&iz.times(&iz, true)?.plus(&Constant::integer(1), true)?)?;
+    log(&iz.plus(&root, true)?)?.times(&Constant::imaginary_unit().negated(), true)
+}
+
+/// `i (log(1 - iz) - log(1 + iz)) / 2`
+pub(crate) fn atan(z: &Constant) -> Checked<Constant> {
+    let (iz, one) = (z.times(&Constant::imaginary_unit(), true)?, Constant::integer(1));
+    let upper = log(&one.plus(&iz, true)?)?;
+    if z.is_real() {
+        let [_, angle] = upper.real_parts();
+        return Ok(angle);
+    }
+    let difference = log(&one.plus(&iz.negated(), true)?)?.plus(&upper.negated(), true)?;
+    difference.times(&Constant::new(Zero::zero(), fraction(1, 2)), true)
+}
+
 /// The principal value of a power whose exponent is no integer, and whether it is exact.
 pub(crate) fn power(base: &Constant, exponent: &Constant) -> Checked<(Constant, bool)> {
     let (value, exact) = irrational::power(&base.without_formula(), &exponent.without_formula())?;
@@ -46,20 +84,32 @@ pub(crate) fn power(base: &Constant, exponent: &Constant) -> Checked<(Constant, 
     Ok((checked(value, power_formulas(base, exponent)), false))
 }
 
+fn log_formulas(z: &Constant) -> Option<Pair> {
+    let [re, im] = formulas(z)?;
+    if !z.is_real() {
+        let norm = plus(&times(&re, &re)?, &times(&im, &im)?)?;
+        return Some([
+            half(&of(Operation::Logarithm, &norm)?)?,
+            Formula::apply(Operation::Angle, &[&re, &im])?,
+        ]);
+    }
+    if z.re.is_negative() {
+        return Some([
+            of(Operation::Logarithm, &of(Operation::Negation, &re)?)?,
+            Formula::apply(Operation::Pi, &[])?,
+        ]);
+    }
+    Some([of(Operation::Logarithm, &re)?, im])
+}
+
 fn power_formulas(base: &Constant, exponent: &Constant) -> Option<Pair> {
     let ([re, im], [a, b]) = (formulas(base)?, formulas(exponent)?);
-    let negative = base.re.is_negative();
-    let (logarithm, angle) = if base.is_real() {
-        let size = if negative { of(Operation::Negation, &re)? } else { re };
-        if exponent.is_real() && a.to_rational() == Some(&fraction(1, 2)) {
-            let root = of(Operation::Sqrt, &size)?;
-            return Some(if negative { [im, root] } else { [root, im] });
-        }
-        (of(Operation::Logarithm, &size)?, if negative { Formula::apply(Operation::Pi, &[])? } else { im })
-    } else {
-        let norm = plus(&times(&re, &re)?, &times(&im, &im)?)?;
-        (half(&of(Operation::Logarithm, &norm)?)?, Formula::apply(Operation::Angle, &[&re, &im])?)
-    };
+    if base.is_real() && exponent.is_real() && a.to_rational() == Some(&fraction(1, 2)) {
+        let negative = base.re.is_negative();
+        let root = of(Operation::Sqrt, &if negative { of(Operation::Negation, &re)? } else { re })?;
+        return Some(if negative { [im, root] } else { [root, im] });
+    }
+    let [logarithm, angle] = log_formulas(base)?;
     exponential(&[
         minus(&times(&a, &logarithm)?, &times(&b, &angle)?)?,
         plus(&times(&a, &angle)?, &times(&b, &logarithm)?)?,

@@ -84,7 +84,7 @@ fn exact_root(value: &BigRational, index: u32) -> Option<BigRational> {
 }
 
 /// Newton's method on `exp(w) = z`. Each step doubles the 40 or more bits of the start.
-fn logarithm(z: &Constant) -> Checked<Constant> {
+pub(super) fn logarithm(z: &Constant) -> Checked<Constant> {
     z.check_range()?;
     let mut w = Constant::from_cdd(widen(z.to_c64().ln())).ok_or("the logarithm is undefined")?;
     for _ in 0..4 {

@@ -19,6 +19,10 @@ pub(crate) const DECIMAL_EXPONENT: i32 = 300;
 pub(crate) const TERMS: usize = 200_000;
 /// The terms formed on the way to exact expansions. Those with long numbers count several times.
 pub(crate) const EXACT_WORK: usize = 1_000_000;
+/// The rows of a matrix in `det`, whose minors are twice as many with each further row.
+pub(crate) const DETERMINANT_ROWS: usize = 12;
+/// The operations that all of a file's `diff` and `det` may form, and again that removing its functions may.
+pub(crate) const SYMBOLIC_WORK: usize = 2_000_000;
 /// The largest symmetric matrix whose entries are within the limit on variables.
 pub(crate) const MATRIX_SIZE: usize = (VARIABLES * 8 + 1).isqrt().div_ceil(2) - 1;
 /// One line of a table.

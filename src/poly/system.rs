@@ -21,7 +21,8 @@ pub(crate) struct Group {
     pub variables: Vec<usize>,
 }
 
-/// Polynomial equations with exact coefficients, in named variables and parameters.
+/// Equations with exact coefficients, in named variables and parameters. They are polynomials, unless they
+/// were parsed with quotients, roots or angles.
 #[derive(Clone, Debug)]
 pub struct System {
     pub(crate) expressions: Expressions,
@@ -62,6 +63,21 @@ impl System {
     pub(crate) fn known_bits(&self) -> Option<u32> {
         let rounded = |node: &Node| matches!(node, Node::Constant(constant) if constant.is_rounded());
         (self.declared_approximate || self.expressions.nodes().iter().any(rounded)).then_some(KNOWN_BITS)
+    }
+
+    pub(crate) fn is_polynomial(&self) -> bool {
+        !self.expressions.nodes().iter().any(|node| matches!(node, Node::Applied(..)))
+    }
+
+    /// `task` is what needs it, as in "counting".
+    pub(crate) fn require_polynomial(&self, task: &str) -> Result<()> {
+        if self.is_polynomial() {
+            return Ok(());
+        }
+        Err(Error::Invalid(format!(
+            "{task} needs polynomials, and this system has a quotient, a root or another function of its \
+             variables or parameters; `solve`, `sweep`, `monodromy` and `certify` take those"
+        )))
     }
 
     pub(crate) fn has_real_coefficients(&self) -> bool {
@@ -134,6 +150,7 @@ impl System {
     /// Appends the equations of another system, whose unknowns are matched by name. The groups stay
     /// this system's.
     pub(crate) fn with_equations_of(&self, other: &System) -> Result<System> {
+        [self, other].into_iter().try_for_each(|own| own.require_polynomial("adding equations"))?;
         let variables = self.variables.iter().zip((0..).map(Node::Variable));
         let known: FxHashMap<_, _> =
             variables.chain(self.parameters.iter().zip((0..).map(Node::Parameter))).collect();

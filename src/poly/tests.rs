@@ -24,6 +24,7 @@ fn values_at(system: &System, point: &[C64], parameters: &[C64]) -> Vec<C64> {
             Node::Sum(_) => operands.sum(),
             Node::Negation(_) => -operands.sum::<C64>(),
             Node::Product(..) => operands.product(),
+            Node::Applied(function, _) => function.at(operands.next().unwrap()),
             Node::Power(_, exponent) => operands.next().unwrap().powu(*exponent),
         };
         values.push(value);

@@ -33,6 +33,7 @@ impl Import<'_> {
                     own.iter_mut().enumerate().for_each(|(g, degree)| *degree = u32::from(g == group));
                     value
                 }
+                Node::Applied(..) => unreachable!("only polynomials have degrees"),
                 Node::Negation(a) => {
                     own.copy_from_slice(of(a));
                     values[a.index()].negated()

@@ -16,7 +16,7 @@ use crate::track::thresholds::*;
 /// The limit on [`Options::digits`](crate::Options::digits).
 pub(crate) const MOST_DIGITS: usize = 1000;
 /// Solutions that agree this far, relative to their largest coordinate, get `precise` coordinates.
-const CLOSE: f64 = 2e-11;
+pub(super) const CLOSE: f64 = 2e-11;
 /// A coordinate is refined unless it is so many times its bound of error, which leaves it ten digits.
 const OWN_DIGITS: f64 = 1e8;
 /// `precise` has no fewer digits than this unless the user asks, and this many beyond those that part two roots.
@@ -36,30 +36,39 @@ pub(crate) fn digits_for(digits: usize, horizon: Horizon) -> u32 {
 
 /// The positions of the solutions that are close to another, in the user's coordinates.
 fn crowded(problem: &Problem, found: &[Found]) -> Vec<usize> {
-    let (direction, at) =
-        (Random::fixed().vector(problem.variables()), |index: usize| problem.reported(&found[index].point));
     // A point's own error can hide that it is close.
     let reach = |index: usize| CLOSE + (10.0 * found[index].error).min(OWN_DIGITS.recip());
+    close_to_another(found.len(), problem.variables(), |index| problem.reported(&found[index].point), reach)
+}
+
+/// Of so many points, those that agree with another within its or their own `reach`, which is relative.
+pub(super) fn close_to_another(
+    count: usize,
+    coordinates: usize,
+    at: impl Fn(usize) -> Vec<C64>,
+    reach: impl Fn(usize) -> f64,
+) -> Vec<usize> {
+    let direction = Random::fixed().vector(coordinates);
     let interval = |index: usize| {
         let x = at(index);
         let (key, radius) = (dot(&direction, &x).re, 2.0 * reach(index) * x.len() as f64 * largest_size(&x));
         if key.is_finite() { (key - radius, key + radius, index) } else { (f64::MAX, f64::MAX, index) }
     };
-    let mut intervals: Vec<_> = (0..found.len()).map(interval).collect();
+    let mut intervals: Vec<_> = (0..count).map(interval).collect();
     intervals.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let mut is_crowded = vec![false; found.len()];
+    let mut is_close = vec![false; count];
     for (place, &(_, high, own)) in intervals.iter().enumerate() {
         for &(_, _, other) in intervals[place + 1..].iter().take_while(|other| other.0 <= high) {
-            if is_crowded[own] && is_crowded[other] {
+            if is_close[own] && is_close[other] {
                 continue;
             }
             let (x, y) = (at(own), at(other));
             if x.iter().zip(&y).all(|(a, b)| size(a - b) <= reach(own).max(reach(other)) * largest_size(&x)) {
-                (is_crowded[own], is_crowded[other]) = (true, true);
+                (is_close[own], is_close[other]) = (true, true);
             }
         }
     }
-    (0..found.len()).filter(|&index| is_crowded[index]).collect()
+    (0..count).filter(|&index| is_close[index]).collect()
 }
 
 /// The bits that the singular solutions need, which only following their paths further can give.

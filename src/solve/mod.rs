@@ -8,6 +8,8 @@ pub(crate) mod digits;
 mod gpu_tests;
 pub(crate) mod intersection;
 mod last_step;
+pub(crate) mod lifted;
+mod near_misses;
 mod options;
 mod order;
 mod plan;
@@ -29,10 +31,10 @@ pub(crate) mod witness;
 pub use options::{Backend, ConeStart, Method, Options};
 #[cfg(feature = "internals")]
 pub(crate) use problem::{Problem, Setup};
-pub use result::{BackendUse, Component, PathCounts, Solution, Solutions, Stage, WitnessPoint};
+pub use result::{BackendUse, Component, NearMiss, PathCounts, Solution, Solutions, Stage, WitnessPoint};
 
 use crate::error::{Error, Result};
-use crate::poly::System;
+use crate::poly::{Lifted, System};
 pub(crate) use last_step::LastStep;
 pub(crate) use run::Run;
 
@@ -40,6 +42,17 @@ pub(crate) use run::Run;
 ///
 /// Check [`Solutions::complete`]: a run that may have missed solutions still returns what it found.
 pub fn solve(system: &System, options: &Options) -> Result<Solutions> {
+    let mut result = match Lifted::of(system)? {
+        Some(lifted) => lifted.solve(options)?,
+        None => solve_polynomials(system, options)?,
+    };
+    if result.solutions.is_empty() && result.components.is_empty() && !options.isolated {
+        result.near_misses = near_misses::near_misses(system, options);
+    }
+    Ok(result)
+}
+
+fn solve_polynomials(system: &System, options: &Options) -> Result<Solutions> {
     let mut run = Run::new(options)?;
     let solved = strategy::solve(&mut run, system, !options.merge_groups, None)?;
     solved.report(&run, system)
@@ -55,6 +68,7 @@ pub fn solve(system: &System, options: &Options) -> Result<Solutions> {
 /// # Ok::<(), ugen::Error>(())
 /// ```
 pub fn decompose(system: &System, options: &Options) -> Result<Solutions> {
+    system.require_polynomial("a decomposition")?;
     let mut run = Run::new(options)?;
     if options.method == Method::TotalDegree {
         return Err(Error::Invalid("total degree gives no witness sets, so it cannot decompose".into()));

@@ -219,6 +219,7 @@ impl Run {
             paths: self.path_counts(&books),
             method: books.method,
             presolve: books.presolve,
+            near_misses: Vec::new(),
             origin,
             reasons: books.doubts,
             warnings: system

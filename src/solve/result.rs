@@ -23,6 +23,9 @@ pub struct Solutions {
     /// result was saved before this was recorded.
     #[serde(default)]
     pub method: Option<Method>,
+    /// For an overdetermined system with no solution, up to five points that nearly solve it, the nearest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub near_misses: Vec<NearMiss>,
     /// How the system was changed for solving, in words.
     #[serde(default)]
     pub presolve: Vec<String>,
@@ -62,6 +65,16 @@ pub(crate) struct Origin {
     pub x: Vec<String>,
     /// The value there of each slice of the largest component.
     pub slices: Vec<C64>,
+}
+
+/// A point at which the sum of the squares of the equations' relative values is least nearby.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NearMiss {
+    /// The coordinates, in the order of [`Solutions::variables`].
+    pub x: Vec<C64>,
+    /// The largest value of an equation over the sum of its terms' sizes. It is at most 0.01.
+    pub residual: f64,
 }
 
 /// An isolated solution.

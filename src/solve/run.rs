@@ -22,6 +22,14 @@ pub(crate) struct Run {
 }
 
 impl Run {
+    /// Drops the function that is told of progress.
+    pub fn stop_reporting(&mut self) {
+        self.options.monitor.on_progress = None;
+        if let Some(tracker) = Arc::get_mut(&mut self.tracker) {
+            tracker.monitor.on_progress = None;
+        }
+    }
+
     pub fn new(options: &Options) -> Result<Run> {
         let started = Instant::now();
         if let Some(digits) = options.digits.filter(|digits| !(1..=MOST_DIGITS).contains(digits)) {

@@ -106,6 +106,7 @@ impl Run {
         system: &System,
         solved: usize,
     ) -> Result<(Problem, Variety, Books)> {
+        system.require_polynomial("a witness set")?;
         let n = system.variables.len();
         let projective = system.groups.iter().filter(|group| group.kind == GroupKind::Projective);
         let is_form = |form: &[C64]| form.iter().any(|&c| size(c) > 0.0);

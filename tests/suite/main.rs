@@ -1,5 +1,6 @@
 //! Tests that use only the public library and the program.
 
+mod answers;
 mod applied;
 mod benchmarks;
 mod certify;
@@ -12,6 +13,7 @@ mod components;
 mod count;
 mod families;
 mod first_release;
+mod functions;
 mod groups;
 mod hard_cases;
 mod known_roots;
@@ -24,6 +26,7 @@ mod long_runs;
 mod manual;
 mod precision;
 mod presolve;
+mod scripts;
 mod sparse;
 mod stored_formats;
 mod support;

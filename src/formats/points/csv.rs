@@ -15,30 +15,45 @@ pub(crate) struct CsvWriter<W: Write> {
 }
 
 impl<W: Write> CsvWriter<W> {
-    /// Writes the header. `leading` heads columns of the caller's own, such as a sweep's row.
-    pub fn new(out: W, leading: &[&str], variables: &[String]) -> io::Result<Self> {
+    /// Writes the header. `leading` and `trailing` head columns of the caller's own, such as a sweep's row.
+    pub fn new(out: W, leading: &[&str], variables: &[String], trailing: &[String]) -> io::Result<Self> {
         let parts = variables.iter().flat_map(|name| [format!("{name}_re"), format!("{name}_im")]);
-        let facts = FACTS.map(String::from);
-        let headings = leading.iter().map(|&heading| heading.to_owned()).chain(parts).chain(facts);
-        let mut writer =
-            CsvWriter { writer: csv::Writer::from_writer(out), columns: headings.clone().count() };
-        writer.row(headings.map(as_text))?;
+        let mut headings: Vec<_> = leading
+            .iter()
+            .map(|&heading| heading.to_owned())
+            .chain(parts)
+            .chain(FACTS.map(String::from))
+            .collect();
+        let mut writer = CsvWriter { writer: csv::Writer::from_writer(out), columns: headings.len() };
+        headings.extend_from_slice(trailing);
+        writer.row(distinct(headings).into_iter().map(as_text))?;
         Ok(writer)
     }
 
-    pub fn write(&mut self, leading: &[&str], point: PointRecord) -> io::Result<()> {
+    /// Without a point, only the caller's own columns are filled.
+    pub fn write(
+        &mut self,
+        leading: &[&str],
+        point: Option<PointRecord>,
+        trailing: &[String],
+    ) -> io::Result<()> {
         // `Debug` gives the shortest digits that read back exactly, with an exponent where it helps.
         let number = |x: f64| format!("{x:?}");
-        let parts = point.parts(number).into_iter().flatten();
-        let facts = [point.real.to_string(), point.singular.to_string(), point.multiplicity.to_string()];
-        let leading = leading.iter().map(|&cell| as_text(cell.into()));
-        self.row(leading.chain(parts).chain(facts).chain([point.residual, point.condition].map(number)))
-    }
-
-    /// A line with only the caller's own columns filled.
-    pub fn write_without_point(&mut self, leading: &[&str]) -> io::Result<()> {
-        let leading = leading.iter().map(|&cell| as_text(cell.into()));
-        self.row(leading.chain(std::iter::repeat(String::new())).take(self.columns))
+        let cells = point.iter().flat_map(|point| {
+            let facts = [point.real.to_string(), point.singular.to_string(), point.multiplicity.to_string()];
+            point
+                .parts(number)
+                .into_iter()
+                .flatten()
+                .chain(facts)
+                .chain([point.residual, point.condition].map(number))
+        });
+        let own = leading
+            .iter()
+            .map(|&cell| as_text(cell.into()))
+            .chain(cells)
+            .chain(std::iter::repeat(String::new()));
+        self.row(own.take(self.columns).chain(trailing.iter().cloned().map(as_text)))
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
@@ -54,9 +69,21 @@ impl<W: Write> CsvWriter<W> {
     }
 }
 
+/// The same headings, with a `_` and its position after each that repeats another.
+pub(crate) fn distinct(mut headings: Vec<String>) -> Vec<String> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    for (position, heading) in (1..).zip(&mut headings) {
+        while !seen.insert(heading.clone()) {
+            *heading += &format!("_{position}");
+        }
+    }
+    headings
+}
+
 /// Keeps a spreadsheet from running a cell as a formula.
 fn as_text(cell: String) -> String {
-    let formula = cell.trim_start().starts_with(['=', '+', '-', '@']) && cell.parse::<f64>().is_err();
+    let formula =
+        cell.trim_start().starts_with(['=', '+', '-', '@']) && !cell.parse().is_ok_and(f64::is_finite);
     if formula { format!("'{cell}") } else { cell }
 }
 
@@ -65,8 +92,8 @@ pub(crate) fn write_csv<'a>(
     variables: &[String],
     mut points: impl Iterator<Item = PointRecord<'a>>,
 ) -> io::Result<()> {
-    let mut writer = CsvWriter::new(out, &[], variables)?;
-    points.try_for_each(|point| writer.write(&[], point))?;
+    let mut writer = CsvWriter::new(out, &[], variables, &[])?;
+    points.try_for_each(|point| writer.write(&[], Some(point), &[]))?;
     writer.flush()
 }
 
@@ -85,7 +112,10 @@ pub(super) fn read(text: &str, name: &str, variables: &[String]) -> Result<Liste
         }
         points.push(point);
     }
-    Ok((points, columns.map_or_else(Vec::new, |columns| columns.notices(name, "variable", &FACTS))))
+    Ok((
+        points,
+        columns.map_or_else(Vec::new, |columns| columns.notices(name, "variable are ignored", &FACTS)),
+    ))
 }
 
 /// Without a header, the first row shows whether a coordinate takes one column or two.

@@ -7,7 +7,7 @@ mod phcpack;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use self::csv::{CsvWriter, write_csv};
+pub(crate) use self::csv::{CsvWriter, distinct, write_csv};
 use super::text::{self, Fault, Parsed, quoted};
 use crate::error::Result;
 use crate::numeric::C64;

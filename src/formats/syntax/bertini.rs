@@ -26,6 +26,12 @@ pub(super) fn declares_functions(text: &str, tokens: &[Token]) -> bool {
     })
 }
 
+pub(super) fn declares_variables(text: &str, tokens: &[Token]) -> bool {
+    let is_keyword =
+        |token: &Token| matches!(token.text(text), "variable" | "variable_group" | "hom_variable_group");
+    tokens.windows(2).any(|pair| is_keyword(&pair[0]) && pair[1].kind == Kind::Name)
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Visit {
     Waiting,

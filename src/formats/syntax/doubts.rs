@@ -2,11 +2,12 @@
 //!
 //! A likely mistake is refused with the way to say either thing. A possible one gets a notice.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lexer::{Kind, Token};
 use super::parser::{Parser, refuse};
 use super::scope::Scope;
+use super::slips;
 use crate::formats::text::{Fault, Parsed, quoted};
 
 const CONTINUED: &str =
@@ -20,16 +21,22 @@ pub(super) struct Doubts {
     /// Whether a line starts with a minus, and the first that has a space after that minus.
     leading_minus: bool,
     spaced_minus: Option<usize>,
-    /// How many equations have the form `name = ...` with a name that is new.
-    labelled: usize,
+    /// Each new name that is all of an equation's left side.
+    labels: Vec<String>,
+    /// How often each name occurs.
+    uses: FxHashMap<String, usize>,
+    /// The first comma between digits that separates equations.
+    tight_comma: Option<String>,
+    has_tight_commas_only: bool,
     /// Whether `j` is only ever written as in Python's `2j`.
     python_unit: bool,
 }
 
 pub(super) fn unit_or_variable(name: &str) -> String {
+    let other = if name == "im" { "I" } else { "im" };
     format!(
         "`{name}` is the imaginary unit, but seems to be meant as a variable: declare the variables with \
-         `variable_group`, or write `im` for the unit"
+         `variable_group`, or write `{other}` for the unit"
     )
 }
 
@@ -73,12 +80,25 @@ impl Doubts {
         let tokens = parser.tokens;
         let plain_comma = tokens.windows(3).any(|w| w[1].kind == Kind::Comma && !between_digits(w));
         let mut uses_of_j = tokens.windows(2).filter(|pair| pair[1].text(parser.text) == "j").peekable();
+        let mut uses = FxHashMap::default();
+        if tokens.iter().any(|token| token.kind == Kind::Equals) {
+            let names =
+                tokens.iter().filter(|token| token.kind == Kind::Name).map(|token| token.text(parser.text));
+            let mut counts = FxHashMap::<&str, usize>::default();
+            names.for_each(|name| *counts.entry(name).or_default() += 1);
+            uses.extend(counts.into_iter().map(|(name, count)| (name.to_string(), count)));
+        }
         Doubts {
             commas_separate: in_list || plain_comma,
             previous: None,
             leading_minus: false,
             spaced_minus: None,
-            labelled: 0,
+            labels: Vec::new(),
+            uses,
+            tight_comma: None,
+            has_tight_commas_only: tokens
+                .windows(2)
+                .all(|pair| pair[0].kind != Kind::Comma || pair[1].attached),
             python_unit: uses_of_j.peek().is_some()
                 && uses_of_j.all(|pair| pair[0].kind == Kind::Number && pair[1].attached),
         }
@@ -92,19 +112,23 @@ impl Doubts {
         if between_digits(around_end) {
             let bare =
                 matches!(parser.ahead(2).kind, Kind::Comma | Kind::Semicolon | Kind::Close | Kind::End);
-            if bare || !self.commas_separate {
+            let written = quoted(&parser.text[around_end[0].offset()..around_end[2].end()]);
+            if bare || !self.commas_separate || statement.iter().all(|token| token.kind != Kind::Name) {
                 return refuse(
                     parser.peek(),
-                    "this comma could be a decimal comma or separate equations: write `.`, or a space after it",
+                    format!(
+                        "in {written}, the comma could be a decimal comma or separate equations: write `.`, or a space after it"
+                    ),
                 );
             }
+            self.tight_comma.get_or_insert(written);
         }
         if let [name, sign, ..] = statement
             && sign.kind == Kind::Equals
             && parser.scope.undeclared.iter().rev().any(|entry| entry.offset == name.offset())
-            && is_label(name.text(parser.text))
+            && self.uses.get(name.text(parser.text)) == Some(&1)
         {
-            self.labelled += 1;
+            self.labels.push(name.text(parser.text).into());
         }
         if !parser.one_a_line {
             return Ok(());
@@ -145,11 +169,23 @@ impl Doubts {
         if scope.expected.is_some() {
             return Ok(());
         }
-        if self.labelled == equations && variables > equations {
-            scope
-                .notices
-                .push("the names before `=` are read as variables: leave them out if they are labels".into());
+        if let Some(written) =
+            self.tight_comma.filter(|_| equations > variables || !self.has_tight_commas_only)
+        {
+            scope.notices.push(format!("in {written}, the comma is read as separating two equations"));
         }
+        let are_labels =
+            self.labels.iter().all(|name| is_label(name)) || equations > 1 && variables == 2 * equations;
+        if let Some(first) = self
+            .labels
+            .first()
+            .filter(|_| self.labels.len() == equations && variables > equations && are_labels)
+        {
+            let first = quoted(first);
+            scope.notices.push(format!("{first} and any other name before `=` is read as a variable: leave them out if they are labels"));
+        }
+        slips::check_names(scope);
+        slips::check_spellings(scope);
         if self.python_unit && scope.undeclared.iter().any(|entry| scope.variables[entry.variable] == "j") {
             scope.notices.push("`j` is read as a variable: the imaginary unit is `I`".into());
         }
@@ -172,7 +208,9 @@ fn is_title(parser: &Parser) -> bool {
 /// Names such as `f`, `g2` and `eq1`.
 fn is_label(name: &str) -> bool {
     let stem = name.trim_end_matches(|c: char| !c.is_alphabetic());
-    ["f", "g", "h", "p", "eq", "eqn"].iter().any(|label| label.eq_ignore_ascii_case(stem))
+    ["f", "g", "h", "p", "e", "eq", "eqn", "equation", "expr", "poly"]
+        .iter()
+        .any(|label| label.eq_ignore_ascii_case(stem))
 }
 
 fn check_built_in(scope: &mut Scope) -> Parsed<()> {
@@ -185,6 +223,7 @@ fn check_built_in(scope: &mut Scope) -> Parsed<()> {
         let companions: &[&str] = match name {
             "i" => &["h", "j", "s", "r"],
             "I" => &["H", "J", "S", "R", "V"],
+            "im" => &["re"],
             "pi" | "π" => {
                 scope.notices.push(format!("`{name}` is read as 3.14159...: declare it if it is a variable"));
                 continue;

@@ -1,14 +1,21 @@
-//! Systems as text: the plain, PHCpack and Bertini formats, which share their expressions.
+//! Systems as text: the plain format, other solvers' files, scripts and LaTeX, which share their expressions.
 
 mod bertini;
+mod calls;
+mod conditions;
 mod doubts;
+mod latex;
 mod lexer;
+mod lists;
+mod msolve;
 mod number;
 mod parser;
 mod phcpack;
 mod plain;
 mod printer;
 mod scope;
+mod script;
+mod slips;
 #[cfg(test)]
 mod tests;
 mod value;
@@ -18,7 +25,10 @@ use std::str::FromStr;
 use super::text::{self, Fault};
 use crate::error::{Error, Result};
 use crate::poly::{Polynomial, System, limits};
+pub(crate) use conditions::Conditions;
+use scope::Dialect;
 pub(super) use scope::canonical;
+use script::Program;
 pub(super) use value::evaluate;
 pub(crate) use value::{read_decimal, read_value};
 
@@ -39,12 +49,21 @@ fn read(bytes: &[u8], name: &str, context: Option<&System>) -> Result<System> {
         return Err(Fault::new(0, cause).locate("", name));
     }
     let text = text::decode(bytes);
-    let tokens = lexer::tokens(&text);
+    let tokens = lexer::tokens(&text, Dialect::Plain);
+    let program = Program::of(&text, &tokens);
     // PHCpack comes first, since the free text after its system may hold any word.
     let system = if let Some(header) = phcpack::Header::find(&text, &tokens) {
         phcpack::read(&text, &tokens, header)
-    } else if bertini::declares_functions(&text, &tokens) {
+    } else if bertini::declares_functions(&text, &tokens)
+        && (program.is_none() || bertini::declares_variables(&text, &tokens))
+    {
         bertini::read(&text, &tokens)
+    } else if msolve::has_header(&text, &tokens) {
+        msolve::read(&text, &tokens)
+    } else if let Some(program) = program {
+        script::read(&text, program)
+    } else if latex::is_latex(&text, &tokens) {
+        latex::read(&text, context)
     } else {
         plain::read(&text, &tokens, context)
     };
@@ -78,7 +97,7 @@ impl System {
         }
     }
 
-    /// Reads a system in the plain, PHCpack or Bertini format, which is recognised from the text.
+    /// Reads a system in any format of the manual's page on input, which is recognised from the text.
     ///
     /// ```
     /// let system = ugen::System::parse("x^2 + y^2 = 25; x - y = 1")?;

@@ -1,12 +1,11 @@
 //! Expressions, by recursive descent. Where programs disagree on what a text means, it is refused.
 
-use num_traits::Signed;
-
 use super::lexer::{Kind, SUPERSCRIPT_DIGITS, Token};
 use super::number;
-use super::scope::{Dialect, Function, Scope};
+use super::scope::{Dialect, Scope};
+use super::script::Program;
 use crate::formats::text::{Fault, Parsed, quoted};
-use crate::poly::{Checked, Constant, Expr, fraction, functions, limits};
+use crate::poly::{Checked, Constant, Expr, Function, limits};
 
 pub(super) struct Parser<'a> {
     pub text: &'a str,
@@ -14,8 +13,12 @@ pub(super) struct Parser<'a> {
     pub position: usize,
     /// Outside brackets, the end of a line ends an expression that is complete.
     pub one_a_line: bool,
+    /// The depth of a matrix in which a space ends an entry.
+    pub spaced_depth: Option<usize>,
+    /// Whether any function may take a variable, since the expression is only evaluated.
+    pub is_evaluated: bool,
     pub scope: Scope,
-    depth: usize,
+    pub depth: usize,
 }
 
 /// Places the cause of a failure at a token.
@@ -29,7 +32,20 @@ pub(super) fn refuse<T>(token: Token, cause: impl Into<String>) -> Parsed<T> {
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str, tokens: &'a [Token], dialect: Dialect) -> Self {
-        Parser { text, tokens, position: 0, one_a_line: false, scope: Scope::new(dialect), depth: 0 }
+        Parser {
+            text,
+            tokens,
+            position: 0,
+            one_a_line: false,
+            spaced_depth: None,
+            is_evaluated: false,
+            scope: Scope::new(dialect),
+            depth: 0,
+        }
+    }
+
+    pub fn program(&self) -> Option<Program> {
+        if let Dialect::Script(program) = self.scope.dialect { Some(program) } else { None }
     }
 
     pub fn peek(&self) -> Token {
@@ -60,14 +76,20 @@ impl<'a> Parser<'a> {
 
     pub fn unexpected(&self, wanted: &str) -> Fault {
         let token = self.peek();
-        let text = token.text(self.text);
+        let (text, is_script) = (token.text(self.text), self.program().is_some());
         let cause = match token.kind {
             Kind::End => format!("expected {wanted}, but the text ends"),
             Kind::Unknown if text == "\u{fffd}" => {
                 "this character is not in UTF-8: save the file as UTF-8".into()
             }
-            Kind::Unknown if matches!(text, "<" | ">" | "≤" | "≥" | "≠") => {
-                "only equations can be solved, not inequalities".into()
+            Kind::Unknown if text == ">" && self.text[..token.offset()].ends_with('-') || is_script && text == "@" => {
+                "a script's own functions and rules are not read: write the equations out".into()
+            }
+            Kind::Unknown if is_script && text == "." => {
+                "methods and substitutions are not read: write `diff(f, x)` for a derivative, and assign values before the equations".into()
+            }
+            Kind::Unknown if matches!(text, "<" | ">" | "≤" | "≥" | "≠") || self.text[token.offset()..].starts_with("!=") => {
+                "only equations can be solved, not inequalities: `--where` takes those".into()
             }
             _ => format!("expected {wanted}, but found {}", quoted(text)),
         };
@@ -109,7 +131,11 @@ impl<'a> Parser<'a> {
         let next = self.peek();
         let could_start =
             matches!(next.kind, Kind::Plus | Kind::Minus | Kind::Name | Kind::Number | Kind::Open);
-        if self.one_a_line && self.depth == 0 && next.starts_line && could_start {
+        let is_sign = matches!(next.kind, Kind::Plus | Kind::Minus);
+        let starts_entry = self.spaced_depth == Some(self.depth)
+            && !next.attached
+            && (!is_sign || next.starts_line || self.ahead(1).attached);
+        if could_start && (starts_entry || self.one_a_line && self.depth == 0 && next.starts_line) {
             Kind::End
         } else {
             next.kind
@@ -134,11 +160,19 @@ impl<'a> Parser<'a> {
             let next = self.peek();
             let factor = match self.continuation() {
                 Kind::Times | Kind::Divide => {
-                    self.advance();
+                    if self.advance().text(self.text) == "//"
+                        && self.program().is_some_and(|own| own != Program::Julia)
+                    {
+                        return refuse(next, "`//` is no plain division in this language, and is not read");
+                    }
                     negative ^= self.signs();
                     let factor = self.factor()?;
                     after_division = next.kind == Kind::Divide;
-                    if after_division { at(next, self.reciprocal(factor))? } else { factor }
+                    if after_division {
+                        at(next, self.scope.builder.apply(Function::Reciprocal, factor))?
+                    } else {
+                        factor
+                    }
                 }
                 Kind::Name | Kind::Open if !next.starts_line => {
                     self.check_juxtaposition(after_division)?;
@@ -152,13 +186,11 @@ impl<'a> Parser<'a> {
         if negative {
             factors.push(self.scope.builder.integer(-1));
         }
-        if let [only] = factors[..] { Ok(only) } else { at(start, self.scope.builder.product(&factors)) }
-    }
-
-    fn reciprocal(&mut self, divisor: Expr) -> Checked<Expr> {
-        let value = self.scope.builder.value(divisor);
-        let value = value.ok_or("only a constant can divide: multiply the equation by the denominator")?;
-        Ok(self.scope.builder.constant(value.reciprocal()?))
+        if let [only] = factors[..] {
+            Ok(only)
+        } else {
+            at(start, self.scope.builder.written_product(&factors))
+        }
     }
 
     /// Refuses a product without `*` that could mean something else.
@@ -168,18 +200,20 @@ impl<'a> Parser<'a> {
         if self.scope.dialect == Dialect::Bertini {
             return Err(self.unexpected("an operator or `;`"));
         }
-        if after_division && next.attached {
+        if self.program() == Some(Program::Mathematica) && right != "[" {
+            return Ok(());
+        }
+        if after_division && next.attached && self.program() != Some(Program::Singular) {
             return refuse(
                 next,
                 "this factor could be above or below the division: write `(1/2)*x` for `1/2x`",
             );
         }
         if before.kind == Kind::Name && next.kind == Kind::Open && next.attached {
-            let name = quoted(left);
-            return refuse(
-                before,
-                format!("{name} is not a known function: write `*` after it for a product"),
-            );
+            return refuse(before, self.unknown_call(left));
+        }
+        if self.program().is_some() && !(before.kind == Kind::Number && next.attached) {
+            return Err(self.unexpected("an operator"));
         }
         if before.kind == Kind::Number && next.attached {
             let signed = matches!(after.kind, Kind::Plus | Kind::Minus) && after.attached;
@@ -204,7 +238,7 @@ impl<'a> Parser<'a> {
     }
 
     fn factor(&mut self) -> Parsed<Expr> {
-        let base_token = self.peek();
+        let (base_token, base_position) = (self.peek(), self.position);
         let base = self.atom()?;
         let first = self.position + usize::from(self.peek().kind == Kind::Caret);
         let exponent = match self.peek().kind {
@@ -224,51 +258,29 @@ impl<'a> Parser<'a> {
         if matches!(self.peek().kind, Kind::Caret | Kind::Superscript) {
             return refuse(self.peek(), "programs disagree on `a^b^c`: write `(a^b)^c` or `a^(b^c)`");
         }
+        let is_followed = self.peek().attached && matches!(self.peek().kind, Kind::Name | Kind::Open);
+        if self.program() == Some(Program::Julia)
+            && is_followed
+            && self.tokens[self.position - 1].kind == Kind::Number
+        {
+            return refuse(
+                self.peek(),
+                "Julia takes this factor into the exponent: write `*` before it, or use brackets",
+            );
+        }
+        if self.program() == Some(Program::Singular) && self.is_short_product(base_position) {
+            return refuse(
+                base_token,
+                "Singular raises the whole of `2xy^2` to the power: write `2*x*y^2`, or use brackets",
+            );
+        }
         if self.scope.dialect == Dialect::Plain
             && base_token.text(self.text) == "i"
             && self.scope.built_in.iter().any(|&(name, _)| name == "i")
         {
             return refuse(base_token, super::doubts::unit_or_variable("i"));
         }
-        self.power(base, exponent, first)
-    }
-
-    /// The exponent is written in the tokens from `first` to the current one.
-    fn power(&mut self, base: Expr, exponent: Expr, first: usize) -> Parsed<Expr> {
-        let (token, last) = (self.tokens[first], self.tokens[self.position - 1]);
-        let builder = &mut self.scope.builder;
-        let Some(exponent) = builder.value(exponent).cloned() else {
-            return refuse(token, "an exponent must be a constant");
-        };
-        if let Some(base) = builder.value(base).cloned() {
-            return at(token, self.constant_power(&base, &exponent));
-        }
-        if !exponent.is_real()
-            || !exponent.re.is_integer()
-            || exponent.has_formula()
-            || exponent.re.is_negative()
-        {
-            let written = quoted(&self.text[token.offset()..last.offset() + last.text(self.text).len()]);
-            return refuse(token, format!("in a polynomial an exponent is 0, 1, 2 and so on, not {written}"));
-        }
-        let exponent = exponent.to_integer().and_then(|n| n.try_into().ok()).unwrap_or(u32::MAX);
-        at(token, builder.power(base, exponent))
-    }
-
-    fn constant_power(&mut self, base: &Constant, exponent: &Constant) -> Checked<Expr> {
-        let builder = &mut self.scope.builder;
-        let value = match exponent.to_integer() {
-            Some(exponent) => base.power(exponent, builder.approximate)?,
-            None if exponent.is_real() && exponent.re.is_integer() && !exponent.has_formula() => {
-                return Err(Constant::too_long());
-            }
-            None => {
-                let (value, exact) = functions::power(base, exponent)?;
-                builder.approximate |= !exact;
-                value
-            }
-        };
-        Ok(builder.constant(value))
+        at(self.tokens[first], self.power(base, exponent))
     }
 
     fn atom(&mut self) -> Parsed<Expr> {
@@ -276,6 +288,9 @@ impl<'a> Parser<'a> {
         match token.kind {
             Kind::Number => self.number(),
             Kind::Name => self.name(),
+            Kind::Open if self.program().is_some() && token.text(self.text) != "(" => {
+                refuse(token, super::lists::NO_ARITHMETIC)
+            }
             Kind::Open => self.bracket(),
             _ => Err(self.unexpected("a number, a name or `(`")),
         }
@@ -284,53 +299,38 @@ impl<'a> Parser<'a> {
     fn number(&mut self) -> Parsed<Expr> {
         let token = self.advance();
         let value = at(token, number::value(token.text(self.text)))?;
+        let units = self.program().map_or(&[][..], |own| own.table().imaginary_suffixes);
+        if self.peek().attached && units.contains(&self.peek().text(self.text)) {
+            self.advance();
+            return Ok(self.scope.builder.constant(Constant::complex(&Constant::integer(0), &value)));
+        }
         let builder = &mut self.scope.builder;
         Ok(builder.constant(if builder.declared_approximate { value.rounded_if_long() } else { value }))
     }
 
     fn name(&mut self) -> Parsed<Expr> {
+        if let Some(value) = self.call()? {
+            return Ok(value);
+        }
         let token = self.advance();
-        let name = token.text(self.text);
-        if let Some(known) = self.scope.get(name) {
-            return Ok(known);
+        if self.program().is_some() {
+            return self.name_in_script(token);
         }
-        let next = self.peek();
-        let applied = !next.starts_line && matches!(next.kind, Kind::Open | Kind::Name | Kind::Number);
-        match Function::named(name) {
-            Some(function) if applied && next.kind == Kind::Open => {
-                let argument = self.bracket()?;
-                at(token, self.apply(function, name, argument))
-            }
-            Some(_) if applied => refuse(token, format!("`{name}` needs brackets around its argument")),
-            _ if applied && Function::is_unsupported(name)
-                || next.attached && next.text(self.text) == "(" && self.scope.dialect == Dialect::Bertini =>
-            {
-                refuse(token, format!("{} is not among the functions sqrt, sin, cos and exp", quoted(name)))
-            }
-            _ => at(token, self.scope.resolve(name, token.offset())),
-        }
+        at(token, self.scope.resolve(token.text(self.text), token.offset()))
     }
 
-    fn apply(&mut self, function: Function, name: &str, argument: Expr) -> Checked<Expr> {
-        let Some(argument) = self.scope.builder.value(argument).cloned() else {
-            return Err(format!("`{name}` of an unknown is not a polynomial: it applies to constants only"));
-        };
-        let value = match function {
-            Function::Sqrt => return self.constant_power(&argument, &fraction(1, 2).into()),
-            Function::Sin => functions::sin(&argument)?,
-            Function::Cos => functions::cos(&argument)?,
-            Function::Exp => functions::exp(&argument)?,
-        };
-        self.scope.builder.approximate |= !argument.is_zero();
-        Ok(self.scope.builder.constant(value))
-    }
-
-    fn bracket(&mut self) -> Parsed<Expr> {
+    /// Steps into a bracket, and returns it.
+    pub fn open(&mut self) -> Parsed<Token> {
         let open = self.advance();
         if self.depth == limits::NESTING {
             return refuse(open, format!("brackets are nested over the limit of {} deep", limits::NESTING));
         }
         self.depth += 1;
+        Ok(open)
+    }
+
+    pub fn bracket(&mut self) -> Parsed<Expr> {
+        let open = self.open()?;
         let inside = self.expression()?;
         self.depth -= 1;
         self.close(open).map(|()| inside)

@@ -4,6 +4,7 @@ use super::doubts::{Doubts, check_double_minus};
 use super::lexer::{Kind, Token};
 use super::parser::{Parser, at, refuse};
 use super::scope::Dialect;
+use super::slips;
 use crate::formats::text::Parsed;
 use crate::poly::{GroupKind, System};
 
@@ -16,10 +17,14 @@ enum Declaration {
 }
 
 pub(super) fn read(text: &str, tokens: &[Token], context: Option<&System>) -> Parsed<System> {
-    let mut parser = Parser::new(text, tokens, Dialect::Plain);
+    let mut notices = Vec::new();
+    let unnumbered = slips::without_numbering(text, tokens, &mut notices);
+    let mut parser = Parser::new(text, unnumbered.as_deref().unwrap_or(tokens), Dialect::Plain);
+    parser.scope.notices = notices;
     parser.scope.expected =
         context.map(|system| system.variables.iter().chain(&system.parameters).cloned().collect());
     check_double_minus(&mut parser)?;
+    slips::check_percent(&mut parser)?;
     let statements = declarations(&mut parser)?;
     (parser.tokens, parser.position) = (&statements, 0);
     let list = opening_of_list(&mut parser);
@@ -52,6 +57,7 @@ pub(super) fn read(text: &str, tokens: &[Token], context: Option<&System>) -> Pa
     if let Some(open) = list {
         parser.close(open)?;
     }
+    slips::check_exponents(&mut parser);
     doubts.check_system(&mut parser.scope)?;
     parser.scope.into_system()
 }
@@ -142,7 +148,7 @@ fn opening_of_list(parser: &mut Parser) -> Option<Token> {
     }
     let mut depth = 0;
     let mut after = parser.tokens[start..].iter().skip_while(|token| {
-        depth += nesting(token);
+        depth += token.nesting();
         depth > 0
     });
     after.next();
@@ -157,12 +163,8 @@ fn opening_of_list(parser: &mut Parser) -> Option<Token> {
 fn has_separators(tokens: &[Token]) -> bool {
     let mut depth = 0;
     let mut outermost = tokens.iter().map_while(|token| {
-        depth += nesting(token);
+        depth += token.nesting();
         (depth >= 0).then_some((depth, token.kind))
     });
     outermost.any(|place| matches!(place, (0, Kind::Semicolon | Kind::Comma)))
-}
-
-fn nesting(token: &Token) -> isize {
-    isize::from(token.kind == Kind::Open) - isize::from(token.kind == Kind::Close)
 }

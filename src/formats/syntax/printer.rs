@@ -8,7 +8,7 @@ use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashSet;
 
 use super::scope::Dialect;
-use crate::poly::{Constant, Expr, GroupKind, Node, System};
+use crate::poly::{Constant, Expr, Function, GroupKind, Node, System};
 
 /// A repeated expression with more numbers and names than this is written once, as a definition.
 const REPEATED_MONOMIAL: usize = 16;
@@ -152,6 +152,25 @@ fn print_node(system: &System, expr: Expr, unit: &str, mut operand: impl FnMut(E
         }
         Node::Product(a, b) => {
             operand(*a).within(Form::Product).join("*", operand(*b).within(Form::Power), Form::Product)
+        }
+        Node::Applied(function, a) => {
+            let inside = operand(*a);
+            let (depth, size, has_sum) = (inside.depth + 2, inside.size + 1, inside.has_sum);
+            let (text, form) = match function {
+                Function::Reciprocal => (format!("(1/{})", inside.within(Form::Power)), Form::Atom),
+                Function::Root(index @ 3..) => {
+                    (format!("{}^(1/{index})", inside.within(Form::Atom)), Form::Power)
+                }
+                Function::Root(_) => (format!("sqrt({inside})"), Form::Atom),
+                Function::Sin => (format!("sin({inside})"), Form::Atom),
+                Function::Cos => (format!("cos({inside})"), Form::Atom),
+                Function::Exp => (format!("exp({inside})"), Form::Atom),
+                Function::Log => (format!("log({inside})"), Form::Atom),
+                Function::Asin => (format!("asin({inside})"), Form::Atom),
+                Function::Atan => (format!("atan({inside})"), Form::Atom),
+                Function::Abs => (format!("abs({inside})"), Form::Atom),
+            };
+            Printed { negative: false, text, form, depth, size, has_sum }
         }
         Node::Power(base, exponent) => {
             let exponent = Printed { text: exponent.to_string(), ..Printed::default() };

@@ -5,14 +5,17 @@ use std::cmp::Ordering;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::lists::Value;
+use super::script::Program;
 use crate::formats::text::{Fault, Parsed, quoted};
-use crate::poly::{Builder, Checked, Constant, Expr, GroupKind, System, functions, limits};
+use crate::poly::{Builder, Checked, Constant, Expr, GroupKind, Lifted, System, functions, limits};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Dialect {
     Plain,
     Phcpack,
     Bertini,
+    Script(Program),
     /// A single number, in which no unknown may appear.
     Value,
 }
@@ -24,6 +27,7 @@ impl Dialect {
             Dialect::Phcpack => &["I", "i"],
             Dialect::Bertini => &["I"],
             Dialect::Value => &["I", "im", "ii", "i", "j"],
+            Dialect::Script(program) => program.table().imaginary_units,
         }
     }
 
@@ -32,35 +36,12 @@ impl Dialect {
             Dialect::Plain | Dialect::Value => &["Pi", "pi", "π"],
             Dialect::Phcpack => &[],
             Dialect::Bertini => &["Pi"],
-        }
-    }
-}
-
-/// The functions that may be applied to constants.
-#[derive(Clone, Copy)]
-pub(super) enum Function {
-    Sqrt,
-    Sin,
-    Cos,
-    Exp,
-}
-
-impl Function {
-    pub fn named(name: &str) -> Option<Function> {
-        match name {
-            "sqrt" | "Sqrt" => Some(Function::Sqrt),
-            "sin" | "Sin" => Some(Function::Sin),
-            "cos" | "Cos" => Some(Function::Cos),
-            "exp" | "Exp" => Some(Function::Exp),
-            _ => None,
+            Dialect::Script(program) => program.table().names_of_pi,
         }
     }
 
-    /// Well-known functions, which must not be taken for an indexed variable or a factor.
-    pub fn is_unsupported(name: &str) -> bool {
-        const NAMES: &str = "abs arccos arcsin arctan acos asin atan conj conjugate cosh cot csc ln log sec \
-                             sinh tan tanh complex rational power subscript";
-        NAMES.split(' ').any(|known| known.eq_ignore_ascii_case(name))
+    fn names_of_e(self) -> &'static [&'static str] {
+        if let Dialect::Script(program) = self { program.table().names_of_e } else { &[] }
     }
 }
 
@@ -74,6 +55,19 @@ pub(super) struct Scope {
     pub dialect: Dialect,
     pub builder: Builder,
     meanings: FxHashMap<String, Expr>,
+    /// A script's names for what is not one expression, or for what could not be read.
+    pub others: FxHashMap<String, Parsed<Value>>,
+    /// The names of a script that have been used since they were last assigned.
+    pub used: FxHashSet<String>,
+    /// Whether a script has declared names, so that any other is a mistake.
+    pub is_closed: bool,
+    /// Whether Julia's `System` has been called, which says what the parameters are.
+    pub has_system: bool,
+    /// What a script's calls have named as the unknowns, and as the parameters.
+    pub unknowns: Option<Vec<usize>>,
+    pub given: Vec<usize>,
+    /// The values that a call has for those parameters, with their places.
+    pub given_values: Vec<(Expr, usize)>,
     /// The only names that may be undeclared, if the equations add to a known system.
     pub expected: Option<FxHashSet<String>>,
     /// In the order in which they were met.
@@ -95,6 +89,13 @@ impl Scope {
             dialect,
             builder: Builder::default(),
             meanings: FxHashMap::default(),
+            others: FxHashMap::default(),
+            used: FxHashSet::default(),
+            is_closed: false,
+            has_system: false,
+            unknowns: None,
+            given: Vec::new(),
+            given_values: Vec::new(),
             expected: None,
             variables: Vec::new(),
             undeclared: Vec::new(),
@@ -126,6 +127,9 @@ impl Scope {
         } else if let Some(pi) = among(self.dialect.names_of_pi()) {
             self.builder.approximate = true;
             (pi, functions::pi())
+        } else if let Some(e) = among(self.dialect.names_of_e()) {
+            self.builder.approximate = true;
+            (e, functions::exp(&Constant::integer(1))?)
         } else {
             return match self.dialect {
                 Dialect::Bertini => Err(format!("{} is not declared", quoted(name))),
@@ -133,7 +137,8 @@ impl Scope {
                 _ if expected == Some(false) => {
                     Err(format!("{} is not a variable of the first system", quoted(name)))
                 }
-                Dialect::Plain | Dialect::Phcpack => {
+                _ if self.is_closed => Err(format!("{} is not a variable, and has no value", quoted(name))),
+                Dialect::Plain | Dialect::Phcpack | Dialect::Script(_) => {
                     self.undeclared.push(Undeclared { variable: self.variables.len(), offset });
                     self.add_variable(name)
                 }
@@ -152,6 +157,14 @@ impl Scope {
             None => Ok(()),
             Some(_) => Err(format!("{} is already in use", quoted(name))),
         }
+    }
+
+    /// Frees a name, as a script may before it assigns to it again.
+    pub fn forget(&mut self, name: &str) {
+        let name = canonical(name);
+        self.meanings.remove(&*name);
+        self.others.remove(&*name);
+        self.used.remove(&*name);
     }
 
     /// Starts a group, and returns its position.
@@ -214,12 +227,16 @@ impl Scope {
         system.parameters = self.parameters;
         system.path_variable = self.path_variable;
         system.notices = self.notices;
+        if !system.is_polynomial() {
+            Lifted::checked(&system)
+                .map_err(|fault| Fault::new(self.equation_offsets[fault.equation], fault.cause))?;
+        }
         system
             .checked_for_homogeneity()
             .map_err(|fault| Fault::new(self.equation_offsets[fault.equation], fault.cause))
     }
 
-    fn add_variable(&mut self, name: &str) -> Checked<Expr> {
+    pub fn add_variable(&mut self, name: &str) -> Checked<Expr> {
         check_count(self.variables.len(), limits::VARIABLES, "variables")?;
         let variable = self.builder.variable(self.variables.len());
         self.variables.push(canonical(name).into_owned());
@@ -237,7 +254,7 @@ pub(in crate::formats) fn canonical(name: &str) -> Cow<'_, str> {
 }
 
 /// Runs of digits compare as numbers, so that x2 comes before x10.
-fn natural_order(a: &str, b: &str) -> Ordering {
+pub(super) fn natural_order(a: &str, b: &str) -> Ordering {
     let key = |name: &str| {
         let mut pieces: Vec<(char, u128)> = Vec::new();
         for c in name.chars() {

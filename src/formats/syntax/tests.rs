@@ -125,14 +125,22 @@ fn malformed_input_is_refused_at_its_place() {
         ("x >= 1", "1:3", "inequalities"),
         ("x + y\nx - y;", "2:1", "`;`"),
         ("x - 1 000", "1:7", "found `000`"),
-        ("sin(x)", "1:1", "`sin` of an unknown"),
-        ("Log[2] + x", "1:1", "not among the functions"),
-        ("1/x", "1:2", "only a constant"),
+        ("Log[x] + x", "1:1", "`Log` of an unknown"),
+        ("conj(x)", "1:1", "not among the functions"),
         ("x/(1 - 1)", "1:2", "by zero"),
-        ("x^0.5", "1:3", "`0.5`"),
-        ("x^-1", "1:3", "`-1`"),
-        ("x⁻¹", "1:2", "exponent"),
-        ("2^x", "1:3", "constant"),
+        ("y;\n1/(x - x)", "2:1", "by zero"),
+        ("2^x", "1:3", "in an exponent"),
+        ("x^pi", "1:3", "rational"),
+        ("x^0.3333", "1:3", "denominator"),
+        ("x - log(0)", "1:5", "no logarithm"),
+        ("sin(t) = y;\nt = y", "2:1", "`t` is both inside"),
+        ("cos(t/2)", "1:1", "whole multiples of `t`"),
+        ("cos(s*t); sin(s)", "1:1", "only be added"),
+        ("hom_variable_group x, y; x/y - 1", "1:26", "projective"),
+        ("diff(x^2, 2*x)", "1:1", "by a variable"),
+        ("det([[x, 1], [2]])", "1:1", "square"),
+        ("x(1)^2 - 1", "1:1", "`x[1]`"),
+        ("erf(x + 1)", "1:1", "not among the functions"),
         ("variable_group x, x; x", "1:19", "in use"),
         ("a + x; a := 2", "1:8", "in use"),
         ("hom_variable_group x, y;\nx - y;\nx*y - 1", "3:1", "not homogeneous in x, y"),
@@ -160,6 +168,9 @@ fn ambiguous_input_is_refused() {
         ("x^2 + y^2\n-1", "2:1", "continue"),
         ("Two circles\nx + y\nx - y", "1:1", "title"),
         ("xy - 1; x + y", "1:1", "`x*y`"),
+        ("y = 5% * x", "1:5", "`5%`"),
+        ("[0,5*x + y - 2, x - y]", "1:3", "`0,5`"),
+        ("re^2 - im^2 = 3; re*im = 2", "1:8", "imaginary unit"),
         ("x - 1,5", "1:6", "decimal comma"),
         ("x - 1,5*y; y", "1:6", "decimal comma"),
         ("[x - 1,5, y]", "1:7", "decimal comma"),
@@ -185,6 +196,15 @@ fn doubtful_readings_get_a_notice() {
         ("x--3", "two minus signs"),
         ("x - 2j", "`j` is read as a variable"),
         ("a + b; ab - 1; a - 2", "one variable"),
+        ("y = 5%\nx = y", "`5%`"),
+        ("x^2 = 2  (3)", "`(3)` is read as a factor"),
+        ("e0^2 + e1^2 = 5; e0 - 2e1", "`2e1`"),
+        ("πr^2 = 10", "`πr`"),
+        ("x^2 - E", "Euler"),
+        ("x2 - x", "`x^2`"),
+        ("x_{1} + x_1", "two variables"),
+        ("[x + 0,5*y, x - y]", "`0,5`"),
+        ("left = x + y; right = x - y", "`left`"),
         ("f1 = x + y; f2 = x - y", "labels"),
         ("variable_group x; x - y", "undeclared"),
         ("1\nx - 1;\nx + 1;", "line 3 is ignored"),
@@ -286,5 +306,177 @@ fn single_values() {
     assert_eq!(read_value(" -1/4 + 2j ").unwrap(), read_value("2*I - 0.25").unwrap());
     for bad in ["", "x", "1,5", "5%", "1 2", "1e400", "1/0", "1;"] {
         assert!(matches!(read_value(bad), Err(Error::Invalid(_))), "{bad}");
+    }
+}
+
+#[test]
+fn equation_numbers_are_skipped_and_coefficients_are_not() {
+    for text in [
+        "x + y = 3  (1)\nx - y = 1  (2)",
+        "4. x + y = 3\n5. x - y = 1",
+        "(2.9) x + y = 3;\n(2.10) x - y = 1;",
+        "1) x + y = 3\n2) x - y = 1",
+    ] {
+        assert_means(text, "x + y - 3; x - y - 1");
+        assert!(parse(text).notices.concat().contains("equation numbers"), "{text}");
+    }
+    assert_means("1. x + 3. y\n2. x - 1. y", "x + 3y; 2x - y");
+    assert_means("(1) x + (4) y\n(2) x - y", "x + 4y; 2x - y");
+    assert!(parse("x1 + x2 = y % a comment\nx1 = 2e1\ny = 3").notices.is_empty());
+}
+
+#[test]
+fn functions_of_constants_have_their_values() {
+    for (text, wanted) in [
+        ("tan(atan(1/2))", 0.5),
+        ("log(10) + ln(2) + log10(1000) + Log2[8]", 20f64.ln() + 6.0),
+        ("ArcSin[1/2] + 2*acos(-1/2) + arctan(-1)", 1.25 * std::f64::consts::PI),
+        ("sinh(1) + cosh(2) + tanh(3)", 1f64.sinh() + 2f64.cosh() + 3f64.tanh()),
+        ("asinh(2) + acosh(3) + atanh(1/4)", 2f64.asinh() + 3f64.acosh() + 0.25f64.atanh()),
+        ("abs(3 - 4*I) + abs(-2) + sec(1)*csc(1)*cot(1)", 7.0 + 1f64.sin().powi(-2)),
+        ("I*log(-1) + Rational(1, 4)", 0.25 - std::f64::consts::PI),
+    ] {
+        let value = read_value(text).unwrap();
+        assert!(value.is_real() && (value.to_c64().re - wanted).abs() < 1e-14, "{text}: {}", value.to_c64());
+    }
+}
+
+#[test]
+fn derivatives_and_determinants() {
+    assert_means(
+        "diff((x*y + 1)^3, x) + diff(x^2*y^2, x, y) - diff(x^4, x, 2)",
+        "3y*(x*y + 1)^2 + 4x*y - 12x^2",
+    );
+    assert_means(
+        "det([[x, 1, 0], [2, y, 3], [4, 5, x]]); det([x -y; 1 2])",
+        "x*(x*y - 15) - (2x - 12); 2x + y",
+    );
+    let point = Random::fixed().vector(2);
+    let at = |text: &str| parse(text).values_at(&point, &[])[0].value;
+    let wanted = at("-2x/(x^2 + y)^2 + 1/(2*sqrt(x)) + (1/3)*x^(-2/3)");
+    assert!((at("diff(1/(x^2 + y) + sqrt(x) + x^(1/3), x)") - wanted).norm() < 1e-13);
+    assert!((at("diff(tan(s)*cos(t), s, t)") - at("-sin(t)/cos(s)^2")).norm() < 1e-13);
+    let matrix = |size: usize| {
+        format!("det([{}])", vec![format!("[{}]", vec!["x"; size].join(", ")); size].join(", "))
+    };
+    assert_refused(&[
+        (&matrix(13), "1:1", "limit of 12 rows"),
+        (&vec![matrix(12); 30].join(";"), "1:", "limit"),
+        ("diff(sin(x), x, 10^9)", "1:1", "limit"),
+    ]);
+}
+
+#[test]
+fn quotients_roots_and_angles_read_back() {
+    for text in [
+        "3/(x - y)^2/x - 1/(-y) + (x/y)^-3 + 1/(2*x); 1/(1/x + 1)",
+        "sqrt(-x)^3 + (x*y)^(2/3) - y^-0.25 + 2*(x^(1/3))^(1/5); (x^2)^0.5",
+        "tan(a - 2*b + 0.3)^2 + sin(-a); cos(b + pi/4)",
+        "parameter p, q; x*p^q + abs(p) + acos(q)*tanh(p) + atan(1/p) + log10(q)",
+    ] {
+        assert_reads_back(&parse(text));
+    }
+}
+
+#[test]
+fn scripts_mean_their_equations() {
+    for text in [
+        "import sympy as sp\nv = sp.symbols('x0:2')\nc = [25, 3]\nprint(sp.solve([v[0]**2 + v[1]**2 - c[0], sp.Eq(c[1]*(v[0] - v[1]), 3)]))\nfor s in v: pass",
+        "In[1]:= c = {25, 3}; (* a (* nested *) comment *)\nIn[2]:= x /. NSolve[{x^2 + \\[Alpha]^2, 3 (x - \\[Alpha])} == {c[[1]], 3}, {x, \\[Alpha]}]",
+        "F = @(x) [x(1).^2 + x(2).^2 - ...\n 25\n 3*x(1) - 3*x(2) - 3];\nfsolve(F, [1 1])",
+        ">> syms x y\n>> e(1) = x^2 + y^2 == 25;\n>> solve(e(1), 3*x - 3*y == 3, x, y)",
+        "> f := x^2 + y^2 = 25: g := diff(3*x*(x/2 - y - 1), x):\n> solve({f, g});",
+        "using HomotopyContinuation\nn = 2\n@var x[1:n] r\nsolve(System([x[1]^2 + x[2]^2 - r; 3x[1] - 3x[2] - 3], parameters = [r]), target_parameters = [25])",
+        "ring R = 0, (x(1..2)), dp; matrix M[2][2] = x(1), -x(2), x(2), x(1); ideal I = det(M) - 25; ideal J = std(I), 3*x(1) - 3*x(2) - 3;",
+        "ring R = 0, (x, y), dp; ideal I = x2 + y2 - 25, 3x - 3y - 3;",
+        "kk = QQ\nR = kk[a..b, MonomialOrder => Lex]\nL = {a^2 + b^2 - 25, 3*a - 3*b - 3}\ndim ideal(L_0, L_1)",
+        "x, y\n0\nx^2 + y^2 - 25,\n3*x - 3*y - 3",
+        "\\begin{align} x_1^2 + x_{2}x_2 &= \\frac{50}2, \\label{a} \\\\ \\sqrt{9}\\left(x_1 - x_2\\right) &= 3. \\end{align}",
+    ] {
+        assert_means(text, "x^2 + y^2 - 25; 3*x - 3*y - 3");
+    }
+    let family = parse("syms x a unused\nsolve(x^2 == a, x)");
+    assert_eq!((family.variables(), family.parameters()), (&["x".to_string()][..], &["a".to_string()][..]));
+}
+
+#[test]
+fn what_a_script_would_have_to_run_is_refused() {
+    assert_refused(&[
+        ("from sympy import *\nx = Symbol('x')\nF = [x - 1]\nF.append(x)\nsolve(F)", "4:2", "methods"),
+        ("from sympy import *\nx = Symbol('x')\nr = len(x)\nsolve(x - r)", "3:5", "`len`"),
+        ("from sympy import *\nx = Symbol('x')\nsolve(x - 7//2)", "3:12", "`//`"),
+        ("from sympy import *\nx = Symbol('x')\nsolve(x - oo)", "3:11", "`oo`"),
+        ("from sympy import *\nx = Symbol('x')\nsolve(exp(x) - 2)", "3:7", "exponent"),
+        ("eq = x^2 == r; r = 5;\nSolve[eq, x]", "1:16", "after it is used"),
+        ("Solve[Table[x[i] == i, {i, 3}]]", "1:7", "Python"),
+        ("Solve[x^2 == 2 && x > 0, x]", "1:21", "`--where`"),
+        ("@var x[1:2]\nsolve(x .^ 2 .- 1)", "2:7", "arithmetic on lists"),
+        ("ring R = 0, (x, y), dp; ideal I = 2xy^2, x;", "1:36", "Singular raises"),
+        ("ring R = 0, (x), dp; ideal I = x; ideal J = x - 1;", "1:45", "several systems"),
+        ("ring R = 7, (x), dp; ideal I = x;", "1:1", "`7`"),
+        ("R = GF(9)[x]\nideal(x)", "1:1", "characteristic"),
+        ("x\n101\nx - 1", "2:1", "`101`"),
+        ("$x^10 = 1$", "1:3", "braces"),
+        ("$f(x) = x^2$", "1:2", "`f`"),
+        ("Solve this: $x = 1$", "1:1", "words"),
+        ("$\\int x = 1$", "1:2", "`\\int`"),
+    ]);
+}
+
+#[test]
+fn a_variable_may_be_named_like_a_word_of_a_script() {
+    for name in [
+        "RR", "CC", "QQ", "ideal", "ring", "solve", "using", "from", "det", "diff", "S", "N", "Eq", "sym",
+        "tan",
+    ] {
+        let system = parse(&format!("x = {name}*(x + y + 1)^2\n{name} - (x + y + 1)^3 = 2\ny = {name}"));
+        assert!(system.variables().contains(&name.into()) && system.equations.len() == 3, "{name}");
+        assert_reads_back(&system);
+    }
+}
+
+#[test]
+fn scripts_keep_the_rules_of_their_own_programs() {
+    for (text, plainly) in [
+        ("syms x\ni = 5;\nsolve(x == 3 + 1i + 2i^2 + i)", "x - 4 - I"),
+        ("syms x\na = 1;\ndisp(a), a = 2;\nsolve(x == a)", "x - 2"),
+        ("x = [1; 1];\nF = @(x) [x(1) - 4; x(2)];\nx = fsolve(F, x)", "x - 4; y"),
+        ("a = 2; Clear[a]; Solve[{a == 2e-1, e(e + 1) == 1/2e}]", "a - 2*e + 1; e^2 + e/2"),
+        ("Solve[x == Sin[30 Degree]]", "x - 1/2"),
+        ("a := 2: restart; solve(a^2 = 1);", "a^2 - 1"),
+        ("@var x[1:2, 1:2]\nsolve([x[2] - 2*x[2, 1]])", "-x"),
+        ("R = QQ[x]\nI = ideal(x - 1)\nend\nI = ideal(x)", "x - 1"),
+        (
+            "$x = y + 1 \\\\ &\\quad - 2z \\quad (1) \\\\ y + z \\\\ - 1 = 0 & (2)$",
+            "x - y - 1 + 2z; y + z - 1",
+        ),
+        ("$x = 2\\left\\{y + 1\\right\\}$ and $y = \\sin{(\\pi/2)} 3$", "x - 2y - 2; y - 3"),
+        ("x + y = 3 (1), x - y = 1 (2)", "x + y - 3; x - y - 1"),
+        ("(1)x + y = 3; (2)x - y = 1", "x + y - 3; x - y - 1"),
+    ] {
+        assert_means(text, plainly);
+    }
+    assert_refused(&[
+        ("ring r = 0, (x, y), dp; ideal i = x; ideal j = y; ideal k = i + j;", "1:61", "arithmetic on lists"),
+        ("ring r = 0, (x), ds; ideal i = x;", "1:1", "local"),
+        ("@var x y\nsolve([x^2y])", "2:11", "into the exponent"),
+        ("@var x[0:2]", "1:1", "starts at 1"),
+        ("a = 2; b := a + 1; a = 5; Solve[x == b]", "1:20", "after it is used"),
+        ("i = 1; Solve[x[i] == 2]", "1:14", "index"),
+        ("solve(x^2 = 2, x) mod 7;", "1:19", "`7`"),
+        ("Let $x = 1$", "1:1", "no equation"),
+        ("$x^2_1 = 4$", "1:5", "index"),
+        ("$x = 1/yz$", "1:9", "above or below"),
+        ("$x = \\sin\\pi/6$", "1:", "argument ends"),
+        ("$x = 2\\frac{1}{2}$", "1:7", "mixed number"),
+    ]);
+    for (text, notice) in [
+        ("Solve[x^2 == 4, x]\nNSolve[x^2 == 9, x]", "first call"),
+        ("solve(x^2 = 4, x) assuming x > 0;", "assumptions"),
+        ("x + y = 3 (a)\nx - y = 1 (b)", "`(a)`"),
+        ("y = x % 2\nx = 5", "remainder"),
+        ("x + y = 3, x - y = 1 for x", "`for`"),
+    ] {
+        assert!(parse(text).notices.concat().contains(notice), "{text}");
     }
 }

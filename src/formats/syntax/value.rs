@@ -28,7 +28,7 @@ pub(in crate::formats) fn evaluate(text: &str) -> Checked<Constant> {
     if text.contains(['#', '%']) {
         return Err("it is not a number".into());
     }
-    let tokens = lexer::tokens(text);
+    let tokens = lexer::tokens(text, Dialect::Value);
     match tokens[..] {
         [only, _] if only.kind == Kind::Number => return number::value(only.text(text)),
         [sign, size, _] if (sign.kind, size.kind) == (Kind::Minus, Kind::Number) => {

@@ -25,8 +25,8 @@ type Source = (usize, Option<usize>);
 pub(in crate::formats) struct Columns {
     sources: Vec<Source>,
     width: usize,
-    /// The headings of the other columns.
-    ignored: Vec<String>,
+    /// The other columns, with their headings.
+    ignored: Vec<(usize, String)>,
     /// The lines of text above the header.
     titles: Vec<usize>,
 }
@@ -87,6 +87,7 @@ impl Columns {
         if let Some((line, delimiter, mut columns)) = header {
             columns.titles = columns.titles_above(table, line, delimiter)?;
             table.start(line, delimiter);
+            table.is_one_column = columns.width == 1;
             return Ok(Some(columns));
         }
         if let Some((line, missing)) = closest {
@@ -104,8 +105,9 @@ impl Columns {
         Err(table.error(line, 1, format!("no header names the columns {}", listed(names.iter()))))
     }
 
-    /// What the user should know of what is not read. The columns headed as in `expected` need no mention.
-    pub fn notices(&self, file: &str, kind: &str, expected: &[&str]) -> Vec<String> {
+    /// What the user should know of what is not read. `others` says what becomes of the other columns.
+    /// Those headed as in `expected` need no mention.
+    pub fn notices(&self, file: &str, others: &str, expected: &[&str]) -> Vec<String> {
         let mut notices = Vec::new();
         match self.titles[..] {
             [] => {}
@@ -115,12 +117,9 @@ impl Columns {
             }
         }
         let ignored: Vec<_> =
-            self.ignored.iter().filter(|heading| !expected.contains(&heading.as_str())).collect();
+            self.other_headings().filter(|heading| !expected.contains(&heading.as_str())).collect();
         if !ignored.is_empty() {
-            notices.push(format!(
-                "{file}: columns that name no {kind} are ignored: {}",
-                listed(ignored.into_iter())
-            ));
+            notices.push(format!("{file}: columns that name no {others}: {}", listed(ignored.into_iter())));
         }
         notices
     }
@@ -178,6 +177,18 @@ impl Columns {
         self.sources.iter().map(value).collect()
     }
 
+    pub fn other_headings(&self) -> impl Iterator<Item = &String> {
+        self.ignored.iter().map(|own| &own.1)
+    }
+
+    /// A row's cells under the other headings.
+    pub fn other_cells(&self, record: &Record) -> Vec<String> {
+        self.ignored
+            .iter()
+            .map(|own| record.cells.get(own.0).map_or_else(String::new, |cell| cell.text.clone()))
+            .collect()
+    }
+
     /// The first column of the value at this position.
     pub fn column(&self, position: usize) -> usize {
         self.sources[position].0
@@ -188,7 +199,7 @@ impl Columns {
         let used: FxHashSet<_> = columns.used().collect();
         let others =
             header.cells.iter().enumerate().filter(|(k, cell)| !used.contains(k) && !cell.text.is_empty());
-        columns.ignored = others.map(|(_, cell)| cell.text.clone()).collect();
+        columns.ignored = others.map(|(index, cell)| (index, cell.text.clone())).collect();
         columns
     }
 

@@ -51,6 +51,8 @@ pub(super) struct Table<R> {
     /// Reading has reached the end, or has failed.
     finished: bool,
     delimiter: Delimiter,
+    /// Whether the header has one cell, and so shows no delimiter.
+    is_one_column: bool,
     marks: Marks,
 }
 
@@ -64,6 +66,7 @@ impl<R: Read> Table<R> {
             lines_read: 0,
             finished: false,
             delimiter: Delimiter::Comma,
+            is_one_column: false,
             marks: Marks::default(),
         };
         let mut bytes = 0;
@@ -106,7 +109,8 @@ impl<R: Read> Table<R> {
             return Err(self.error_at(record, index, format!("there is no value in column {}", index + 1)));
         };
         self.marks.observe(&cell.text);
-        let value = self.marks.value(&cell.text, self.delimiter);
+        let value =
+            self.marks.value(&cell.text, if self.is_one_column { Delimiter::Tab } else { self.delimiter });
         value.map_err(|cause| {
             self.error_at(record, index, format!("cannot read {}: {cause}", quoted(&cell.text)))
         })

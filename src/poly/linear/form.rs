@@ -25,7 +25,7 @@ impl System {
                     let Node::Variable(index) = expressions.node(*operand) else { break };
                     terms.push((Some(*index), signed(expressions.constant(*factor)?)));
                 }
-                Node::Parameter(_) | Node::Power(..) => break,
+                Node::Parameter(_) | Node::Power(..) | Node::Applied(..) => break,
             }
         }
         None

@@ -4,9 +4,6 @@
 //! turns, and `UGEN_TEST_FAMILIES`, as in `sparse,duffing`, leaves out all but those named.
 
 mod chemistry;
-#[allow(clippy::duplicate_mod)]
-#[path = "../known_roots/dice.rs"]
-mod dice;
 mod draws;
 mod dynamics;
 mod families;
@@ -23,7 +20,7 @@ use std::io::Write;
 use proptest::prelude::any;
 use ugen::{Complex64, Options, System};
 
-use dice::cases;
+use crate::known_roots::dice::{self, cases};
 use families::FAMILIES;
 use judge::{check_count, check_roots};
 use member::Member;

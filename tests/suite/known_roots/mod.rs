@@ -4,7 +4,7 @@
 //! each case that is not right, or is slow, shows as a line of tab-separated fields.
 
 mod compare;
-mod dice;
+pub mod dice;
 mod exact;
 mod features;
 mod mild;
