@@ -9,7 +9,9 @@ use super::rank::restore_regular;
 use crate::endgame::{Accuracy, Fate, Horizon, Policy};
 use crate::error::Result;
 use crate::homotopy::{Linear, Point, Precise, SliceTour};
-use crate::numeric::{C64, Cdd, Scalar, largest, largest_position, rough_reciprocal, size, widen_all};
+use crate::numeric::{
+    C64, Cdd, Random, Scalar, dot, largest, largest_position, rough_reciprocal, size, widen_all,
+};
 use crate::solve::books::Books;
 use crate::solve::problem::Problem;
 use crate::solve::run::Run;
@@ -58,11 +60,7 @@ pub(crate) fn homes(
     tolerance: Tolerance,
 ) -> Result<Vec<Home>> {
     if set.dimension == 0 || points.is_empty() {
-        let is_near =
-            |point: &Point| set.points.iter().any(|found| tolerance.holds(point, &found.point, 0.0));
-        return Ok(run
-            .tracker
-            .map(points, |point| if is_near(point) { Home::Inside } else { Home::Outside }));
+        return Ok(among_points(run, &set.points, points, tolerance));
     }
     let sheets = sheets(run, &problem.equations, slices, set)?;
     let is_covered = sheets.iter().map(|sheet| sheet.points.len()).sum::<usize>() == set.points.len();
@@ -101,6 +99,32 @@ pub(crate) fn homes(
         open.into_iter().for_each(|index| homes[index] = Home::Unknown);
     }
     Ok(homes)
+}
+
+/// Only the points that are near along one direction are compared.
+fn among_points(run: &Run, known: &[Found], points: &[&Point], tolerance: Tolerance) -> Vec<Home> {
+    let direction = Random::fixed().vector(points.first().map_or(0, |point| point.len()));
+    let key = |point: &[C64]| (dot(&direction, point) * rough_reciprocal(point[0])).re;
+    let mut sorted: Vec<_> = known.iter().map(|found| (key(&found.point), &found.point)).collect();
+    sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (are_finite, length) =
+        (sorted.iter().all(|own| own.0.is_finite()), direction.iter().map(|c| c.norm()).sum::<f64>());
+    run.tracker.map(points, |point| {
+        let (own, mut near) = (key(point), &sorted[..]);
+        if let Tolerance::Affine(tolerance) = tolerance
+            && are_finite
+            && own.is_finite()
+        {
+            let reach = 2.0 * length * (tolerance + DOUBLE_ERROR) / size(point[0]);
+            near = &near[near.partition_point(|other| other.0 < own - reach)..];
+            near = &near[..near.partition_point(|other| other.0 <= own + reach)];
+        }
+        if near.iter().any(|other| tolerance.holds(point, other.1, 0.0)) {
+            Home::Inside
+        } else {
+            Home::Outside
+        }
+    })
 }
 
 fn move_through(

@@ -310,3 +310,20 @@ fn close_circles_are_two_components() {
         assert!(result.complete && shapes(&result) == [(1, 2); 2], "seed {seed}");
     }
 }
+
+#[test]
+fn each_isolated_solution_is_a_member_within_the_tolerance_and_not_beyond() {
+    let folder = Folder::with(&[("f.txt", &crate::support::family("katsura 7"))]);
+    let mut result = folder.json("solve f.txt --output f.json");
+    for (shift, is_member) in [(1e-9, true), (1e-6, false)] {
+        for solution in result["solutions"].as_array_mut().unwrap() {
+            solution["x"][1][0] = (solution["x"][1][0].as_f64().unwrap() + shift).into();
+        }
+        folder.write("moved.json", result.to_string());
+        let answers = folder.json("member f.json moved.json");
+        assert_eq!(
+            answers["points"].as_array().unwrap().iter().filter(|own| own["isolated"] == is_member).count(),
+            128
+        );
+    }
+}
