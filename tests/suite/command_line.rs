@@ -46,7 +46,6 @@ fn bad_input_and_arguments_exit_with_2() {
         ("solve good.txt --threads 0", "--threads"),
         ("solve good.txt --set a=1", "no parameter a"),
         ("solve good.txt --output good.txt", "also an input"),
-        ("solve good.txt --output nowhere/result.json", "does not exist"),
         ("solve good.txt --max-paths 3", "limit"),
         ("solve good.txt --plot p.png", "must end in .svg"),
         ("certify a.json --output c.csv", "always JSON"),

@@ -313,7 +313,7 @@ fn close_circles_are_two_components() {
 
 #[test]
 fn each_isolated_solution_is_a_member_within_the_tolerance_and_not_beyond() {
-    let folder = Folder::with(&[("f.txt", &crate::support::family("katsura 7"))]);
+    let folder = Folder::with(&[("f.txt", &family("katsura 7"))]);
     let mut result = folder.json("solve f.txt --output f.json");
     for (shift, is_member) in [(1e-9, true), (1e-6, false)] {
         for solution in result["solutions"].as_array_mut().unwrap() {

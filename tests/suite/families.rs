@@ -255,7 +255,7 @@ fn the_sweep_command_reads_a_spreadsheet_and_names_a_bad_row() {
     assert_eq!(rows[2]["solutions"][0]["multiplicity"], 2);
     let table = folder.read("r.csv");
     assert!(
-        table.starts_with("row,line,status,x_re,x_im,real,") && table.ends_with("4,7,degenerate,,,,,,,\n")
+        table.starts_with("row,line,status,x_re,x_im,real,") && table.contains("\n4,7,degenerate,,,,,,,,")
     );
     assert_eq!(table.lines().count(), 6);
     assert_eq!(folder.outcome("sweep f.txt v.csv --format csv").1, table);

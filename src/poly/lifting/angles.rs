@@ -1,11 +1,14 @@
 //! Angles: the combinations of them that `sin` and `cos` may take, and the way back from those two.
 
 use std::collections::BTreeMap;
+use std::f64::consts::PI;
 
 use num_traits::Signed;
 
 use crate::numeric::C64;
 use crate::poly::{Builder, Checked, Constant, Expr, Node, functions};
+
+const ROUNDING: f64 = 1e-12;
 
 /// Multiples of variables, plus a part that has none.
 #[derive(Clone)]
@@ -84,7 +87,9 @@ impl Turn {
 /// For `a + ib`, the real parts of the two are `cosh b` times `cos a` and `sin a`, and the imaginary parts
 /// are `sinh b` times `-sin a` and `cos a`. So nothing cancels.
 pub(super) fn angle_of(cosine: C64, sine: C64) -> C64 {
-    let real = (sine.re + 0.0).atan2(cosine.re);
+    let real = sine.re.atan2(cosine.re);
+    // Rounding would otherwise choose between the two ends of the turn.
+    let real = if real < ROUNDING - PI { PI } else { real + 0.0 };
     C64::new(real, (sine.im * real.cos() - cosine.im * real.sin()).asinh() + 0.0)
 }
 

@@ -49,5 +49,5 @@ fn an_angle_keeps_the_digits_of_a_small_part_and_of_a_large_one() {
             assert!((found.im - angle.im).abs() <= 1e-14 * angle.im.abs(), "{found}");
         }
     }
-    assert_eq!(angles::angle_of(-C64::ONE, C64::new(-0.0, 0.0)), std::f64::consts::PI.into());
+    assert_eq!(angles::angle_of(-C64::ONE, C64::new(-1e-15, 0.0)), std::f64::consts::PI.into());
 }
