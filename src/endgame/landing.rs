@@ -8,7 +8,7 @@ use super::{End, Fate, Policy};
 use crate::backend::{Action, Order, Precision, Report, Stored, cpu};
 use crate::error::Result;
 use crate::homotopy::Form;
-use crate::numeric::{Cdd, narrow, prefetch_ahead, size};
+use crate::numeric::{Cdd, Random, narrow, prefetch_ahead, size, widen};
 use crate::track::Batch;
 use crate::track::drive::{Controller, Next, Time, Waypoint};
 use crate::track::thresholds::*;
@@ -95,8 +95,17 @@ impl Batch<'_> {
     /// Records the ends that are well conditioned once each coordinate and each equation is measured against
     /// its own size, and returns the rest.
     fn land_in_torus(&self, from: Vec<Waypoint>, ends: &mut Ends) -> Result<Vec<Waypoint>> {
+        // Where two factors of an equation are both within their rounding of zero, a singular point looks
+        // regular by that measure. Only a regular one draws Newton's method back from nearby.
+        let turns = Random::fixed().vector(from.first().map_or(0, |waypoint| waypoint.point.len()));
+        let nudged = |waypoint: &Waypoint| {
+            let point =
+                waypoint.point.iter().zip(&turns).map(|(&x, turn)| widen(narrow(x) * (1.0 + NUDGE * turn)));
+            Waypoint { point: point.collect(), ..*waypoint }
+        };
+        let nearby: Vec<_> = from.iter().map(nudged).collect();
         let (roots, mut rest) =
-            (self.on_host(&Newton { floor: RELATIVE }, Precision::Double, &from)?, Vec::new());
+            (self.on_host(&Newton { floor: RELATIVE }, Precision::Double, &nearby)?, Vec::new());
         for (waypoint, root) in from.into_iter().zip(roots) {
             let is_accurate = |(root, condition): &(Vec<Cdd>, f64)| {
                 root.iter().all(|&x| *condition < MOST_DOUBLE_CONDITION * size(narrow(x)))

@@ -119,6 +119,8 @@ pub(crate) const CHECKING_BUDGET: f64 = 3e8;
 /// What the exact count may spend on an answer that is believed, and on one in doubt.
 pub(crate) const CHECKING_COUNT: f64 = 5e7;
 pub(crate) const DECIDING_COUNT: f64 = 2e9;
+/// A relative move that is far above the rounding of `f64`, and that a root which `f64` can give recovers from.
+pub(crate) const NUDGE: f64 = 1e-7;
 /// About what it takes to follow a path to its end in double-double.
 pub(crate) const OPEN_PATH: f64 = 2e6;
 /// The least that a count costs for each pair of roots and each variable. A hopeless one is not started.

@@ -107,3 +107,12 @@ fn a_sweep_solves_a_sparse_family() {
     );
     assert!(folder.read("generic.json").contains("\"polyhedral\""));
 }
+
+#[test]
+fn a_point_of_a_curve_is_not_taken_for_a_regular_root_beside_it() {
+    let curve = "(-2*x^2 - 2*(y - 1*x) + 7.32000049e2/49)";
+    let text =
+        format!("{curve}*(x - 13/7)^2*(x - 17/7)^4*((x + 18/7)^2 + 3.24e-74/49); {curve}*(y - 1*x - 11/7)");
+    let result = solve_with(&text, &cpu(2118));
+    assert_eq!((result.solutions.len(), shapes(&result)), (4, vec![(1, 2)]));
+}
