@@ -26,7 +26,7 @@ pub(in crate::formats::syntax) struct Table {
     pub quotes: &'static str,
     /// What makes the rest of its line, with the line's end, a space.
     pub continuation: Option<&'static str>,
-    /// What a session shows before each input.
+    /// What the program shows before each line of input.
     pub prompt: [&'static str; 2],
     /// The usual names of modules, which may stand before a function's.
     pub modules: Words,
