@@ -71,14 +71,14 @@ pub(crate) fn settle<A: Answer>(
     if first.meets_bound {
         return Ok((answer, Ok(Basis::Bound)));
     }
-    let (least, full) = (first.input.least_horizon(), first.input.full_horizon());
-    let is_believed = least == Horizon::ORDINARY && !first.has_doubts;
+    let is_believed = first.input.least_horizon() == Horizon::ORDINARY && !first.has_doubts;
     let count =
         counter.count(tracker, first.regular, if is_believed { CHECKING_COUNT } else { DECIDING_COUNT })?;
     policy.roots = count.filter(|count| count.dimension == Some(0)).map(|count| count.degree);
     let (mut repeats, mut fullest) = (0, None::<A>);
     loop {
         let (tally, horizon) = (answer.tally(), policy.horizon);
+        let (least, full) = (tally.input.least_horizon(), tally.input.full_horizon());
         let counted = count.map_or(Ok(false), |count| compare(count, &tally));
         let needed = match counted {
             Ok(true) if tally.has_singular_zeros => Horizon { far: 0, ..least },

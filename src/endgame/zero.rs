@@ -41,6 +41,12 @@ impl InputSize {
         Horizon { near, far: near.max(self.range as u32 * self.degree.clamp(2, MOST_POWER)) }
     }
 
+    /// Distances are relative to a root's size, so a singular root of so many bits can hide a neighbour
+    /// as well as so many more digits can.
+    pub fn with_singular_root(self, bits: f64) -> InputSize {
+        InputSize { digits: self.digits + if bits > ORDINARY_SIZE { bits } else { 0.0 }, ..self }
+    }
+
     /// What it gets where that is cheap: powers can multiply a coincidence by the degree.
     pub fn full_horizon(self) -> Horizon {
         let (bits, most) = (self.digits + self.range, -f64::from(f64::MIN_EXP));

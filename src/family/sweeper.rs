@@ -14,7 +14,7 @@ use crate::solve::digits::{digits_for, singular_digits};
 use crate::solve::lifted::{DECIDING_DIGITS, OTHER_BRANCHES};
 use crate::solve::report::{Describer, LACKS_DIGITS, remove_flawed};
 use crate::solve::run::Run;
-use crate::solve::witness::Found;
+use crate::solve::witness::{Found, singular_size};
 use crate::solve::{Backend, Options, PathCounts, Solution};
 
 /// The parameters' units are chosen from this many rows at the start.
@@ -209,11 +209,13 @@ impl Base {
         {
             let (mut own, mut paths) = arrival.conclude(count);
             if own.iter().filter(|found| !found.is_singular).count() < count {
-                let asked = run.options.digits.map_or(0, |digits| digits_for(digits, horizon(row)));
+                let size = singular_size(family.space(), &own);
+                let horizon = family.input_for(&exact(row)).with_singular_root(size).least_horizon();
+                let asked = run.options.digits.map_or(0, |digits| digits_for(digits, horizon));
                 let digits = singular_digits(&family.problem, &own, None).max(asked);
-                if paths.failed > 0 || digits > 0 || horizon(row) != Horizon::ORDINARY {
+                if paths.failed > 0 || digits > 0 || horizon != Horizon::ORDINARY {
                     run.tracker.budget.renew();
-                    let (policy, before) = (Policy { digits, ..Policy::swift(horizon(row)) }, paths);
+                    let (policy, before) = (Policy { digits, ..Policy::swift(horizon) }, paths);
                     for arrival in
                         family.carry(run, &self.fibre, &targets[row..=row], Some(&|_| exact(row)), policy)?
                     {

@@ -3,7 +3,7 @@
 use super::books::Books;
 use super::digits::{parting_digits, singular_digits};
 use super::problem::Problem;
-use super::witness::{Found, Variety};
+use super::witness::{Found, Variety, singular_size};
 use crate::count::bezout_number;
 use crate::endgame::{Answer, Tally, clusters};
 use crate::numeric::C64;
@@ -62,7 +62,7 @@ impl Solved {
             is_exhaustive: books.omitted.is_empty(),
             meets_bound,
             has_doubts: !books.doubts.is_empty(),
-            input: problem.input,
+            input: problem.input.with_singular_root(singular_size(problem.space(), isolated)),
             has_singular_zeros: singular().any(has_zero),
             singular_digits: singular_digits(&problem, isolated, digits),
             parting_digits: parting_digits(&problem),

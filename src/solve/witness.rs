@@ -1,7 +1,10 @@
 //! Witness sets, and the solution set that they make up.
 
+use std::ops::Range;
+
 use crate::endgame::{End, Fate, clusters};
 use crate::homotopy::{Equations, Linear, Point, Space};
+use crate::numeric::{Scalar, largest};
 
 /// A variety cut down to points: the first `rows` rows of the equations, and slices.
 #[derive(Clone, Copy)]
@@ -27,6 +30,21 @@ impl From<End> for Found {
     fn from(End { fate, point, error, condition, .. }: End) -> Self {
         Found { point, error, condition, is_singular: fate != Fate::Regular, multiplicity: 1, digits: None }
     }
+}
+
+/// The binary logarithm of the largest affine coordinate of a singular point, and at least zero.
+pub(crate) fn singular_size(space: &Space, found: &[Found]) -> f64 {
+    let size = |point: &Point, index: usize| match &point.precise {
+        Some(precise) => precise.x[index].rough_log_size(),
+        None => point[index].norm().log2(),
+    };
+    let sizes = found.iter().filter(|found| found.is_singular).flat_map(|Found { point, .. }| {
+        let of = move |group: &Range<usize>| {
+            largest(group.clone().map(|index| size(point, index))) - size(point, group.start)
+        };
+        space.groups.iter().map(of)
+    });
+    sizes.filter(|size| size.is_finite()).fold(0.0, f64::max)
 }
 
 /// Keeps the first of each cluster of equal points, after `absorb` has shown it the others.

@@ -160,3 +160,10 @@ fn a_limit_on_a_double_line_far_from_the_origin_is_not_listed() {
     let text = format!("({x} + 2)*({x} + 16/7)^2*({x} + 17/7); {plane}*({y} + 6/7); {plane}*(z - 8/7)^2");
     assert_eq!(multiplicities(&text, 21239), (vec![2, 2, 4], vec![(1, 3)]));
 }
+
+#[test]
+fn a_huge_multiple_root_does_not_swallow_a_neighbour_at_an_ordinary_distance() {
+    let (first, y) = ("(x + 1.9e-44/7)*(x + 1.1e-29/7)*(x - 1.2e57/7)", "y - 3*x - 3*x*x");
+    let text = format!("{first}; ({y} + 19/7)*({y} + 9/7)^3 - x*{first}");
+    assert_eq!(multiplicities(&text, 1), (vec![1, 1, 1, 3, 3, 3], vec![]));
+}
