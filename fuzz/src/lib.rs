@@ -35,7 +35,7 @@ pub fn points(bytes: &[u8]) {
 }
 
 pub fn table(bytes: &[u8]) {
-    if let Ok(rows) = formats::values::Rows::new(bytes, "input", &["a".into(), "b".into()]) {
+    if let Ok(rows) = formats::values::ValueTable::new(bytes, "input", &["a".into(), "b".into()]) {
         let rows: Vec<_> = rows.flatten().collect();
         assert!(rows.iter().all(|row| row.values.len() == 2) && rows.is_sorted_by(|a, b| a.line < b.line));
     }

@@ -1,6 +1,7 @@
 //! The steppers, and the interfaces through which the tracker drives them.
 
 pub(crate) mod cpu;
+pub(crate) mod devices;
 mod factors;
 pub(crate) mod gpu;
 mod newton;

@@ -10,18 +10,24 @@ use crate::numeric::C64;
 
 const FORMAT: u32 = 1;
 
+/// What is proved of a list of points.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Certificate {
+#[non_exhaustive]
+pub struct Certificate {
     format: u32,
+    /// The names of the coordinates.
     pub variables: Vec<String>,
     /// The points whose box holds exactly one root.
     pub certified: usize,
     /// The certified points whose boxes are disjoint. The next two count among these.
     pub distinct: usize,
+    /// The roots that are proved real.
     pub real: usize,
+    /// The roots that are proved not real.
     pub nonreal: usize,
+    /// A bound on the number of isolated roots, by the degrees.
     pub bezout_bound: Option<u64>,
-    /// With the origin added to each support.
+    /// The bound by the monomials, with the origin added to each support.
     pub mixed_volume: Option<u64>,
     /// Whether the distinct roots are proved to be all the isolated ones.
     pub complete: bool,
@@ -29,22 +35,28 @@ pub(crate) struct Certificate {
     pub approximate: bool,
     /// Why some points are not certified as distinct roots. Empty if all are.
     pub reasons: Vec<String>,
+    /// What is proved of each point.
     pub points: Vec<Proof>,
 }
 
 /// What is proved of one listed point.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Proof {
+#[non_exhaustive]
+pub struct Proof {
+    /// Whether the point is certified, or why not.
     pub verdict: Verdict,
+    /// Whether the root is real, if that is proved either way.
     pub real: Option<bool>,
     /// The box is a closed disc for each coordinate.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub center: Vec<C64>,
+    /// The radius of each disc.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub radius: Vec<f64>,
     /// The box in decimals, in place of `center` and `radius` where doubles cannot state it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub precise_center: Vec<[String; 2]>,
+    /// The radius of each of those discs.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub precise_radius: Vec<String>,
     /// Holds the box in decimals.
@@ -55,14 +67,22 @@ pub(crate) struct Proof {
     pub overlaps: Option<usize>,
 }
 
+/// The outcome for one point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Verdict {
+#[non_exhaustive]
+pub enum Verdict {
+    /// Its box holds exactly one root, and meets no earlier box.
     Certified,
+    /// Its box holds exactly one root, and overlaps an earlier one.
     Duplicate,
+    /// There is no root near it.
     NotARoot,
+    /// It is singular, not close to a root, or has too few digits.
     Unproved,
+    /// The equations' values are out of range.
     Overflow,
+    /// There are not as many equations as unknowns.
     NotSquare,
 }
 

@@ -1,6 +1,7 @@
 //! Proofs for a system with quotients, roots or angles, from those for the polynomial one that stands in for it.
 
 use std::f64::consts::PI;
+use std::sync::atomic::AtomicBool;
 
 use super::bounds::Bounds;
 use super::certificate::{Proof, Verdict};
@@ -12,7 +13,7 @@ use crate::poly::{Added, Lifted};
 /// Covers the rounding of the few operations and elementary functions here, each right to a few units.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
 
-pub(super) fn certify(lifted: &Lifted, points: &[Listed]) -> Result<Certificate> {
+pub(super) fn certify(lifted: &Lifted, points: &[Listed], cancelled: &AtomicBool) -> Result<Certificate> {
     let (written, system) = (&lifted.written, &lifted.system);
     if let Some(name) = written.parameters.first() {
         return Err(Error::Invalid(format!("cannot certify: the parameter `{name}` has no value")));
@@ -20,8 +21,11 @@ pub(super) fn certify(lifted: &Lifted, points: &[Listed]) -> Result<Certificate>
     let finite =
         |x: Vec<C64>| x.into_iter().map(|own| if own.is_finite() { own } else { f64::MAX.into() }).collect();
     let over: Vec<Vec<C64>> = points.iter().map(|point| finite(lifted.point_over(point.x, &[]))).collect();
-    let whole =
-        super::certify(system, &over.iter().map(|x| Listed { x, precise: None }).collect::<Vec<_>>())?;
+    let whole = super::prove_all(
+        system,
+        &over.iter().map(|x| Listed { x, precise: None }).collect::<Vec<_>>(),
+        cancelled,
+    )?;
     let bounds = Bounds { bezout: whole.bezout_bound, mixed_volume: whole.mixed_volume };
     let proofs = whole.points.into_iter().map(|proof| match proof.verdict {
         Verdict::Certified | Verdict::Duplicate => {

@@ -25,27 +25,73 @@ mod tests;
 mod twofold;
 mod wide;
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use rayon::prelude::*;
 
 use ball::Ball;
 use bounds::Bounds;
-pub(crate) use certificate::Certificate;
-use certificate::{Proof, Verdict};
+pub use certificate::{Certificate, Proof, Verdict};
 use circuit::Circuit;
-pub(crate) use listed::Listed;
-pub(crate) use saved::read_claims;
+use listed::Listed;
 
 use crate::error::{Error, Result};
+use crate::numeric::C64;
 use crate::poly::{GroupKind, Lifted, System};
+use crate::solve::{Options, Solution, complex_points};
 
 /// The precision from which coefficients are rounded to two doubles.
 const COEFFICIENT_BITS: u32 = 192;
 
+/// Proves that solutions are near distinct simple roots of a system, and which of those are real.
+///
+/// Of the options, only the threads and [`Options::cancel_on`] count.
+///
+/// ```
+/// let (system, options) = ("x^2 + y^2 = 25; x - y = 1".parse()?, ugen::Options::default());
+/// let result = ugen::solve(&system, &options)?;
+/// let certificate = ugen::certify(&system, &result.solutions, &options)?;
+/// assert_eq!((certificate.distinct, certificate.real, certificate.complete), (2, 2, true));
+/// # Ok::<(), ugen::Error>(())
+/// ```
+pub fn certify(system: &System, solutions: &[Solution], options: &Options) -> Result<Certificate> {
+    let listed = solutions.iter().map(|own| Listed { x: &own.x, precise: own.precise.as_deref() });
+    on_threads(system, listed.collect(), options)
+}
+
+/// The same as [`certify`], for points from anywhere. Each must be right to about eight digits.
+pub fn certify_points(
+    system: &System,
+    points: impl IntoIterator<Item: IntoIterator<Item: Into<C64>>>,
+    options: &Options,
+) -> Result<Certificate> {
+    on_threads(system, complex_points(points).iter().map(|x| Listed { x, precise: None }).collect(), options)
+}
+
+/// The same as [`certify`], for the JSON of a result or a generic solution. Only its equations and its
+/// points are read, so none of its claims is trusted.
+pub fn certify_json(json: &[u8], options: &Options) -> Result<Certificate> {
+    certify_file(json, "<result>", options)
+}
+
+/// `name` is the file's name in messages.
+pub(crate) fn certify_file(json: impl AsRef<[u8]>, name: &str, options: &Options) -> Result<Certificate> {
+    let (system, points) = saved::read_claims(json.as_ref(), name)?;
+    drop(json);
+    on_threads(&system, points.iter().map(|point| point.listed()).collect(), options)
+}
+
+fn on_threads(system: &System, points: Vec<Listed>, options: &Options) -> Result<Certificate> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build();
+    let pool = pool.map_err(|error| Error::Device(format!("cannot start the threads: {error}")))?;
+    pool.install(|| prove_all(system, &points, &options.monitor.cancelled))
+}
+
 /// Runs on the threads of the current rayon pool. The answer does not depend on their number.
-pub(crate) fn certify(system: &System, points: &[Listed]) -> Result<Certificate> {
+fn prove_all(system: &System, points: &[Listed], cancelled: &AtomicBool) -> Result<Certificate> {
     let fit_doubles = check_points(system, points)?;
     if let Some(lifted) = Lifted::of(system)? {
-        return lifted::certify(&lifted, points);
+        return lifted::certify(&lifted, points, cancelled);
     }
     let circuit = &Circuit::new(system)?;
     let projective = system.groups.iter().filter(|group| group.kind == GroupKind::Projective);
@@ -58,11 +104,11 @@ pub(crate) fn certify(system: &System, points: &[Listed]) -> Result<Certificate>
             vec![Proof::none(Verdict::NotSquare); points.len()],
         ));
     }
-    let mut proofs = prove_in_doubles(system, circuit, points);
+    let mut proofs = prove_in_doubles(system, circuit, points, cancelled)?;
     for (proof, _) in proofs.iter_mut().zip(fit_doubles).filter(|(_, fits)| !fits) {
         *proof = Proof::none(Verdict::Overflow);
     }
-    for (later, earlier) in prove_the_rest(system, circuit, points, &mut proofs) {
+    for (later, earlier) in prove_the_rest(system, circuit, points, &mut proofs, cancelled)? {
         (proofs[later].verdict, proofs[later].overlaps) = (Verdict::Duplicate, Some(earlier));
     }
     let distinct = proofs.iter().filter(|proof| proof.verdict == Verdict::Certified).count();
@@ -79,12 +125,18 @@ fn check_points(system: &System, points: &[Listed]) -> Result<Vec<bool>> {
     (1..).zip(checks).map(|(number, check)| check.map_err(|fault| refuse(number, fault))).collect()
 }
 
-fn prove_in_doubles(system: &System, circuit: &Circuit, points: &[Listed]) -> Vec<Proof> {
+fn prove_in_doubles(
+    system: &System,
+    circuit: &Circuit,
+    points: &[Listed],
+    cancelled: &AtomicBool,
+) -> Result<Vec<Proof>> {
     let constants = circuit::constants(system, COEFFICIENT_BITS);
     let constants: &Vec<_> = &constants.iter().map(|ball| Ball::around(pulp::Scalar, ball)).collect();
     let batch = (points.len() / (8 * rayon::current_num_threads())).clamp(1, 1024).next_multiple_of(8);
     let prove = |points| pulp::Arch::new().dispatch(prove::Batch { system, circuit, constants, points });
-    points.par_chunks(batch).flat_map_iter(prove).collect()
+    let proofs = points.par_chunks(batch).filter(|_| !cancelled.load(Relaxed)).flat_map_iter(prove).collect();
+    if cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(proofs) }
 }
 
 /// Gives more precision, once, to each point that is unproved, of undecided reality, or in a box that
@@ -94,7 +146,8 @@ fn prove_the_rest(
     circuit: &Circuit,
     points: &[Listed],
     proofs: &mut [Proof],
-) -> Vec<(usize, usize)> {
+    cancelled: &AtomicBool,
+) -> Result<Vec<(usize, usize)>> {
     let prover = precise::Prover::new(system, circuit);
     let is_open = |proof: &Proof| proof.real.is_none() && proof.verdict != Verdict::NotARoot;
     let mut open: Vec<_> = (0..proofs.len()).filter(|&k| is_open(&proofs[k])).collect();
@@ -102,11 +155,16 @@ fn prove_the_rest(
     loop {
         open.iter().for_each(|&k| tried[k] = true);
         let prove = |&k: &usize| Some((k, prover.prove(points[k].start(system).ok()?)?));
-        for (k, proof) in open.par_iter().filter_map(prove).collect::<Vec<_>>() {
+        for (k, proof) in
+            open.par_iter().filter(|_| !cancelled.load(Relaxed)).filter_map(prove).collect::<Vec<_>>()
+        {
             let merit = |proof: &Proof| (proof.verdict == Verdict::Certified, proof.real.is_some());
             if merit(&proof) >= merit(&proofs[k]) {
                 proofs[k] = proof;
             }
+        }
+        if cancelled.load(Relaxed) {
+            return Err(Error::Cancelled);
         }
         let overlaps = distinct::overlaps(system, proofs);
         open =
@@ -114,7 +172,7 @@ fn prove_the_rest(
         open.sort_unstable();
         open.dedup();
         if open.is_empty() {
-            return overlaps;
+            return Ok(overlaps);
         }
     }
 }

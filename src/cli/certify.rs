@@ -4,11 +4,10 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::output::json_path;
-use super::summary::counted;
 use super::{Outcome, files, tell};
-use crate::certify::{Certificate, Listed, certify, read_claims};
-use crate::error::{Error, Result};
-use crate::poly::System;
+use crate::certify::{Certificate, certify_file};
+use crate::display::summary::counted;
+use crate::error::Result;
 
 /// Prove that the points of a saved result are distinct simple roots, and which are real
 #[derive(clap::Args)]
@@ -37,26 +36,15 @@ The exit status is 3 unless every listed point is certified as a root of its own
 pub(super) fn run(args: Args) -> Result<Outcome> {
     files::check(&[&args.result], &[files::output_file(&args.output)])?;
     let bytes = files::read(&args.result, usize::MAX)?;
-    let (system, points) = read_claims(&bytes, &files::name_of(&args.result))?;
-    drop(bytes);
-    let certificate =
-        prove(&system, points.iter().map(|point| point.listed()), args.threads.map_or(0, usize::from))?;
+    let options = crate::Options::default().threads(args.threads.map_or(0, usize::from));
+    let certificate = certify_file(bytes, &files::name_of(&args.result), &options)?;
+    tell_reasons(&certificate);
     files::send_json(&certificate, args.json, &args.output, |out| write_summary(out, &certificate))?;
     Ok(Outcome::complete_if(certificate.reasons.is_empty()))
 }
 
-/// Also tells the user why any point is not certified. Zero threads means one for each core.
-pub(super) fn prove<'a>(
-    system: &System,
-    points: impl Iterator<Item = Listed<'a>>,
-    threads: usize,
-) -> Result<Certificate> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    let pool = pool.map_err(|error| Error::Device(format!("cannot start the threads: {error}")))?;
-    let points: Vec<_> = points.collect();
-    let certificate = pool.install(|| certify(system, &points))?;
+pub(super) fn tell_reasons(certificate: &Certificate) {
     certificate.reasons.iter().for_each(|reason| tell("not certified", reason));
-    Ok(certificate)
 }
 
 pub(super) fn write_summary(out: &mut dyn Write, certificate: &Certificate) -> io::Result<()> {

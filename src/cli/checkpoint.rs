@@ -11,16 +11,12 @@ use signal_hook::flag;
 
 use super::tell;
 use crate::error::{Error, Result};
-use crate::poly::System;
-use crate::schedule::{Journal, Subject};
-use crate::solve::{ConeStart, Method, Options};
+use crate::solve::Options;
 
 /// How long a signal waits for a run that is not tracking, and so does not look for it.
 const GRACE: Duration = Duration::from_secs(5);
 
-const NO_PRESOLVE: &str = "--no-presolve";
-
-static JOURNAL: OnceLock<Arc<Journal>> = OnceLock::new();
+static FOLDER: OnceLock<PathBuf> = OnceLock::new();
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 #[derive(clap::Args)]
@@ -32,45 +28,11 @@ pub(super) struct CheckpointArgs {
 }
 
 impl CheckpointArgs {
-    /// Opens the checkpoint, if one is asked for, and makes runs with the options use it.
-    pub fn attach(&self, mut options: Options, command: &str, system: &System) -> Result<Options> {
+    pub fn apply(&self, options: Options) -> Result<Options> {
         let Some(folder) = &self.checkpoint else { return Ok(options) };
-        // A checkpoint that does not know the presolve holds the paths of a run without it, or `auto`.
-        if Subject::stored(folder).is_some_and(|stored| !stored.settings.contains_key(NO_PRESOLVE)) {
-            options.presolve = false;
-            options.method =
-                if options.method == Method::Auto { Method::UGeneration } else { options.method };
-        }
-        let method = match options.chosen_method() {
-            Method::Auto => "auto",
-            Method::Polyhedral => "polyhedral",
-            Method::UGeneration => "u-generation",
-            Method::Regeneration => "regeneration",
-            Method::TotalDegree => "total-degree",
-        };
-        let start = match options.cone_start.unwrap_or_default() {
-            ConeStart::Pencil => "pencil",
-            ConeStart::Exact => "exact",
-            ConeStart::Epsilon => "epsilon",
-        };
-        let switch = |is_on| if is_on { "on" } else { "off" };
-        let settings = [
-            ("command", command),
-            ("--seed", &options.seed.to_string()),
-            ("--method", method),
-            ("--cone-start", start),
-            ("--keep-order", switch(options.keep_order)),
-            ("--merge-groups", switch(options.merge_groups)),
-            ("--isolated", switch(options.isolated)),
-            (NO_PRESOLVE, switch(!options.presolve)),
-        ];
-        let settings = settings.into_iter().map(|(name, value)| (name.into(), value.into())).collect();
-        let subject = Subject { settings, system: system.to_string() };
-        let journal = Arc::new(Journal::open(folder, &subject, Box::new(|notice| tell("warning", notice)))?);
-        JOURNAL.get_or_init(|| journal.clone());
-        options.monitor.journal = Some(journal);
+        FOLDER.get_or_init(|| folder.clone());
         catch_signals(&options).map_err(|source| Error::Io { path: "signal handlers".into(), source })?;
-        Ok(options)
+        Ok(Options { tell_at_once: Some(|notice| tell("warning", notice)), ..options.checkpoint(folder) })
     }
 }
 
@@ -87,22 +49,16 @@ fn catch_signals(options: &Options) -> std::io::Result<()> {
             std::thread::sleep(GRACE / 20);
         }
         std::thread::sleep(GRACE);
-        close(true);
+        die_if_signalled();
     });
     Ok(())
 }
 
-/// Puts all that was saved on the disk. A run that a signal has cut short then dies of that signal,
-/// which is how shells and schedulers know.
-pub(super) fn close(is_cut_short: bool) {
-    let Some(journal) = JOURNAL.get() else { return };
-    let (closed, signal) = (journal.close(), SIGNAL.load(SeqCst) as c_int);
-    if let Err(error) = closed {
-        tell("warning", &error.to_string());
-    }
-    journal.report_unused(!is_cut_short);
-    if is_cut_short && signal != 0 {
-        let folder = journal.folder().display();
+/// A run that a signal has cut short dies of that signal, which is how shells and schedulers know.
+pub(super) fn die_if_signalled() {
+    let signal = SIGNAL.load(SeqCst) as c_int;
+    if let Some(folder) = FOLDER.get().filter(|_| signal != 0) {
+        let folder = folder.display();
         tell("stopped", &format!("progress is saved in {folder}, and the same command resumes from it"));
         let _ = signal_hook::low_level::emulate_default_handler(signal);
     }

@@ -32,10 +32,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let system = args.system.read_with_all_values()?;
     args.output.check(&args.system.files())?;
-    args.output.check_for(&system)?;
-    let result = crate::decompose(
-        &system,
-        &args.checkpoint.attach(args.digits.apply(args.run.options()), "decompose", &system)?,
-    )?;
-    args.output.deliver(&system, result)
+    let output = args.output.for_system(&system)?;
+    let result = crate::decompose(&system, &args.checkpoint.apply(args.digits.apply(args.run.options()))?)?;
+    output.deliver(result, None)
 }

@@ -40,17 +40,12 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     files::check(&[&args.result, &args.file], &[])?;
     args.output.check(&[&args.file])?;
     let saved: Solutions = files::saved(&args.result)?;
-    let system = read_more_equations(
-        &saved.system()?,
-        &files::read(&args.file, SYSTEM_BYTES)?,
-        &files::name_of(&args.file),
-    )?;
-    args.output.check_for(&system)?;
-    let result = crate::components::intersect(
-        &saved,
-        &system,
-        args.decompose,
-        &args.digits.apply(args.run.options()),
-    )?;
-    args.output.deliver(&system, result)
+    let first = saved.system()?;
+    let added =
+        read_more_equations(&first, &files::read(&args.file, SYSTEM_BYTES)?, &files::name_of(&args.file))?;
+    let whole = first.with_equations_of(&added)?;
+    let output = args.output.for_system(&whole)?;
+    let intersect = if args.decompose { crate::intersect_and_decompose } else { crate::intersect };
+    let result = intersect(&saved, &added, &args.digits.apply(args.run.options()))?;
+    output.deliver(result, None)
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::run_args::RunArgs;
 use super::{Outcome, files, tell_doubts};
 use crate::components::{Memberships, member};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::solve::Solutions;
 
 const EXAMPLES: &str = "\
@@ -33,13 +33,10 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
-    if !(1e-14..=0.1).contains(&args.tolerance) {
-        return Err(Error::Invalid("--tolerance must be between 1e-14 and 0.1".into()));
-    }
     files::check(&[&args.result, &args.points], &[])?;
     let saved: Solutions = files::saved(&args.result)?;
     let points = files::points(&args.points, &saved.variables)?;
-    let answer = member(&saved, &points, args.tolerance, &args.run.options())?;
+    let answer = member(&saved, points, args.tolerance, &args.run.options())?;
     tell_doubts(&answer.warnings, &answer.reasons);
     files::print(|out| if args.json { files::json(out, &answer) } else { describe(out, &saved, &answer) })?;
     Ok(Outcome::complete_if(answer.complete))
@@ -47,8 +44,8 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
 
 fn describe(out: &mut dyn Write, saved: &Solutions, answer: &Memberships) -> io::Result<()> {
     for (index, point) in answer.points.iter().enumerate() {
-        let component = |&number: &usize| {
-            let component = &saved.components[number - 1];
+        let component = |&position: &usize| {
+            let (number, component) = (position + 1, &saved.components[position]);
             format!("on component {number} (dimension {}, degree {})", component.dimension, component.degree)
         };
         let mut places: Vec<_> = point.components.iter().map(component).collect();

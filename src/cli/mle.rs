@@ -8,14 +8,13 @@ use clap::ValueEnum;
 use super::cascade_args::CascadeArgs;
 use super::checkpoint::CheckpointArgs;
 use super::output::json_path;
-use super::summary::counted;
 use super::{Outcome, files, tell, tell_doubts};
+use crate::display::summary::counted;
 use crate::error::Result;
 use crate::family::{GenericSolution, Stop};
 use crate::formats::{read_counts, write_whole};
-use crate::likelihood::{Estimate, GenericRoute, Observer, Request};
-use crate::poly::{System, limits};
-use crate::solve::Options;
+use crate::likelihood::{Estimate, GenericRoute, Likelihood};
+use crate::poly::limits;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -83,57 +82,27 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     files::check(&inputs, &[files::output_file(&args.output), args.save_generic.as_deref()])?;
     let counts =
         read_counts(&files::read(&args.counts, limits::SYSTEM_BYTES)?, &files::name_of(&args.counts))?;
-    let route = match args.route {
-        RouteName::Auto => None,
-        RouteName::Cascade => Some(GenericRoute::Cascade),
-        RouteName::Monodromy => Some(GenericRoute::Monodromy),
-        RouteName::Curve => Some(GenericRoute::Curve),
+    let generic: Option<GenericSolution> = args.generic.as_deref().map(files::saved).transpose()?;
+    let mut request = Likelihood::of_rank(args.rank).trace_test(args.trace_test).follow_all(args.follow_all);
+    request = match (&generic, args.route) {
+        (Some(generic), _) => request.starting_from(generic),
+        (_, RouteName::Auto) => request,
+        (_, RouteName::Cascade) => request.route(GenericRoute::Cascade),
+        (_, RouteName::Monodromy) => request.route(GenericRoute::Monodromy),
+        (_, RouteName::Curve) => request.route(GenericRoute::Curve),
     };
-    let Args { rank, trace_test, follow_all, .. } = args;
-    let generic = args.generic.as_deref().map(files::saved).transpose()?;
-    let mut keeper = Keeper { args: &args, saved: Ok(()) };
-    let estimate = Request { rank, route, trace_test, generic, follow_all }.estimate(
-        &counts,
-        args.run.options(),
-        &mut keeper,
-    )?;
+    let mut saved = Ok(());
+    let request = request.on_generic(|generic| {
+        saved =
+            args.save_generic.iter().try_for_each(|path| write_whole(path, |out| generic.write_json(out)));
+    });
+    let estimate = crate::mle(&counts, request, &args.checkpoint.apply(args.run.options())?)?;
     if estimate.generic.is_none() && (args.generic.is_some() || args.save_generic.is_some()) {
         tell("warning", "this estimate has a closed form, so no generic solution is used or saved");
     }
     tell_doubts(&estimate.warnings, &estimate.reasons);
     files::send_json(&estimate, args.json, &args.output, |out| summary(out, &estimate))?;
-    keeper.saved.map(|()| Outcome::complete_if(estimate.complete))
-}
-
-/// Opens the checkpoint, and saves the generic solution as soon as there is one.
-struct Keeper<'a> {
-    args: &'a Args,
-    saved: Result<()>,
-}
-
-impl Observer for Keeper<'_> {
-    fn begin(&mut self, options: Options, route: Option<GenericRoute>, instance: &System) -> Result<Options> {
-        let command = match route {
-            None => "mle --generic",
-            Some(GenericRoute::Cascade) => "mle --route cascade",
-            Some(GenericRoute::Monodromy) => "mle --route monodromy",
-            Some(GenericRoute::Curve) => "mle --route curve",
-        };
-        let command = format!("{command}{}", if self.args.trace_test { " --trace-test" } else { "" });
-        self.args.checkpoint.attach(options, &command, instance)
-    }
-
-    fn found_generic(&mut self, generic: &GenericSolution) {
-        self.saved = self
-            .args
-            .save_generic
-            .iter()
-            .try_for_each(|path| write_whole(path, |out| files::json(out, generic)));
-    }
-
-    fn warn(&mut self, warning: &str) {
-        tell("warning", warning);
-    }
+    saved.map(|()| Outcome::complete_if(estimate.complete))
 }
 
 fn summary(out: &mut dyn Write, estimate: &Estimate) -> io::Result<()> {

@@ -9,6 +9,7 @@ mod count;
 mod decompose;
 mod devices;
 mod files;
+mod filter_args;
 mod intersect;
 mod member;
 mod mle;
@@ -17,23 +18,21 @@ mod output;
 mod ranks;
 mod run_args;
 mod sample;
-mod selection;
 mod solve;
-mod summary;
 mod sweep;
 mod sweep_job;
-mod sweep_output;
+mod sweep_tally;
 mod system;
 mod system_args;
-mod table;
-mod terminal;
 mod track;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::display::terminal;
 use crate::error::{Error, Result};
 
 /// Solves polynomial systems by u-generation, on a GPU or in the CPU's SIMD lanes.
@@ -112,52 +111,54 @@ fn run(command: Command) -> Result<Outcome> {
 /// # Safety
 /// No other thread may be running, since this changes the environment.
 pub unsafe fn main() -> ExitCode {
-    // SAFETY: the caller vouches for the same.
-    unsafe { quieten_headless_drivers() };
-    let _membership = match ranks::join() {
+    if let Some(name) = quietening_variable() {
+        // SAFETY: the caller vouches that nothing else reads the environment meanwhile.
+        unsafe { std::env::set_var(name, "1") };
+    }
+    ExitCode::from(run_with(std::env::args_os().collect()))
+}
+
+/// Runs a command, whose first argument is the program's name, and returns the exit status.
+pub fn run_with(arguments: Vec<OsString>) -> u8 {
+    let _membership = match ranks::join(&arguments) {
         Ok(ranks::Role::Lead(membership)) => membership,
         #[cfg(feature = "mpi")]
-        Ok(ranks::Role::Finished) => return ExitCode::SUCCESS,
-        Err(error) => return exit_code(Err(error)),
+        Ok(ranks::Role::Finished) => return 0,
+        Err(error) => return exit_status(Err(error)),
     };
     // `Cli::parse` would exit before the other ranks are dismissed.
-    let outcome = match Cli::try_parse() {
+    let outcome = match Cli::try_parse_from(arguments) {
         Ok(cli) => run(cli.command),
         Err(error) => {
             let _ = error.print();
-            return ExitCode::from(error.exit_code() as u8);
+            return error.exit_code() as u8;
         }
     };
-    checkpoint::close(matches!(outcome, Err(Error::Cancelled)));
-    exit_code(outcome)
+    if matches!(outcome, Err(Error::Cancelled)) {
+        checkpoint::die_if_signalled();
+    }
+    exit_status(outcome)
 }
 
 /// Mesa's layer that puts the display's GPU first prints an error for each adapter when there is no
-/// desktop session, as on a cluster. This turns it off there, unless it was asked for.
-///
-/// # Safety
-/// No other thread may be running.
-unsafe fn quieten_headless_drivers() {
+/// desktop session, as on a cluster. This is the variable that turns it off there, unless it was asked for.
+pub fn quietening_variable() -> Option<&'static str> {
     let is_unset = |name| std::env::var_os(name).is_none();
-    if cfg!(target_os = "linux")
-        && ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"].into_iter().all(is_unset)
-    {
-        // SAFETY: the caller vouches that nothing else reads the environment meanwhile.
-        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
-    }
+    let is_headless = ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"].into_iter().all(is_unset);
+    (cfg!(target_os = "linux") && is_headless).then_some("NODEVICE_SELECT")
 }
 
-fn exit_code(outcome: Result<Outcome>) -> ExitCode {
+fn exit_status(outcome: Result<Outcome>) -> u8 {
     match outcome {
-        Ok(Outcome::Complete) => ExitCode::SUCCESS,
-        Ok(Outcome::Incomplete) => ExitCode::from(3),
+        Ok(Outcome::Complete) => 0,
+        Ok(Outcome::Incomplete) => 3,
         Err(error @ Error::TooManyPaths { .. }) => {
             tell("error", &format!("{error}; --max-paths raises it"));
-            ExitCode::from(2)
+            2
         }
         Err(error) => {
             tell("error", &error.to_string());
-            ExitCode::from(if matches!(error, Error::Invalid(_) | Error::Input { .. }) { 2 } else { 1 })
+            if matches!(error, Error::Invalid(_) | Error::Input { .. }) { 2 } else { 1 }
         }
     }
 }

@@ -10,9 +10,9 @@ use super::system_args::SystemArgs;
 use super::{Outcome, files, tell};
 use crate::error::{Error, Result};
 use crate::family::{Search, Stop};
-use crate::formats::values::Rows;
+use crate::formats::values::ValueTable;
 use crate::numeric::C64;
-use crate::poly::{Constant, System};
+use crate::poly::{Number, System};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -71,11 +71,8 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     if let Some(stall) = args.stall {
         search = search.stall(stall as usize);
     }
-    let generic = crate::monodromy(
-        &system,
-        &search,
-        &args.checkpoint.attach(args.digits.apply(args.run.options()), "monodromy", &system)?,
-    )?;
+    let generic =
+        crate::monodromy(&system, &search, &args.checkpoint.apply(args.digits.apply(args.run.options()))?)?;
     let headline = match generic.stopped {
         Stop::Target => "Stopped at the target count.",
         Stop::TraceTest => "Stopped by the trace test: no loop leads to another solution.",
@@ -88,10 +85,10 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
 
 fn only_row(path: &Path, system: &System) -> Result<Vec<C64>> {
     let name = files::name_of(path);
-    let mut rows = Rows::new(files::open(path)?, &name, &system.parameters)?;
-    rows.notices().iter().for_each(|notice| tell("warning", notice));
+    let mut rows = ValueTable::new(files::open(path)?, &name, &system.parameters)?;
+    rows.warnings().iter().for_each(|notice| tell("warning", notice));
     match (rows.next().transpose()?, rows.next()) {
-        (Some(row), None) => Ok(row.values.iter().map(Constant::to_c64).collect()),
+        (Some(row), None) => Ok(row.values.iter().map(Number::to_complex).collect()),
         _ => Err(Error::Invalid(format!("{name} must have exactly one row of values"))),
     }
 }

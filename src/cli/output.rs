@@ -7,19 +7,19 @@ use clap::ValueEnum;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use serde::Serialize;
 
-use super::selection::SelectionArgs;
-use super::{Outcome, certify, files, summary, tell, tell_doubts};
+use super::filter_args::FilterArgs;
+use super::{Outcome, certify, files, tell, tell_doubts};
+use crate::display::{Screen, summary};
 use crate::error::Result;
-use crate::formats::{PointRecord, write_bertini, write_csv, write_phcpack, write_whole};
+use crate::formats::write_whole;
 use crate::plot::{RealPoints, complex_plane};
-use crate::poly::System;
-use crate::solve::Solutions;
+use crate::{Filter, Format, Options, Solution, Solutions, System};
 
 pub(super) const BOTH_TO_STANDARD_OUTPUT: &str =
     "--json and --format both ask for standard output; add --output FILE";
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(super) enum Format {
+#[derive(Clone, Copy, ValueEnum)]
+enum FormatName {
     /// Everything, as other commands read it
     Json,
     /// The listed points, one a row
@@ -28,38 +28,6 @@ pub(super) enum Format {
     Bertini,
     /// The system and the listed points, as PHCpack reads them
     Phcpack,
-}
-
-impl Format {
-    pub fn of(path: &Path) -> Format {
-        match path
-            .extension()
-            .and_then(|extension| extension.to_str())
-            .map(str::to_ascii_lowercase)
-            .as_deref()
-        {
-            Some("csv") => Format::Csv,
-            Some("bertini") => Format::Bertini,
-            Some("phc") => Format::Phcpack,
-            _ => Format::Json,
-        }
-    }
-
-    /// Writes a list of points, or calls `json`.
-    pub fn write<'a>(
-        self,
-        out: &mut dyn Write,
-        system: &System,
-        points: impl Iterator<Item = PointRecord<'a>> + Clone,
-        json: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> io::Result<()> {
-        match self {
-            Format::Json => json(out),
-            Format::Csv => write_csv(out, system.variables(), points),
-            Format::Bertini => write_bertini(out, points),
-            Format::Phcpack => write_phcpack(out, system, points),
-        }
-    }
 }
 
 /// Says so, if a file gets JSON although its name promises something else.
@@ -94,17 +62,26 @@ pub(super) struct Destination {
     output: Option<PathBuf>,
     /// The format of --output, or without it of standard output
     #[arg(long, value_enum)]
-    format: Option<Format>,
+    format: Option<FormatName>,
 }
 
 impl Destination {
+    fn format(&self) -> Option<Format> {
+        self.format.map(|name| match name {
+            FormatName::Json => Format::Json,
+            FormatName::Csv => Format::Csv,
+            FormatName::Bertini => Format::Bertini,
+            FormatName::Phcpack => Format::Phcpack,
+        })
+    }
+
     /// Refuses an output that cannot work, before any time is spent.
     pub fn check(&self, inputs: &[&Path]) -> Result<()> {
         self.check_with(inputs, None)
     }
 
     fn check_with(&self, inputs: &[&Path], plot: Option<&Path>) -> Result<()> {
-        if self.json && self.output.is_none() && self.format.is_some_and(|format| format != Format::Json) {
+        if self.json && self.output.is_none() && self.format().is_some_and(|format| format != Format::Json) {
             return Err(crate::Error::Invalid(BOTH_TO_STANDARD_OUTPUT.into()));
         }
         files::check(inputs, &[files::output_file(&self.output), plot])?;
@@ -117,20 +94,23 @@ impl Destination {
 
     /// Refuses a format that cannot hold the system.
     pub fn check_format(&self, system: &System) -> Result<()> {
-        let is_phcpack = [self.file().map(|file| file.1), self.printed()].contains(&Some(Format::Phcpack));
-        if is_phcpack { system.require_polynomial("PHCpack's format") } else { Ok(()) }
+        self.formats().try_for_each(|format| format.check(system))
+    }
+
+    fn formats(&self) -> impl Iterator<Item = Format> {
+        self.file().map(|file| file.1).into_iter().chain(self.printed())
     }
 
     fn file(&self) -> Option<(&Path, Format)> {
         let path = files::output_file(&self.output)?;
-        Some((path, self.format.unwrap_or_else(|| Format::of(path))))
+        Some((path, self.format().unwrap_or_else(|| Format::of(path))))
     }
 
     fn printed(&self) -> Option<Format> {
         match self.file() {
             _ if self.json => Some(Format::Json),
             Some(_) => None,
-            None => self.format.or(self.output.as_ref().map(|_| Format::Json)),
+            None => self.format().or(self.output.as_ref().map(|_| Format::Json)),
         }
     }
 
@@ -173,7 +153,7 @@ impl ListingArgs {
         tell_doubts(&result.warnings, &result.reasons);
         self.send(solved, whole, result, |out| {
             writeln!(out, "{headline}")?;
-            summary::write(out, solved, result, self.all)
+            summary::write(out, Some(solved), result, Screen::standard(self.all))
         })?;
         Ok(Outcome::complete_if(result.complete))
     }
@@ -185,7 +165,7 @@ impl ListingArgs {
         result: &Solutions,
         readable: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<()> {
-        let points = result.solutions.iter().map(record);
+        let points = result.solutions.iter().map(Solution::record);
         self.destination.send(
             |out, format| format.write(out, solved, points.clone(), |out| files::json(out, whole)),
             readable,
@@ -199,7 +179,7 @@ pub(super) struct OutputArgs {
     #[command(flatten)]
     listing: ListingArgs,
     #[command(flatten)]
-    selection: SelectionArgs,
+    filter: FilterArgs,
     /// Draw the isolated solutions in the complex plane
     #[arg(long, value_name = "FILE.svg", value_parser = files::svg_path())]
     plot: Option<PathBuf>,
@@ -214,55 +194,56 @@ impl OutputArgs {
     }
 
     /// Refuses what does not fit the system, before any time is spent.
-    pub fn check_for(&self, system: &System) -> Result<()> {
+    pub fn for_system<'a>(&'a self, system: &'a System) -> Result<Output<'a>> {
         self.listing.destination.check_format(system)?;
-        self.axes.iter().try_for_each(|names| RealPoints::new(system, names).map(drop))?;
-        self.selection.read(system)?.notice_angles(system)
+        let points = self.axes.as_ref().map(|names| real_points(system, names)).transpose()?;
+        Ok(Output { args: self, system, points, filter: self.filter.read(system)? })
     }
+}
 
-    pub fn deliver(&self, system: &System, result: Solutions) -> Result<Outcome> {
-        self.deliver_certified(system, result, None)
-    }
+/// `names` are those of the two axes, with a comma between them. A name can hold a comma too.
+pub(super) fn real_points(system: &System, names: &str) -> Result<RealPoints> {
+    let plot = |axes| RealPoints::new(system.variables(), system.parameters(), axes);
+    let mut splits = names.match_indices(',').map(|(comma, _)| [&names[..comma], &names[comma + 1..]]);
+    splits.find_map(|axes| plot(axes).ok()).map_or_else(|| plot([names, ""]), Ok)
+}
 
-    /// Given a number of threads, also certifies the solutions that are kept.
-    pub fn deliver_certified(
-        &self,
-        system: &System,
-        mut result: Solutions,
-        threads: Option<usize>,
-    ) -> Result<Outcome> {
-        let mut picture = self.plot.as_ref().filter(|_| self.axes.is_none()).map(|_| complex_plane(&result));
-        let selection = self.selection.read(system)?;
-        selection.apply(&mut result.solutions, &[]);
-        selection.apply_to_misses(&mut result.near_misses);
-        result.omitted.extend(selection.omitted);
-        if let Some(names) = &self.axes {
-            let mut points = RealPoints::new(system, names)?;
+/// Waits for a system's result.
+pub(super) struct Output<'a> {
+    args: &'a OutputArgs,
+    system: &'a System,
+    points: Option<RealPoints>,
+    filter: Filter,
+}
+
+impl Output<'_> {
+    /// Given options, also certifies the solutions that are kept.
+    pub fn deliver(self, mut result: Solutions, certifying: Option<Options>) -> Result<Outcome> {
+        let Output { args: OutputArgs { listing, plot, .. }, system, points, filter } = self;
+        let mut picture = plot.as_ref().filter(|_| points.is_none()).map(|_| complex_plane(&result));
+        filter.apply(&mut result);
+        if let Some(mut points) = points {
             points.add(&result.solutions, &[], result.complete);
             picture = Some(points.svg());
         }
         // A picture that cannot be saved must not cost the result.
         let draw = |(path, svg): (&Path, String)| write_whole(path, |out| out.write_all(svg.as_bytes()));
-        let drawn = self.plot.as_deref().zip(picture).map_or(Ok(()), draw);
+        let drawn = plot.as_deref().zip(picture).map_or(Ok(()), draw);
         tell_doubts(&result.warnings, &result.reasons);
-        let ListingArgs { destination, all } = &self.listing;
-        let formats = [destination.file().map(|file| file.1), destination.printed()];
-        if !result.components.is_empty() && formats.into_iter().flatten().any(|format| format != Format::Json)
+        if !result.components.is_empty() && listing.destination.formats().any(|format| format != Format::Json)
         {
             tell(
                 "warning",
                 "there are solution sets of positive dimension, which only the JSON format holds",
             );
         }
-        let listed = result
-            .solutions
-            .iter()
-            .map(|solution| crate::certify::Listed { x: &solution.x, precise: solution.precise.as_deref() });
-        let proved = threads.map(|threads| certify::prove(system, listed, threads)).transpose();
+        let proved =
+            certifying.map(|options| crate::certify(system, &result.solutions, &options)).transpose();
         let certificate = proved.as_ref().ok().and_then(Option::as_ref);
+        certificate.into_iter().for_each(certify::tell_reasons);
         let whole = certify::Certified { result: &result, certificate };
-        self.listing.send(system, &whole, &result, |out| {
-            summary::write(out, system, &result, *all)?;
+        listing.send(system, &whole, &result, |out| {
+            summary::write(out, Some(system), &result, Screen::standard(listing.all))?;
             certificate.map_or(Ok(()), |certificate| {
                 writeln!(out).and_then(|()| certify::write_summary(out, certificate))
             })
@@ -272,17 +253,5 @@ impl OutputArgs {
         // The process is about to end, which frees a million points faster.
         std::mem::forget(result);
         drawn.map(|()| outcome)
-    }
-}
-
-pub(super) fn record(solution: &crate::Solution) -> PointRecord<'_> {
-    PointRecord {
-        coordinates: &solution.x,
-        precise: solution.precise.as_deref(),
-        real: solution.real,
-        singular: solution.singular,
-        multiplicity: solution.multiplicity as usize,
-        residual: solution.residual,
-        condition: solution.condition,
     }
 }

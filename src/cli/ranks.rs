@@ -1,5 +1,7 @@
 //! The start and end of a job that an MPI launcher runs on several ranks.
 
+use std::ffi::OsString;
+
 use clap::{Args, CommandFactory};
 
 use super::Cli;
@@ -32,9 +34,9 @@ fn launched_rank() -> Option<usize> {
 }
 
 /// This process's options for tracking, unless its command tracks no paths.
-fn run_args() -> Result<Option<RunArgs>> {
+fn run_args(arguments: &[OsString]) -> Result<Option<RunArgs>> {
     let invalid = |error: clap::Error| Error::Invalid(error.to_string());
-    let matches = Cli::command().try_get_matches().map_err(invalid)?;
+    let matches = Cli::command().try_get_matches_from(arguments).map_err(invalid)?;
     let Some((name, matches)) = matches.subcommand() else { return Ok(None) };
     let tracks = Cli::command().find_subcommand(name).is_some_and(|command| {
         command.get_groups().any(|group| Some(group.get_id()) == RunArgs::group_id().as_ref())
@@ -43,9 +45,9 @@ fn run_args() -> Result<Option<RunArgs>> {
 }
 
 /// A worker returns when the job is over. Commands that track no paths run on each rank by itself.
-pub(super) fn join() -> Result<Role> {
+pub(super) fn join(arguments: &[OsString]) -> Result<Role> {
     let Some(rank) = launched_rank() else { return Ok(Role::Lead(None)) };
-    match run_args().transpose() {
+    match run_args(arguments).transpose() {
         None => Ok(Role::Lead(None)),
         Some(args) => Membership::join(rank, args),
     }

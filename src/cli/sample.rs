@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::output::{Destination, record};
+use super::output::Destination;
 use super::run_args::RunArgs;
-use super::{Outcome, files, summary, tell_doubts};
+use super::{Outcome, files, tell_doubts};
 use crate::components::sample;
+use crate::display::{Screen, summary, table};
 use crate::error::Result;
 use crate::solve::Solutions;
 
@@ -35,10 +36,11 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let saved: Solutions = files::saved(&args.result)?;
     args.destination.check(&[&args.result])?;
+    let position = args.component.map(|number| number.wrapping_sub(1));
     let (system, samples) =
-        (saved.system()?, sample(&saved, args.component, args.count as usize, &args.run.options())?);
+        (saved.system()?, sample(&saved, position, args.count as usize, &args.run.options())?);
     tell_doubts(&samples.warnings, &samples.reasons);
-    let points = samples.solutions.iter().map(|sample| record(&sample.solution));
+    let points = samples.solutions.iter().map(|sample| sample.solution.record());
     args.destination.send(
         |out, format| format.write(out, &system, points.clone(), |out| files::json(out, &samples)),
         |out| {
@@ -47,15 +49,15 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
                     out,
                     "{} on component {}",
                     summary::counted(alike.len(), "point"),
-                    alike[0].component
+                    alike[0].component + 1
                 )?;
                 let shown: Vec<_> =
                     alike.iter().take(summary::SHOWN).map(|sample| sample.solution.clone()).collect();
-                super::table::write(
+                table::write(
                     out,
                     &samples.variables,
-                    shown.iter().map(super::table::Line::of).collect(),
-                    true,
+                    shown.iter().map(table::Line::of).collect(),
+                    Screen::standard(true),
                 )?;
             }
             Ok(())

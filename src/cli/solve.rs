@@ -40,14 +40,10 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let system = args.system.read_with_all_values()?;
     args.output.check(&args.system.files())?;
-    args.output.check_for(&system)?;
-    let options = args.checkpoint.attach(
-        args.digits.apply(args.run.options().isolated(args.isolated)),
-        "solve",
-        &system,
-    )?;
+    let output = args.output.for_system(&system)?;
+    let options = args.checkpoint.apply(args.digits.apply(args.run.options().isolated(args.isolated)))?;
     let (result, threads) = (crate::solve(&system, &options)?, options.threads);
     // This clears the progress bar.
     drop(options);
-    args.output.deliver_certified(&system, result, args.certify.then_some(threads))
+    output.deliver(result, args.certify.then(|| crate::Options::default().threads(threads)))
 }

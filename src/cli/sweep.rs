@@ -5,21 +5,21 @@ use std::path::{Path, PathBuf};
 
 use super::cascade_args::CascadeArgs;
 use super::checkpoint::CheckpointArgs;
-use super::output::{self, BOTH_TO_STANDARD_OUTPUT, json_path};
+use super::filter_args::FilterArgs;
+use super::output::{self, BOTH_TO_STANDARD_OUTPUT, json_path, real_points};
 use super::run_args::DigitsArgs;
-use super::selection::SelectionArgs;
-use super::summary::counted;
 use super::sweep_job::{Job, Plot, good_rows, read_batch};
-use super::sweep_output::{Format, Layout, RowWriter};
 use super::system_args::SystemArgs;
 use super::{Outcome, files, tell};
+use crate::display::rows::{Format, Layout, RowWriter};
+use crate::display::summary::counted;
 use crate::error::{Error, Result};
 use crate::family::{GenericSolution, Row, SAMPLE_ROWS, Sweeper};
-use crate::formats::values::Rows;
-use crate::formats::{distinct, write_whole};
+use crate::formats::values::ValueTable;
+use crate::formats::write_whole;
 use crate::numeric::narrow_all;
-use crate::plot::{RealCounts, RealPoints};
-use crate::poly::{Constant, System};
+use crate::plot::RealCounts;
+use crate::poly::{Number, System};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -69,7 +69,7 @@ pub(super) struct Args {
     #[arg(long, help_heading = "Output", value_name = "X,Y", requires = "plot")]
     axes: Option<String>,
     #[command(flatten)]
-    selection: SelectionArgs,
+    filter: FilterArgs,
     #[command(flatten)]
     digits: DigitsArgs,
     #[command(flatten)]
@@ -93,29 +93,29 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     }
     let system = args.system.read()?;
     let name = files::name_of(&args.values);
-    let mut rows = Rows::new(files::open(&args.values)?, &name, &system.parameters)?;
-    system.notices.iter().chain(rows.notices()).for_each(|notice| tell("warning", notice));
+    let mut rows = ValueTable::new(files::open(&args.values)?, &name, &system.parameters)?;
+    system.notices.iter().chain(rows.warnings()).for_each(|notice| tell("warning", notice));
     let first = read_batch(&mut rows, SAMPLE_ROWS)?;
     if first.is_empty() {
         return Err(Error::Invalid(format!("{name} has no rows of values")));
     }
     let plot = match (&args.plot, &args.axes) {
         (None, _) => None,
-        (Some(_), Some(names)) => Some(Plot::Points(RealPoints::new(&system, names)?)),
+        (Some(_), Some(names)) => Some(Plot::Points(real_points(&system, names)?)),
         (Some(_), None) => {
             args.check_plot(&system, &good_rows(&first))?;
             Some(Plot::Counts(RealCounts::new(&system.parameters)))
         }
     };
-    let selection = args.selection.read(&system)?;
-    selection.notice_angles(&system)?;
+    let filter = args.filter.read(&system)?;
     let layout = Layout {
-        system: &system,
-        labels: distinct(rows.label_headings()),
-        omitted: selection.omitted.clone(),
+        variables: system.variables.clone(),
+        parameters: system.parameters.clone(),
+        labels: rows.label_headings(),
+        omitted: filter.omitted(),
     };
     let sweeper = args.prepare(&system, &good_rows(&first))?;
-    let mut job = Job::new(sweeper, (rows, first), selection, plot, args.rereadable());
+    let mut job = Job::new(sweeper, (rows, first), filter, plot, args.rereadable());
 
     // A writer can pass on only its own kind of error, so the sweep's is kept aside.
     let mut fault = None;
@@ -167,9 +167,9 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
 }
 
 fn format_of(path: &Path) -> Result<Format> {
-    match output::Format::of(path) {
-        output::Format::Csv => Ok(Format::Csv),
-        output::Format::Json => {
+    match crate::Format::of(path) {
+        crate::Format::Csv => Ok(Format::Csv),
+        crate::Format::Json => {
             output::notice_ending(path);
             Ok(Format::Json)
         }
@@ -195,15 +195,16 @@ impl Args {
             first.iter().for_each(|row| plot.add(&narrow_all(&row.values), 0, true));
             return plot.check();
         }
-        let rows = Rows::new(files::open(&self.values)?, &files::name_of(&self.values), &system.parameters)?;
+        let rows =
+            ValueTable::new(files::open(&self.values)?, &files::name_of(&self.values), &system.parameters)?;
         rows.flatten().try_for_each(|row| {
-            plot.add(&row.values.iter().map(Constant::to_c64).collect::<Vec<_>>(), 0, true);
+            plot.add(&row.values.iter().map(Number::to_complex).collect::<Vec<_>>(), 0, true);
             plot.check()
         })
     }
 
     fn prepare(&self, system: &System, sample: &[&Row]) -> Result<Sweeper> {
-        let options = self.checkpoint.attach(self.digits.apply(self.run.options()), "sweep", system)?;
+        let options = self.checkpoint.apply(self.digits.apply(self.run.options()))?;
         if let Some(path) = &self.generic {
             let generic: GenericSolution = files::saved(path)?;
             return Sweeper::starting_from(&generic, system, sample, &options);

@@ -5,17 +5,18 @@ use std::path::Path;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::selection::Selection;
-use super::sweep_output::{Entry, Tally};
+use super::sweep_tally::Tally;
 use super::tell;
+use crate::Filter;
+use crate::display::rows::Entry;
 use crate::error::{Error, Result};
 use crate::family::{Row, Sweeper};
 use crate::formats::count_lines;
-use crate::formats::values::Rows;
+use crate::formats::values::{ValueRow, ValueTable};
 use crate::numeric::narrow_all;
 use crate::plot::{RealCounts, RealPoints};
 
-type Source = Rows<Box<dyn Read>>;
+type Source = ValueTable<Box<dyn Read>>;
 
 pub(super) struct Input {
     line: usize,
@@ -25,8 +26,8 @@ pub(super) struct Input {
 }
 
 pub(super) fn read_batch(rows: &mut Source, count: usize) -> Result<Vec<Input>> {
-    let input = |row: Result<crate::formats::values::Row>| match row {
-        Ok(row) => Ok(Input { line: row.line, labels: row.labels, values: Ok(Row::rounding(row.values)) }),
+    let input = |row: Result<ValueRow>| match row {
+        Ok(row) => Ok(Input { line: row.line, labels: row.labels, values: Ok(Row::of_numbers(row.values)) }),
         Err(error @ Error::Input { line, .. }) => {
             Ok(Input { line, labels: Vec::new(), values: Err(error.to_string()) })
         }
@@ -61,7 +62,7 @@ pub(super) struct Job {
     rows: Source,
     /// The rows that were read to choose the units.
     first: Option<Vec<Input>>,
-    selection: Selection,
+    filter: Filter,
     /// How many of the tracker's warnings have been shown.
     warned: usize,
 }
@@ -71,7 +72,7 @@ impl Job {
     pub fn new(
         mut sweeper: Sweeper,
         (rows, first): (Source, Vec<Input>),
-        selection: Selection,
+        filter: Filter,
         plot: Option<Plot>,
         file: Option<&Path>,
     ) -> Job {
@@ -86,7 +87,7 @@ impl Job {
         bar.set_style(
             ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
         );
-        Job { sweeper, tally: Tally::default(), plot, bar, rows, first: Some(first), selection, warned: 0 }
+        Job { sweeper, tally: Tally::default(), plot, bar, rows, first: Some(first), filter, warned: 0 }
     }
 
     /// Nothing after the last row.
@@ -100,8 +101,9 @@ impl Job {
         let entry = |(row, Input { line, labels, values }): (usize, Input)| {
             let outcome = values.map(|own| {
                 let mut result = results.next().expect("each good row has a result");
-                self.selection.apply(&mut result.solutions, &narrow_all(&own.values));
-                (own.values, result)
+                let values = narrow_all(&own.values);
+                result.solutions.retain(|solution| self.filter.keeps(solution, &values));
+                (values, result)
             });
             Entry { row, line, labels, outcome }
         };
@@ -116,8 +118,8 @@ impl Job {
         for (values, result) in entries.iter().flat_map(|entry| &entry.outcome) {
             let real = || result.solutions.iter().filter(|solution| solution.real).count();
             match &mut self.plot {
-                Some(Plot::Counts(plot)) => plot.add(&narrow_all(values), real(), result.complete),
-                Some(Plot::Points(plot)) => plot.add(&result.solutions, &narrow_all(values), result.complete),
+                Some(Plot::Counts(plot)) => plot.add(values, real(), result.complete),
+                Some(Plot::Points(plot)) => plot.add(&result.solutions, values, result.complete),
                 None => {}
             }
         }

@@ -2,7 +2,7 @@
 
 use super::{Outcome, files};
 use crate::error::Result;
-use crate::poly::families::{self, Data};
+use crate::systems;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -56,11 +56,10 @@ enum Family {
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let system = match args.family {
-        Family::Katsura { n } => families::katsura(n),
-        Family::Cyclic { n } => families::cyclic(n),
-        Family::Banded { n, k, seed } => families::banded(n, k, seed),
-        Family::Mle { n, r, parameters: true, .. } => families::mle(n, r, Data::Parameters),
-        Family::Mle { n, r, seed, .. } => families::mle(n, r, Data::Generic { seed }),
+        Family::Katsura { n } => systems::katsura(n),
+        Family::Cyclic { n } => systems::cyclic(n),
+        Family::Banded { n, k, seed } => systems::banded(n, k, seed),
+        Family::Mle { n, r, seed, parameters } => systems::mle(n, r, (!parameters).then_some(seed)),
     }?;
     files::print(|out| write!(out, "{system}"))?;
     Ok(Outcome::Complete)

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use super::checkpoint::CheckpointArgs;
 use super::output::ListingArgs;
 use super::run_args::{DigitsArgs, RunArgs};
-use super::summary::counted;
 use super::system_args::SystemArgs;
 use super::{Outcome, files};
+use crate::display::summary::counted;
 use crate::error::Result;
 use crate::family::PathEnd;
 
@@ -44,11 +44,8 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     args.output.destination.check(&inputs)?;
     let homotopy = args.system.read()?;
     let starts = files::points(&args.start, &homotopy.variables)?;
-    let tracked = crate::track(
-        &homotopy,
-        starts,
-        &args.checkpoint.attach(args.digits.apply(args.run.options()), "track", &homotopy)?,
-    )?;
+    let tracked =
+        crate::track(&homotopy, starts, &args.checkpoint.apply(args.digits.apply(args.run.options()))?)?;
     let finite = tracked.ends.iter().filter(|end| matches!(end, PathEnd::Finite { .. })).count();
     let headline = format!("{finite} of {} led to a solution.", counted(tracked.ends.len(), "start point"));
     args.output.deliver(&tracked.result.system()?, &tracked, &tracked.result, &headline)

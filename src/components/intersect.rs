@@ -19,8 +19,29 @@ use crate::solve::vanishing::RoughTest;
 use crate::solve::witness::{Found, Variety, WitnessSet, accumulate, merge};
 use crate::solve::{Options, Solutions};
 
-/// Solves `whole`, whose first equations are those of `result`, without solving those again.
-pub(crate) fn intersect(
+/// Adds equations to a result's system, without solving that again. Their variables are matched by name.
+///
+/// ```
+/// let options = ugen::Options::default();
+/// let circle = ugen::solve(&"x^2 + y^2 = 25".parse()?, &options)?;
+/// assert_eq!(ugen::intersect(&circle, &"x = 3".parse()?, &options)?.solutions.len(), 2);
+/// # Ok::<(), ugen::Error>(())
+/// ```
+pub fn intersect(result: &Solutions, equations: &System, options: &Options) -> Result<Solutions> {
+    intersect_as(result, &result.system()?.with_equations_of(equations)?, false, options)
+}
+
+/// The same as [`intersect`], and splits the new solutions into irreducible components.
+pub fn intersect_and_decompose(
+    result: &Solutions,
+    equations: &System,
+    options: &Options,
+) -> Result<Solutions> {
+    intersect_as(result, &result.system()?.with_equations_of(equations)?, true, options)
+}
+
+/// The first equations of `whole` are those of `result`.
+fn intersect_as(
     result: &Solutions,
     whole: &System,
     into_components: bool,

@@ -11,6 +11,6 @@ mod sample;
 mod unions;
 
 pub(crate) use breakup::decompose;
-pub(crate) use intersect::intersect;
+pub use intersect::{intersect, intersect_and_decompose};
 pub(crate) use membership::without_redundant;
-pub(crate) use queries::{Memberships, member, sample};
+pub use queries::{Membership, Memberships, Sample, Samples, member, sample};

@@ -1,6 +1,6 @@
 //! Questions about a saved result: where points lie, and fresh points on its components.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::membership::{Home, Tolerance, homes};
 use super::sample::fresh_points;
@@ -9,42 +9,81 @@ use crate::formats::Version;
 use crate::numeric::C64;
 use crate::solve::books::Books;
 use crate::solve::report::Describer;
-use crate::solve::{Options, Run, Solution, Solutions};
+use crate::solve::{Options, Run, Solution, Solutions, check_lengths, complex_points};
 
 const MEMBERSHIP_FORMAT: u32 = 1;
+const MOST_SAMPLES: usize = 1_000_000;
 
-#[derive(Serialize)]
-pub(crate) struct Memberships {
+/// Where some points lie. As JSON, it counts the components from 1.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Memberships {
     format: u32,
+    /// Whether every test came to an answer, and the result that was asked about is complete.
     pub complete: bool,
+    /// Why it is not complete.
     pub reasons: Vec<String>,
+    /// What else the user should know.
     pub warnings: Vec<String>,
+    /// The answer for each point.
     pub points: Vec<Membership>,
 }
 
-#[derive(Clone, Default, Serialize)]
-pub(crate) struct Membership {
+/// Where one point lies.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Membership {
     /// Whether the point is on a component, or is an isolated solution.
     pub member: bool,
-    /// The components that hold it, counted from 1.
+    /// The positions in [`Solutions::components`] of those that hold it.
+    #[serde(serialize_with = "each_from_one")]
     pub components: Vec<usize>,
+    /// Whether it is an isolated solution.
     pub isolated: bool,
     /// Whether every test came to an answer.
     pub decided: bool,
 }
 
-pub(crate) fn member(
+fn from_one<S: Serializer>(position: &usize, out: S) -> std::result::Result<S::Ok, S::Error> {
+    (position + 1).serialize(out)
+}
+
+fn each_from_one<S: Serializer>(positions: &[usize], out: S) -> std::result::Result<S::Ok, S::Error> {
+    out.collect_seq(positions.iter().map(|position| position + 1))
+}
+
+/// Tells which component of a result holds each point.
+///
+/// `tolerance` is how far from a component a point may be, relative to its size. It is from 1e-14 to 0.1,
+/// and 1e-8 suits points that ugen gave.
+///
+/// ```
+/// let options = ugen::Options::default();
+/// let circle = ugen::solve(&"x^2 + y^2 = 25".parse()?, &options)?;
+/// let answer = ugen::member(&circle, [[3.0, 4.0], [3.0, 5.0]], 1e-8, &options)?;
+/// assert!(answer.points[0].member && !answer.points[1].member);
+/// # Ok::<(), ugen::Error>(())
+/// ```
+pub fn member(
     result: &Solutions,
-    points: &[Vec<C64>],
+    points: impl IntoIterator<Item: IntoIterator<Item: Into<C64>>>,
     tolerance: f64,
     options: &Options,
 ) -> Result<Memberships> {
+    locate(result, &complex_points(points), tolerance, options)
+}
+
+fn locate(result: &Solutions, points: &[Vec<C64>], tolerance: f64, options: &Options) -> Result<Memberships> {
+    if !(1e-14..=0.1).contains(&tolerance) {
+        return Err(Error::Invalid("the tolerance must be between 1e-14 and 0.1".into()));
+    }
     let (mut run, system) = (Run::new(options)?, result.system()?);
+    check_lengths("point", &system, points.iter().map(Vec::len))?;
     let (problem, variety, mut books) = run.restore(result, &system, system.equations.len())?;
     let points: Vec<_> = points.iter().map(|x| problem.point_at(x)).collect();
     if let Some(index) = points.iter().position(|point| !point.iter().all(|c| c.is_finite())) {
         return Err(Error::Invalid(format!(
-            "point {} is zero in a projective group, or too large",
+            "point {} is zero in a projective group, too large, or not a number",
             index + 1
         )));
     }
@@ -62,7 +101,7 @@ pub(crate) fn member(
         for (answer, home) in answers.iter_mut().zip(homes) {
             match home {
                 Home::Inside if set.dimension == 0 => answer.isolated = true,
-                Home::Inside => answer.components.push(number),
+                Home::Inside => answer.components.push(number - 1),
                 Home::Unknown => answer.decided = false,
                 Home::Outside => {}
             }
@@ -81,25 +120,38 @@ pub(crate) fn member(
     })
 }
 
-#[derive(Serialize)]
-pub(crate) struct Samples {
+/// Fresh points on the components of a result. As JSON, it counts the components from 1.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Samples {
     format: Version,
+    /// The names of the coordinates.
     pub variables: Vec<String>,
+    /// Whether there are as many points as were asked for.
     pub complete: bool,
+    /// Why there are not.
     pub reasons: Vec<String>,
+    /// What else the user should know.
     pub warnings: Vec<String>,
+    /// The points, component by component.
     pub solutions: Vec<Sample>,
 }
 
-#[derive(Serialize)]
-pub(crate) struct Sample {
-    /// Counted from 1.
+/// A point on a component.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Sample {
+    /// The position in [`Solutions::components`].
+    #[serde(serialize_with = "from_one")]
     pub component: usize,
+    /// The point, and how well it solves the equations.
     #[serde(flatten)]
     pub solution: Solution,
 }
 
-pub(crate) fn sample(
+/// Makes `count` random complex points on each component of a result, or on the one at the position
+/// `component` in [`Solutions::components`].
+pub fn sample(
     result: &Solutions,
     component: Option<usize>,
     count: usize,
@@ -109,10 +161,11 @@ pub(crate) fn sample(
     if available == 0 {
         return Err(Error::Invalid("the result has no solution set of positive dimension to sample".into()));
     }
-    if let Some(number) = component.filter(|number| !(1..=available).contains(number)) {
-        return Err(Error::Invalid(format!(
-            "there is no component {number}; the result's are 1 to {available}"
-        )));
+    if component.is_some_and(|position| position >= available) {
+        return Err(Error::Invalid(format!("there is no such component; the result has {available}")));
+    }
+    if !(1..=MOST_SAMPLES).contains(&count) {
+        return Err(Error::Invalid(format!("the number of points must be from 1 to {MOST_SAMPLES}")));
     }
     let (mut run, system) = (Run::new(options)?, result.system()?);
     let (problem, variety, _) = run.restore(result, &system, system.equations.len())?;
@@ -121,7 +174,7 @@ pub(crate) fn sample(
     let (describer, mut solutions) = (Describer::new(&problem), Vec::new());
     for (number, set) in (1..=available)
         .zip(&variety.sets)
-        .filter(|(number, _)| component.is_none_or(|wanted| wanted == *number))
+        .filter(|(number, _)| component.is_none_or(|wanted| wanted + 1 == *number))
     {
         run.tracker.begin(format!("component {number}"));
         let found = fresh_points(&mut run, &problem, &variety.slices, set, count)?;
@@ -136,7 +189,7 @@ pub(crate) fn sample(
             describer
                 .solutions(&found, &[])
                 .into_iter()
-                .map(|solution| Sample { component: number, solution }),
+                .map(|solution| Sample { component: number - 1, solution }),
         );
     }
     let (variables, warnings) = (result.variables.clone(), run.tracker.warnings());

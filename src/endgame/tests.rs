@@ -6,7 +6,7 @@ use crate::solve::problem::{Problem, Setup};
 use crate::track::{Monitor, Tracker};
 
 fn tracker(effort: f64) -> Tracker {
-    Tracker::new(1, None, Monitor::default(), effort).unwrap()
+    Tracker::new(1, None, Monitor::default(), effort)
 }
 
 fn problem(text: &str) -> Problem {

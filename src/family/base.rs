@@ -2,7 +2,7 @@
 
 use super::loops::Loops;
 use super::monodromy::go_round;
-use super::scaled::{Family, Fibre, Units};
+use super::scaled::{Fibre, ScaledFamily, Units};
 use super::{GenericSolution, Search, Stop};
 use crate::endgame::{Horizon, Policy};
 use crate::error::{Error, Result};
@@ -15,7 +15,7 @@ use crate::solve::run::Run;
 const NEAR_BITS: i32 = 4;
 
 pub(super) struct Base {
-    pub family: Family,
+    pub family: ScaledFamily,
     pub fibre: Fibre,
     /// Why generic solutions may be missing.
     pub doubts: Vec<String>,
@@ -24,7 +24,7 @@ pub(super) struct Base {
 impl Base {
     /// Solves the system directly for random complex values. Where that leaves a doubt, monodromy looks for more.
     pub fn solve(run: &mut Run, system: &System, units: Units) -> Result<(Base, GenericSolution)> {
-        let family = Family::new(run, system, units)?;
+        let family = ScaledFamily::new(run, system, units)?;
         let values = family.generic_values(run);
         let result = family.solve_instance(run, &values)?;
         // What it omits concerns only sets of positive dimension, which no generic solution holds.
@@ -85,7 +85,7 @@ impl Base {
     /// Takes saved solutions, once they are seen to be solutions.
     pub fn load(run: &mut Run, system: &System, generic: &GenericSolution) -> Result<Base> {
         let values = generic.values_for(system)?;
-        let family = Family::new(run, system, Units::of(values.len(), [&values[..]].into_iter()))?;
+        let family = ScaledFamily::new(run, system, Units::of(values.len(), [&values[..]].into_iter()))?;
         let starts: Vec<_> = generic
             .result
             .solutions
@@ -126,7 +126,7 @@ impl Base {
     }
 
     fn moved(&self, run: &mut Run, system: &System, units: Units) -> Result<Base> {
-        let family = Family::new(run, system, units)?;
+        let family = ScaledFamily::new(run, system, units)?;
         let start = Fibre {
             values: family.units.scale(&self.family.units.unscale(&self.fibre.values)),
             points: self.family.points_in(&family, &self.fibre.points),

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
-use super::scaled::Family;
+use super::scaled::ScaledFamily;
 use crate::error::{Error, Result};
-use crate::formats::{Saved, read_saved};
+use crate::formats::{Saved, read_file, read_saved};
 use crate::numeric::{C64, Cdd, narrow, widen};
 use crate::poly::System;
 use crate::solve::books::Books;
@@ -53,7 +53,7 @@ impl GenericSolution {
     pub(super) fn new(
         run: &Run,
         system: &System,
-        family: &Family,
+        family: &ScaledFamily,
         values: &[Cdd],
         solutions: Vec<Solution>,
         stopped: Stop,
@@ -78,6 +78,16 @@ impl GenericSolution {
     /// Reads one that this or an earlier release wrote.
     pub fn from_json(json: &[u8]) -> Result<GenericSolution> {
         read_saved(json, "<generic solution>")
+    }
+
+    /// Reads a file that holds one as JSON.
+    pub fn load(path: impl AsRef<std::path::Path>) -> Result<GenericSolution> {
+        read_file(path.as_ref(), usize::MAX, read_saved)
+    }
+
+    /// The system with the parameter values that the solutions belong to.
+    pub fn instance(&self) -> Result<System> {
+        self.result.system()?.with_values(self.parameters.iter().map(|(name, &value)| (name, value)))
     }
 
     /// The parameters in the system's order, if this is the system that was solved.

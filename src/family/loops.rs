@@ -4,7 +4,7 @@
 //! Any two routes make a loop. A route pairs the solutions at its ends, so each pair is tracked
 //! along it once, in either direction, and each further loop costs one path a solution.
 
-use super::scaled::Family;
+use super::scaled::ScaledFamily;
 use crate::endgame::{Fate, clusters};
 use crate::error::Result;
 use crate::homotopy::{Route, Values};
@@ -42,7 +42,7 @@ impl Edge {
 }
 
 pub(super) struct Loops<'a> {
-    family: &'a Family,
+    family: &'a ScaledFamily,
     /// The first is the caller's.
     nodes: [Node; 2],
     edges: Vec<Edge>,
@@ -52,7 +52,7 @@ pub(super) struct Loops<'a> {
 }
 
 impl<'a> Loops<'a> {
-    pub fn new(run: &mut Run, family: &'a Family, values: Vec<Cdd>, found: Vec<Found>) -> Self {
+    pub fn new(run: &mut Run, family: &'a ScaledFamily, values: Vec<Cdd>, found: Vec<Found>) -> Self {
         let nodes = [values, family.generic_values(run)].map(|values| Node { values, found: Vec::new() });
         let mut loops = Loops { family, nodes, edges: Vec::new(), quiet: 0, failed_paths: 0 };
         loops.add(found);

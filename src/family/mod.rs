@@ -6,6 +6,7 @@
 
 mod base;
 mod generic;
+mod kept;
 mod lifted;
 mod loops;
 mod monodromy;
@@ -19,6 +20,7 @@ mod user_homotopy;
 mod workload;
 
 pub use generic::{GenericSolution, Stop};
+pub use kept::Family;
 pub use monodromy::{Search, monodromy};
 pub use sweep::{Sweep, sweep};
 pub(crate) use sweeper::{Row, SAMPLE_ROWS, Sweeper};

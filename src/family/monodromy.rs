@@ -1,7 +1,7 @@
 //! Finds a family's generic solutions by monodromy, and decides when to stop.
 
 use super::loops::Loops;
-use super::scaled::{Family, Units};
+use super::scaled::{ScaledFamily, Units};
 use super::sweep::checked_values;
 use super::trace_test::trace_test;
 use super::{GenericSolution, Stop};
@@ -9,9 +9,9 @@ use crate::endgame::{Basis, Horizon, Policy};
 use crate::error::{Error, Result};
 use crate::numeric::C64;
 use crate::poly::{Lifted, System};
-use crate::solve::Options;
 use crate::solve::books::Books;
 use crate::solve::run::Run;
+use crate::solve::{Options, check_lengths};
 
 /// A check by solving directly may take so many paths in a stage, or so many for each solution.
 const CHECKING_PATHS: usize = 2000;
@@ -59,14 +59,9 @@ impl Search {
     /// The same search in the polynomial family that stands in for the user's.
     fn over(&self, lifted: &Lifted) -> Result<Search> {
         let Some((values, points)) = &self.start else { return Ok(self.clone()) };
-        let (values, expected) = (lifted.values(values)?, lifted.written.variables.len());
-        let over = |(number, x): (usize, &Vec<C64>)| match x.len() {
-            found if found == expected => Ok(lifted.point_over(x, &values)),
-            found => {
-                Err(Error::Invalid(format!("start point {number} has {found} coordinates, not {expected}")))
-            }
-        };
-        let points = (1..).zip(points).map(over).collect::<Result<_>>()?;
+        check_lengths("start point", &lifted.written, points.iter().map(Vec::len))?;
+        let values = lifted.values(values)?;
+        let points = points.iter().map(|x| lifted.point_over(x, &values)).collect();
         Ok(self.clone().start(values, points))
     }
 
@@ -109,12 +104,14 @@ pub fn monodromy(system: &System, search: &Search, options: &Options) -> Result<
     require_parameters(system)?;
     let given = search.start.as_ref().map(|(values, _)| checked_values(system, values)).transpose();
     let given = given.map_err(|cause| Error::Invalid(format!("the start {cause}")))?;
+    let options = &options.resumed("monodromy", system)?;
     if let Some(lifted) = Lifted::of(system)? {
         let whole = monodromy(&lifted.system, &search.over(&lifted)?, &lifted.options(options))?;
         return lifted.generic(whole, options);
     }
     let run = &mut Run::new(options)?;
-    let family = Family::new(run, system, Units::of(system.parameters.len(), given.as_deref().into_iter()))?;
+    let family =
+        ScaledFamily::new(run, system, Units::of(system.parameters.len(), given.as_deref().into_iter()))?;
     let values = family.generic_values(run);
     let first = match given.zip(search.start.as_ref()) {
         Some((given, (_, points))) => {
@@ -182,7 +179,7 @@ pub fn monodromy(system: &System, search: &Search, options: &Options) -> Result<
 /// stall for nothing.
 fn look_beyond_loops(
     run: &mut Run,
-    family: &Family,
+    family: &ScaledFamily,
     loops: &mut Loops,
     search: &Search,
     mut stopped: Stop,
@@ -223,7 +220,12 @@ fn look_beyond_loops(
     Ok(stopped)
 }
 
-pub(super) fn go_round(run: &mut Run, family: &Family, loops: &mut Loops, search: &Search) -> Result<Stop> {
+pub(super) fn go_round(
+    run: &mut Run,
+    family: &ScaledFamily,
+    loops: &mut Loops,
+    search: &Search,
+) -> Result<Stop> {
     let mut may_test = search.trace_test;
     while !search.is_met(loops) {
         // The test goes on looking for solutions itself, but a target is the cheaper way to stop.

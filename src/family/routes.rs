@@ -1,6 +1,6 @@
 //! Carries a whole fibre to many targets, by further routes wherever the first leaves a doubt.
 
-use super::scaled::{Family, Fibre};
+use super::scaled::{Fibre, ScaledFamily};
 use crate::endgame::{End, Fate, Policy};
 use crate::error::Result;
 use crate::homotopy::{Route, Values};
@@ -28,7 +28,7 @@ pub(super) struct Arrival {
 }
 
 impl Arrival {
-    fn add(&mut self, family: &Family, ends: impl Iterator<Item = End>) {
+    fn add(&mut self, family: &ScaledFamily, ends: impl Iterator<Item = End>) {
         let mut tally = Tally::default();
         for end in ends {
             match end.fate {
@@ -88,7 +88,7 @@ impl Arrival {
     }
 }
 
-impl Family {
+impl ScaledFamily {
     /// From generic values, the straight route to any target misses the singular values with
     /// probability one. It can still pass close to one, and the later routes are bent at random.
     /// `exact` gives the values that a target's were rounded from, if they were.
@@ -141,7 +141,7 @@ mod tests {
     fn judge(routes: &[&str]) -> (bool, [u64; 3]) {
         let (system, mut run) =
             (System::parse("parameter a; x^3 - a").unwrap(), Run::new(&Options::default()).unwrap());
-        let family = Family::new(&mut run, &system, Units::ones(1)).unwrap();
+        let family = ScaledFamily::new(&mut run, &system, Units::ones(1)).unwrap();
         let end = |letter: char| match letter.to_digit(10) {
             Some(digit) => End {
                 point: vec![C64::ONE, C64::from(f64::from(digit) / 10.0)].into(),

@@ -15,7 +15,7 @@ use crate::solve::report::{Describer, LACKS_DIGITS, remove_flawed};
 use crate::solve::run::Run;
 use crate::solve::vanishing::{ROUGH_ERROR, RoughTest};
 use crate::solve::witness::{Found, Variety};
-use crate::solve::{Solution, Solutions, strategy};
+use crate::solve::{Solution, Solutions, check_lengths, strategy};
 use crate::track::thresholds::REPORTED_BITS;
 
 /// A parameter within this many bits of the others' size shares their unit.
@@ -36,21 +36,27 @@ impl Units {
         Units(vec![0; parameters])
     }
 
-    /// The typical sizes in these rows. Zeros say nothing about a size.
     pub fn of<'a>(parameters: usize, rows: impl Iterator<Item = &'a [Cdd]> + Clone) -> Units {
-        fn median(mut bits: Vec<i32>) -> Option<i32> {
-            bits.sort_unstable();
-            bits.get(bits.len() / 2).copied()
-        }
+        Units::of_sizes(&Units::typical(parameters, rows))
+    }
+
+    /// The typical size of each parameter in these rows. Zeros say nothing about a size.
+    pub fn typical<'a>(parameters: usize, rows: impl Iterator<Item = &'a [Cdd]> + Clone) -> Vec<Option<i32>> {
         let typical = |column: usize| {
             let sizes = rows.clone().map(|row| size(narrow(row[column]))).filter(|size| size.is_normal());
             median(sizes.map(|size| size.log2().round() as i32).collect())
         };
-        let own: Vec<_> = (0..parameters).map(typical).collect();
-        let common =
-            median(own.iter().flatten().copied().collect()).filter(|bits| bits.abs() > 1).unwrap_or(0);
-        let unit = |own: Option<i32>| own.filter(|own| (own - common).abs() > ALIKE_BITS).unwrap_or(common);
-        Units(own.into_iter().map(unit).collect())
+        (0..parameters).map(typical).collect()
+    }
+
+    pub fn common(sizes: &[Option<i32>]) -> i32 {
+        median(sizes.iter().flatten().copied().collect()).filter(|bits| bits.abs() > 1).unwrap_or(0)
+    }
+
+    pub fn of_sizes(sizes: &[Option<i32>]) -> Units {
+        let common = Units::common(sizes);
+        let unit = |own: &Option<i32>| own.filter(|own| (own - common).abs() > ALIKE_BITS).unwrap_or(common);
+        Units(sizes.iter().map(unit).collect())
     }
 
     /// The largest ratio between two units of a parameter, in bits.
@@ -67,6 +73,11 @@ impl Units {
     }
 }
 
+fn median(mut bits: Vec<i32>) -> Option<i32> {
+    bits.sort_unstable();
+    bits.get(bits.len() / 2).copied()
+}
+
 /// Regular solutions for one choice of scaled parameter values.
 #[derive(Clone)]
 pub(super) struct Fibre {
@@ -74,7 +85,7 @@ pub(super) struct Fibre {
     pub points: Vec<Point>,
 }
 
-pub(super) struct Family {
+pub(super) struct ScaledFamily {
     pub units: Units,
     /// The system in the scaled parameters.
     pub system: System,
@@ -86,8 +97,8 @@ pub(super) struct Family {
     extreme_bits: f64,
 }
 
-impl Family {
-    pub fn new(run: &mut Run, system: &System, units: Units) -> Result<Family> {
+impl ScaledFamily {
+    pub fn new(run: &mut Run, system: &System, units: Units) -> Result<ScaledFamily> {
         let mut builder = Builder::new(system.approximate);
         let scaled = |builder: &mut Builder, index: usize| {
             let factors = [exact(builder, 2f64.powi(units.0[index]).into())?, builder.parameter(index)];
@@ -96,7 +107,7 @@ impl Family {
         let equations = builder
             .substitute(system, scaled)
             .map_err(|cause| Error::Invalid(format!("with parameters of this size, {cause}")))?;
-        Family::of_scaled(run, system.with_equations(&builder, &equations), units, None)
+        ScaledFamily::of_scaled(run, system.with_equations(&builder, &equations), units, None)
     }
 
     pub fn of_scaled(
@@ -104,7 +115,7 @@ impl Family {
         system: System,
         units: Units,
         charts: Option<Vec<Vec<C64>>>,
-    ) -> Result<Family> {
+    ) -> Result<ScaledFamily> {
         let setup = Setup { separate_groups: !run.options.merge_groups, charts, ..Setup::default() };
         let mut problem = Problem::new(&system, &setup, &mut run.random)?;
         let equations = &mut problem.equations;
@@ -125,7 +136,7 @@ impl Family {
             RoughTest::new(equations, &problem.all)
         });
         let (parameter_degree, extreme_bits) = (system.parameter_degree(), system.extreme_bits());
-        Ok(Family { units, system, problem, true_equations, parameter_degree, extreme_bits })
+        Ok(ScaledFamily { units, system, problem, true_equations, parameter_degree, extreme_bits })
     }
 
     pub fn space(&self) -> &Space {
@@ -278,13 +289,7 @@ impl Family {
         starts: &[Stored],
         place: &str,
     ) -> Result<Fibre> {
-        let expected = self.system.variables.len();
-        if let Some(index) = starts.iter().position(|start| start.0.len() != expected) {
-            let (number, found) = (index + 1, starts[index].0.len());
-            return Err(Error::Invalid(format!(
-                "start point {number} has {found} coordinates, not {expected}"
-            )));
-        }
+        check_lengths("start point", &self.system, starts.iter().map(|start| start.0.len()))?;
         let given: Vec<_> = starts
             .iter()
             .map(|&(x, precise)| self.problem.stored_point(x, precise))
@@ -325,7 +330,7 @@ impl Family {
     }
 
     /// The same points in another family's coordinates.
-    pub fn points_in(&self, other: &Family, points: &[Point]) -> Vec<Point> {
+    pub fn points_in(&self, other: &ScaledFamily, points: &[Point]) -> Vec<Point> {
         points.iter().map(|point| other.problem.point_at(&self.problem.to_user(point))).collect()
     }
 

@@ -3,7 +3,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::scaled::Family;
+use super::scaled::ScaledFamily;
 use crate::endgame::Fate;
 use crate::error::Result;
 use crate::homotopy::{Equations, Point, Route, Values};
@@ -113,7 +113,7 @@ pub(super) fn plain_rows(equations: &Equations, random: &mut Random) -> usize {
     if !samples.is_empty() && samples.iter().all(are_independent) { count } else { 0 }
 }
 
-impl Family {
+impl ScaledFamily {
     /// Some regular solutions for the generic `values`, perhaps with repeats, or none.
     pub fn first_solutions(&self, run: &mut Run, values: &[Cdd]) -> Result<Vec<Found>> {
         let incidence = Incidence::new(&self.problem.equations);

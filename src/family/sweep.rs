@@ -7,7 +7,7 @@ use super::GenericSolution;
 use super::sweeper::{Row, RowSolutions, SAMPLE_ROWS, Sweeper};
 use crate::error::{Error, Result};
 use crate::numeric::{C64, Cdd, widen};
-use crate::poly::System;
+use crate::poly::{Checked, System};
 use crate::solve::Options;
 
 /// The results of [`sweep`], in the order of the rows.
@@ -57,10 +57,13 @@ where
     }
 }
 
-pub(super) fn checked_values(system: &System, values: &[C64]) -> std::result::Result<Vec<Cdd>, String> {
-    if values.len() != system.parameters.len() {
-        return Err(format!("has {} values for {} parameters", values.len(), system.parameters.len()));
-    }
+pub(super) fn check_length(system: &System, length: usize) -> Checked<()> {
+    let expected = system.parameters.len();
+    if length == expected { Ok(()) } else { Err(format!("has {length} values for {expected} parameters")) }
+}
+
+pub(super) fn checked_values(system: &System, values: &[C64]) -> Checked<Vec<Cdd>> {
+    check_length(system, values.len())?;
     match values.iter().position(|value| !value.is_finite()) {
         Some(position) => Err(format!("has no finite value for {}", system.parameters[position])),
         None => Ok(values.iter().copied().map(widen).collect()),

@@ -9,7 +9,7 @@ use crate::endgame::{Horizon, Policy};
 use crate::error::{Error, Result};
 use crate::homotopy::Values;
 use crate::numeric::{Cdd, narrow_all};
-use crate::poly::{Constant, Lifted, System};
+use crate::poly::{Constant, Lifted, Number, System};
 use crate::solve::digits::{digits_for, singular_digits};
 use crate::solve::lifted::{DECIDING_DIGITS, OTHER_BRANCHES};
 use crate::solve::report::{Describer, LACKS_DIGITS, remove_flawed};
@@ -68,6 +68,10 @@ impl Row {
         Row { values: exact.iter().map(Constant::to_cdd).collect(), exact: Some(exact) }
     }
 
+    pub fn of_numbers(values: Vec<Number>) -> Row {
+        Row::rounding(values.into_iter().map(|value| value.0).collect())
+    }
+
     pub(super) fn exact(&self) -> Vec<Constant> {
         self.exact
             .clone()
@@ -102,6 +106,7 @@ pub(crate) struct Sweeper {
 impl Sweeper {
     /// Solves the system for generic parameters as large as those in `sample`.
     pub fn solving(system: &System, sample: &[&Row], options: &Options) -> Result<(Self, GenericSolution)> {
+        let options = &options.resumed("sweep", system)?;
         if let Some(lifted) = Lifted::of(system)? {
             let rows: Vec<_> = sample.iter().filter_map(|row| lifted.row(row).ok()).collect();
             let (sweeper, whole) =
@@ -121,6 +126,7 @@ impl Sweeper {
         sample: &[&Row],
         options: &Options,
     ) -> Result<Self> {
+        let options = &options.resumed("sweep", system)?;
         if let Some(lifted) = Lifted::of(system)? {
             let rows: Vec<_> = sample.iter().filter_map(|row| lifted.row(row).ok()).collect();
             let (whole, own) = (generic.lifted_for(&lifted)?, &lifted.options(options));

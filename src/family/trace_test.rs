@@ -6,7 +6,7 @@
 //! moves along a line exactly if the set is all of them on some components of the curve.
 
 use super::loops::Loops;
-use super::scaled::{Family, Units, exact, one_leg};
+use super::scaled::{ScaledFamily, Units, exact, one_leg};
 use crate::endgame::{Accuracy, Fate, Horizon, Zero};
 use crate::error::{Error, Result};
 use crate::homotopy::{Point, Route, Values};
@@ -26,7 +26,7 @@ const ATTEMPTS: usize = 3;
 /// Whether the test was passed, and the solutions that turned up besides those `found`.
 pub(super) fn trace_test(
     run: &mut Run,
-    family: &Family,
+    family: &ScaledFamily,
     values: &[Cdd],
     found: &[Found],
     patience: Option<usize>,
@@ -35,7 +35,7 @@ pub(super) fn trace_test(
         .map_err(|cause| Error::Invalid(format!("the trace test cannot be set up: {cause}")))?;
     let (units, charts) =
         (Units::ones(system.parameters.len()), family.problem.charts.iter().map(|chart| chart.1.clone()));
-    let curve = Family::of_scaled(run, system, units, Some(charts.collect()))?;
+    let curve = ScaledFamily::of_scaled(run, system, units, Some(charts.collect()))?;
     let mut cut = curve.generic_values(run);
     cut.iter_mut().rev().take(2).for_each(|value| *value = Cdd::default());
 
@@ -70,7 +70,7 @@ pub(super) fn trace_test(
 }
 
 /// The last variable is `τ`. The parameters are the coefficients of `ℓ`, then `m` and `c`.
-fn cut_curve(family: &Family, values: &[Cdd], random: &mut Random) -> Checked<System> {
+fn cut_curve(family: &ScaledFamily, values: &[Cdd], random: &mut Random) -> Checked<System> {
     let (system, count) = (&family.system, family.system.variables.len());
     let (mut builder, direction) = (Builder::new(system.approximate), random.vector(values.len()));
     let tau = builder.variable(count);
@@ -100,7 +100,7 @@ fn cut_curve(family: &Family, values: &[Cdd], random: &mut Random) -> Checked<Sy
 
 fn trace_is_linear(
     run: &mut Run,
-    curve: &Family,
+    curve: &ScaledFamily,
     cut: &[Cdd],
     found: &[Found],
     horizon: Horizon,
@@ -135,7 +135,7 @@ fn trace_is_linear(
     Ok(false)
 }
 
-impl Family {
+impl ScaledFamily {
     /// The sum over the points of a linear function of the affine coordinates.
     fn trace(
         &self,

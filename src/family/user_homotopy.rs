@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::scaled::{Family, Units, one_leg};
+use super::scaled::{ScaledFamily, Units, one_leg};
 use crate::endgame::{Failure, Fate, Policy, clusters};
 use crate::error::{Error, Result};
 use crate::homotopy::{Route, Values};
@@ -68,13 +68,12 @@ pub fn track<Start>(
 where
     Start: IntoIterator<Item: Into<C64>>,
 {
-    let starts: Vec<Vec<C64>> =
-        starts.into_iter().map(|start| start.into_iter().map(Into::into).collect()).collect();
+    let starts = crate::solve::complex_points(starts);
     let starts: Vec<_> = starts.iter().map(|start| (&start[..], None)).collect();
     homotopy.require_polynomial("tracking a homotopy")?;
     let time = path_variable(homotopy)?;
-    let run = &mut Run::new(options)?;
-    let family = Family::new(run, homotopy, Units::ones(1))?;
+    let run = &mut Run::new(&options.resumed("track", homotopy)?)?;
+    let family = ScaledFamily::new(run, homotopy, Units::ones(1))?;
     let start = family.checked_starts(run, vec![widen(C64::ONE)], &starts, &format!("at {time} = 1"))?;
     let goal = [Cdd::default()];
     let route = Route::straight(Values::Shared(&start.values), Values::Shared(&goal));

@@ -4,17 +4,61 @@ use num_traits::Signed;
 
 use super::table::{Record, Table, looks_numeric, names_a_total};
 use super::text::quoted;
-use crate::error::Result;
-use crate::poly::{Constant, limits};
+use crate::error::{Error, Result};
+use crate::poly::{Constant, Number, limits};
 
+/// How often each unordered pair of categories was seen, for [`mle`](crate::mle()).
 #[derive(Clone, Debug)]
-pub(crate) struct Counts {
-    pub size: usize,
+pub struct Counts {
+    pub(crate) size: usize,
     /// One for each row, if the file has labels.
-    pub labels: Option<Vec<String>>,
+    pub(crate) labels: Option<Vec<String>>,
     /// The entries with i ≤ j, row by row, as the likelihood equations order their parameters. They
     /// are real, none is negative, and not all are zero.
-    pub upper: Vec<Constant>,
+    pub(crate) upper: Vec<Constant>,
+}
+
+impl Counts {
+    /// From the rows of a symmetric matrix, whose entries are not negative and not all zero.
+    pub fn new(rows: &[impl AsRef<[f64]>]) -> Result<Counts> {
+        let (size, refuse) = (rows.len(), |cause: String| Err(Error::Invalid(cause)));
+        if size > limits::MATRIX_SIZE || rows.iter().any(|row| row.as_ref().len() != size) {
+            return refuse(format!(
+                "the counts must be a square matrix of at most {} rows",
+                limits::MATRIX_SIZE
+            ));
+        }
+        let mut upper = Vec::new();
+        for (i, j) in (0..size).flat_map(|i| (i..size).map(move |j| (i, j))) {
+            let (above, below, (i, j)) = (rows[i].as_ref()[j], rows[j].as_ref()[i], (i + 1, j + 1));
+            match Number::decimal(above) {
+                Ok(_) if above != below => {
+                    return refuse(format!(
+                        "the counts are not symmetric: entry ({j}, {i}) is {below}, but ({i}, {j}) is {above}"
+                    ));
+                }
+                Ok(Number(count)) if above >= 0.0 => upper.push(count),
+                _ => return refuse(format!("entry ({i}, {j}) is {above}, which is no count")),
+            }
+        }
+        if upper.iter().all(Constant::is_zero) {
+            return refuse("all the counts are zero".into());
+        }
+        Ok(Counts { size, labels: None, upper })
+    }
+
+    /// Reads a table, with or without labels. One of its triangles may be left blank.
+    pub fn read(path: impl AsRef<std::path::Path>) -> Result<Counts> {
+        super::read_file(path.as_ref(), limits::SYSTEM_BYTES, read_counts)
+    }
+
+    /// Names the categories, with one label for each row.
+    pub fn labelled(self, labels: Vec<String>) -> Result<Counts> {
+        if labels.len() != self.size {
+            return Err(Error::Invalid(format!("there are {} labels for {} rows", labels.len(), self.size)));
+        }
+        Ok(Counts { labels: Some(labels), ..self })
+    }
 }
 
 /// Reads a square matrix, with or without labels. One of its triangles may be left blank.

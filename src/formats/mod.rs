@@ -9,12 +9,14 @@ pub(crate) mod values;
 mod versioned;
 mod whole_file;
 
-pub(crate) use counts::{Counts, read_counts};
-pub(crate) use points::{
-    CsvWriter, PointRecord, distinct, read_points, write_bertini, write_csv, write_phcpack,
-};
+pub use counts::Counts;
+pub(crate) use counts::read_counts;
+pub(crate) use points::{CsvWriter, PointRecord, distinct, part_headings, read_points};
+pub use points::{Format, PointList};
+pub use syntax::Declarations;
 pub(crate) use syntax::{Conditions, read_decimal, read_more_equations, read_system, read_value};
 pub(crate) use text::count_lines;
 use text::decode;
 pub(crate) use versioned::{Saved, Version, read_saved};
-pub(crate) use whole_file::write_whole;
+pub(crate) use whole_file::read_file;
+pub use whole_file::write_whole;

@@ -1,31 +1,47 @@
 //! The parameter values of a sweep, a row at a time and in constant memory.
 
+use std::fs::File;
 use std::io::Read;
+use std::path::Path;
 
 use super::table::{Columns, Record, Table};
 use super::text::quoted;
 use crate::error::{Error, Result};
-use crate::poly::Constant;
+use crate::poly::Number;
 
+/// One row of a [`ValueTable`].
 #[derive(Clone, Debug)]
-pub(crate) struct Row {
+#[non_exhaustive]
+pub struct ValueRow {
+    /// Its line in the file, counted from 1.
     pub line: usize,
     /// In the order of the parameters.
-    pub values: Vec<Constant>,
-    /// In the order of [`Rows::label_headings`].
+    pub values: Vec<Number>,
+    /// In the order of [`ValueTable::label_headings`].
     pub labels: Vec<String>,
 }
 
-/// Yields each row that is not empty. A bad row is an [`Error::Input`] that names its line, and the
+/// Reads parameter values from a table as spreadsheets save it, a row at a time.
+///
+/// It yields each row that is not empty. A bad row is an [`Error::Input`] that names its line, and the
 /// rows after it still follow. An [`Error::Io`] is the last item.
-pub(crate) struct Rows<R> {
+pub struct ValueTable<R> {
     table: Table<R>,
     columns: Columns,
     notices: Vec<String>,
 }
 
-impl<R: Read> Rows<R> {
-    /// Finds the header, whose columns name the parameters in any order.
+impl ValueTable<File> {
+    /// Opens a file whose header names these parameters.
+    pub fn open(path: impl AsRef<Path>, parameters: &[String]) -> Result<Self> {
+        let path = path.as_ref();
+        let file = File::open(path).map_err(|source| Error::Io { path: path.into(), source })?;
+        ValueTable::new(file, &path.display().to_string(), parameters)
+    }
+}
+
+impl<R: Read> ValueTable<R> {
+    /// Finds the header, whose columns name the parameters in any order. `name` is the file's in messages.
     pub fn new(source: R, name: &str, parameters: &[String]) -> Result<Self> {
         if parameters.is_empty() {
             return Err(Error::Invalid("the system has no parameters: declare them with `parameter`".into()));
@@ -42,34 +58,38 @@ impl<R: Read> Rows<R> {
                 return Err(table.error(1, 1, cause));
             }
         };
-        Ok(Rows { notices: columns.notices(name, "parameter are read as labels", &[]), table, columns })
+        Ok(ValueTable { notices: columns.notices(name, "parameter are read as labels", &[]), table, columns })
     }
 
     /// What the user should know about how the file is read.
-    pub fn notices(&self) -> &[String] {
+    pub fn warnings(&self) -> &[String] {
         &self.notices
     }
 
     /// Those of the columns that name no parameter.
     pub fn label_headings(&self) -> Vec<String> {
-        self.columns.other_headings().cloned().collect()
+        super::distinct(self.columns.other_headings().cloned().collect())
     }
 
-    fn row(&mut self, record: &Record) -> Result<Row> {
+    fn row(&mut self, record: &Record) -> Result<ValueRow> {
         let values = self.columns.values(&mut self.table, record)?;
         for (position, value) in values.iter().enumerate() {
             value
                 .check_range()
                 .map_err(|cause| self.table.error_at(record, self.columns.column(position), cause))?;
         }
-        Ok(Row { line: record.line, values, labels: self.columns.other_cells(record) })
+        Ok(ValueRow {
+            line: record.line,
+            values: values.into_iter().map(Number).collect(),
+            labels: self.columns.other_cells(record),
+        })
     }
 }
 
-impl<R: Read> Iterator for Rows<R> {
-    type Item = Result<Row>;
+impl<R: Read> Iterator for ValueTable<R> {
+    type Item = Result<ValueRow>;
 
-    fn next(&mut self) -> Option<Result<Row>> {
+    fn next(&mut self) -> Option<Result<ValueRow>> {
         Some(self.table.next_record()?.and_then(|record| self.row(&record)))
     }
 }
@@ -79,8 +99,8 @@ mod tests {
     use super::*;
     use crate::formats::read_value;
 
-    fn open(source: impl Read) -> Result<Rows<impl Read>> {
-        Rows::new(source, "v.csv", &["a".into(), "b".into()])
+    fn open(source: impl Read) -> Result<ValueTable<impl Read>> {
+        ValueTable::new(source, "v.csv", &["a".into(), "b".into()])
     }
 
     fn assert_rows(text: &str, expected: &[[&str; 2]]) {
@@ -88,7 +108,7 @@ mod tests {
         let found: Vec<_> =
             rows.map(|row| row.unwrap_or_else(|error| panic!("{text}: {error}")).values).collect();
         let expected: Vec<_> =
-            expected.iter().map(|row| row.map(|v| read_value(v).unwrap()).to_vec()).collect();
+            expected.iter().map(|row| row.map(|v| Number(read_value(v).unwrap())).to_vec()).collect();
         assert_eq!(found, expected, "{text}");
     }
 
@@ -171,13 +191,13 @@ mod tests {
     #[test]
     fn what_is_not_read_gets_a_notice() {
         assert_eq!(
-            open(&b"# note\nTrials\n,,\na,id,b\n"[..]).unwrap().notices(),
+            open(&b"# note\nTrials\n,,\na,id,b\n"[..]).unwrap().warnings(),
             [
                 "v.csv: line 2, above the header, is ignored",
                 "v.csv: columns that name no parameter are read as labels: `id`"
             ]
         );
-        assert!(open(&b"sep=,\n\na,b\n"[..]).unwrap().notices().is_empty());
+        assert!(open(&b"sep=,\n\na,b\n"[..]).unwrap().warnings().is_empty());
     }
 
     #[test]

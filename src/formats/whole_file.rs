@@ -1,7 +1,7 @@
-//! Writes a file whole or not at all.
+//! Reads a file whole, and writes one whole or not at all.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
@@ -9,10 +9,23 @@ use crate::error::{Error, Result};
 /// More links in a row than any system follows.
 const LINKS: usize = 64;
 
+/// Gives `read` a file's content and name. It gets at most `limit + 1` bytes, and refuses those itself.
+pub(crate) fn read_file<T>(
+    path: &Path,
+    limit: usize,
+    read: impl FnOnce(&[u8], &str) -> Result<T>,
+) -> Result<T> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take((limit as u64).saturating_add(1)).read_to_end(&mut bytes))
+        .map_err(|source| Error::Io { path: path.into(), source })?;
+    read(&bytes, &path.display().to_string())
+}
+
 /// Writes beside the file and then renames, so that a failure leaves the old content. The file keeps
 /// its permissions, and a symbolic link to it stays a link. What cannot be replaced, such as a pipe
 /// or `/dev/stdout`, is written directly.
-pub(crate) fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let written = replaceable_target(path).and_then(|target| match target {
         Some(target) => replace(&target, write),
         None => fill(&OpenOptions::new().append(true).open(path)?, write),

@@ -7,9 +7,13 @@ use crate::poly::{Constant, System};
 use crate::solve::run::Run;
 use crate::solve::{BackendUse, LastStep, Options, PathCounts, Solutions};
 
+/// How the critical points for generic counts are found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum GenericRoute {
+#[non_exhaustive]
+pub enum GenericRoute {
+    /// Equation by equation, which accounts for every path.
     Cascade,
+    /// By loops in the space of counts, until they find no more.
     Monodromy,
     /// The paper's: the curve by monodromy, one intersection, and monodromy for anything lost.
     Curve,
@@ -20,12 +24,17 @@ const LARGEST_FOR_CASCADE: usize = 5;
 
 impl GenericRoute {
     /// The route for so many categories, unless the user has chosen one.
-    pub fn for_size(size: usize) -> GenericRoute {
+    pub(super) fn for_size(size: usize) -> GenericRoute {
         if size <= LARGEST_FOR_CASCADE { Self::Cascade } else { Self::Monodromy }
     }
 
     /// `family` is a square system with parameters. Without `trace_test`, monodromy ends on a stall.
-    pub fn solve(self, family: &System, trace_test: bool, options: &Options) -> Result<GenericSolution> {
+    pub(super) fn solve(
+        self,
+        family: &System,
+        trace_test: bool,
+        options: &Options,
+    ) -> Result<GenericSolution> {
         let search = Search::default().trace_test(trace_test);
         match self {
             Self::Cascade => Ok(Sweeper::solving(family, &[], options)?.1),

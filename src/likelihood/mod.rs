@@ -12,72 +12,108 @@ use serde::Serialize;
 use crate::error::{Error, Result};
 use crate::family::{GenericSolution, Stop};
 use crate::formats::Counts;
-use crate::poly::families::{Data, mle, triangle};
+use crate::poly::families::{self, Data, triangle};
 use crate::poly::{Constant, System};
 use crate::solve::books::Books;
 use crate::solve::{BackendUse, Options, Run};
 use approach::{Approach, Arrivals};
 use chart::{Chart, Matrices};
-pub(crate) use generic::GenericRoute;
+pub use generic::GenericRoute;
 use observed::Observed;
-pub(crate) use request::{Observer, Request};
+pub use request::{Likelihood, mle};
 
 const FORMAT: u32 = 1;
 
-/// The result, which is also its JSON format. Matrices have 2 p_ii on the diagonal.
-#[derive(Serialize)]
-pub(crate) struct Estimate {
+/// A maximum likelihood estimate, and what it rests on. Matrices have 2 p_ii on the diagonal.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Estimate {
     format: u32,
+    /// The number of categories.
     pub size: usize,
+    /// The largest rank that was allowed.
     pub rank: usize,
+    /// The names of the categories.
     pub labels: Option<Vec<String>>,
+    /// That of the estimate. Absent if no critical point is a probability matrix.
     pub log_likelihood: Option<f64>,
+    /// The best valid point.
     pub estimate: Option<Vec<Vec<f64>>>,
+    /// That of the counts themselves, which no estimate exceeds.
     pub empirical_log_likelihood: f64,
+    /// The number of critical points.
     pub critical: usize,
+    /// How many of them are real.
     pub real: usize,
+    /// How many of them are probability matrices.
     pub valid: usize,
     /// The best first.
     pub valid_points: Vec<ValidPoint>,
+    /// Where the maximum was looked for, in words.
     pub searched: String,
+    /// Where it was not.
     pub not_searched: Vec<String>,
     /// Whether every path that could end at a valid point is accounted for.
     pub complete: bool,
+    /// Why the estimate is not complete.
     pub reasons: Vec<String>,
+    /// What else the user should know.
     pub warnings: Vec<String>,
     /// Absent where the answer has a closed form.
     pub generic: Option<GenericSummary>,
+    /// What became of the generic solutions.
     pub paths: Fates,
-    backend: BackendUse,
-    seed: u64,
+    /// Where the steps were taken.
+    pub backend: BackendUse,
+    /// The seed of the random choices.
+    pub seed: u64,
+    /// The time taken.
     pub seconds: f64,
 }
 
-#[derive(Clone, Serialize)]
-pub(crate) struct ValidPoint {
+/// A critical point that is a probability matrix.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct ValidPoint {
+    /// Its log-likelihood.
     pub log_likelihood: f64,
+    /// Its rank.
     pub rank: usize,
     /// Whether the equations are singular here. Such a point may not be isolated.
     pub singular: bool,
+    /// Its rows.
     pub matrix: Vec<Vec<f64>>,
 }
 
-#[derive(Serialize)]
-pub(crate) struct GenericSummary {
+/// How the critical points for generic counts were found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct GenericSummary {
+    /// Their number.
     pub solutions: usize,
+    /// Why the search for them ended.
     pub stopped: Stop,
+    /// The paths that it took.
     pub paths: u64,
+    /// The time that it took.
     pub seconds: f64,
 }
 
 /// What became of the generic solutions.
-#[derive(Default, Serialize)]
-pub(crate) struct Fates {
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Fates {
+    /// All of them.
     pub tracked: usize,
+    /// Those that led to a regular critical point.
     pub regular: usize,
+    /// Those that led to a singular one.
     pub singular: usize,
+    /// Those that diverged.
     pub at_infinity: usize,
+    /// Those that were left once they were far from every probability matrix.
     pub set_aside: usize,
+    /// Those whose end is unknown.
     pub failed: usize,
 }
 
@@ -110,7 +146,7 @@ impl<'a> Model<'a> {
     pub fn family(&self) -> Result<Option<System>> {
         (2..self.size())
             .contains(&self.rank)
-            .then(|| mle(self.size(), self.rank, Data::Parameters))
+            .then(|| families::mle(self.size(), self.rank, Data::Parameters))
             .transpose()
     }
 

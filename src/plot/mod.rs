@@ -4,6 +4,7 @@
 mod axis;
 mod canvas;
 mod charts;
+mod grid;
 mod plane;
 mod real_counts;
 mod real_points;
@@ -12,6 +13,6 @@ mod tests;
 
 pub(crate) use canvas::stacked;
 pub(crate) use charts::{Bar, BarChart, LineChart, Series};
-pub(crate) use plane::complex_plane;
-pub(crate) use real_counts::RealCounts;
-pub(crate) use real_points::RealPoints;
+pub use plane::complex_plane;
+pub use real_counts::RealCounts;
+pub use real_points::RealPoints;

@@ -8,7 +8,8 @@ const MOST_PANELS: usize = 12;
 
 type Wanted = fn(&Solution) -> bool;
 
-pub(crate) fn complex_plane(result: &Solutions) -> String {
+/// Draws the isolated solutions in the complex plane, with a panel for each of the first twelve variables.
+pub fn complex_plane(result: &Solutions) -> String {
     let (variables, solutions) = (&result.variables, &result.solutions);
     let panels = variables.len().min(MOST_PANELS);
     let (columns, side) = match panels {

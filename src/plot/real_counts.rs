@@ -2,32 +2,29 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashSet;
-
 use super::axis::{Axis, BELOW_FRAME, Frame};
 use super::canvas::{BLUE, Canvas, MARGIN, Marker, Position, Shape, VERMILION};
+use super::grid::{KEPT_POINTS, merge_in_cells};
 use crate::error::{Error, Result};
 use crate::numeric::C64;
 
 const WIDTH: f64 = 640.0;
-/// Rows are kept one by one up to this number.
-const KEPT_ROWS: usize = 1 << 18;
-/// Beyond it, alike rows are merged in cells, of which an axis has between this many and half as many.
-const MERGING_CELLS: f64 = 1024.0;
 /// The most cells drawn along an axis of a map.
 const MAP_CELLS: usize = 240;
 const LEGEND_ENTRIES: usize = 12;
 const INCOMPLETE: Marker = Marker { shape: Shape::Cross, colour: VERMILION, radius: 3.5 };
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Row {
     at: [f64; 2],
     real: usize,
     complete: bool,
 }
 
-/// Collects a sweep row by row, in memory that does not grow with its length.
-pub(crate) struct RealCounts {
+/// Draws the number of real solutions against the one or two parameters that vary in a sweep. Its memory
+/// does not grow with the number of rows.
+#[derive(Clone, Debug)]
+pub struct RealCounts {
     parameters: Vec<String>,
     /// The real and imaginary parts in the first row, which are the quantities that may vary.
     first: Vec<f64>,
@@ -41,6 +38,7 @@ pub(crate) struct RealCounts {
 }
 
 impl RealCounts {
+    /// For a system with these parameters.
     pub fn new(parameters: &[String]) -> RealCounts {
         let (first, varying, rows) = Default::default();
         let parameters = parameters.to_vec();
@@ -49,14 +47,14 @@ impl RealCounts {
             first,
             varying,
             rows,
-            merge_at: KEPT_ROWS,
+            merge_at: KEPT_POINTS,
             merged: false,
             total: 0,
             incomplete: 0,
         }
     }
 
-    /// `values` has a finite number for each parameter.
+    /// Adds a row with so many real solutions. `values` has a finite number for each parameter.
     pub fn add(&mut self, values: &[C64], real: usize, complete: bool) {
         let parts: &[f64] = bytemuck::cast_slice(values);
         if self.total == 0 {
@@ -97,20 +95,10 @@ impl RealCounts {
         }
     }
 
-    /// The sides are powers of two, so the cells of one merge nest in those of the next.
     fn merge(&mut self) {
-        let sides = [0, 1].map(|axis| {
-            let length = Axis::spanning(self.rows.iter().map(|row| row.at[axis]), false).length();
-            (length / MERGING_CELLS).log2().ceil().exp2()
-        });
-        let mut seen = FxHashSet::default();
-        self.rows.retain(|row| {
-            seen.insert((
-                [0, 1].map(|axis| (row.at[axis] / sides[axis]).floor() as i64),
-                row.real,
-                row.complete,
-            ))
-        });
+        let length = |axis: usize| Axis::spanning(self.rows.iter().map(|row| row.at[axis]), false).length();
+        let lengths = [0, 1].map(length);
+        merge_in_cells(&mut self.rows, lengths, |row| (row.at, (row.real, row.complete)));
         self.merge_at = self.merge_at.max(2 * self.rows.len());
         self.merged = true;
     }
@@ -127,6 +115,7 @@ impl RealCounts {
         Ok(())
     }
 
+    /// The picture, unless more than two parameters vary.
     pub fn svg(mut self) -> Result<String> {
         self.check()?;
         if !self.varying.is_sorted() {

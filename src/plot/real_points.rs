@@ -1,21 +1,18 @@
 //! Real solutions in the plane of two variables or parameters. Against a parameter, this is a bifurcation diagram.
 
-use rustc_hash::FxHashSet;
-
 use super::axis::{Axis, BELOW_FRAME, Frame};
 use super::canvas::{BLUE, Canvas, MARGIN, Marker, Shape, VERMILION};
+use super::grid::{KEPT_POINTS, merge_in_cells};
 use crate::error::{Error, Result};
 use crate::numeric::C64;
-use crate::poly::System;
 use crate::solve::Solution;
 
 const SIZE: [f64; 2] = [560.0, 400.0];
-/// From so many points on, those in one cell of a grid are merged. An axis has at least half of `CELLS`.
-const KEPT_POINTS: usize = 1 << 18;
-const CELLS: f64 = 1024.0;
 
-/// Collects solutions in memory that does not grow with their number.
-pub(crate) struct RealPoints {
+/// Draws real solutions in the plane of two variables or parameters. A parameter and a variable give a
+/// bifurcation diagram. Its memory does not grow with the number of solutions.
+#[derive(Clone, Debug)]
+pub struct RealPoints {
     names: [String; 2],
     /// Among the variables, and then the parameters.
     positions: [usize; 2],
@@ -29,21 +26,20 @@ pub(crate) struct RealPoints {
 }
 
 impl RealPoints {
-    /// `names` are those of the two axes, with a comma between them.
-    pub fn new(system: &System, names: &str) -> Result<RealPoints> {
-        let all: Vec<_> = system.variables.iter().chain(&system.parameters).collect();
-        let position = |name: &str| all.iter().position(|own| **own == name.replace(' ', ""));
-        let pair =
-            |(comma, _): (usize, &str)| Some([position(&names[..comma])?, position(&names[comma + 1..])?]);
-        let Some(positions) = names.match_indices(',').find_map(pair) else {
+    /// `axes` names the level axis and the upright one, among these variables and parameters.
+    pub fn new(variables: &[String], parameters: &[String], axes: [&str; 2]) -> Result<RealPoints> {
+        let all: Vec<_> = variables.iter().chain(parameters).collect();
+        let position = |name: &str| all.iter().position(|own| *own == name || **own == name.replace(' ', ""));
+        let Some(positions) = position(axes[0]).zip(position(axes[1])).map(<[_; 2]>::from) else {
             let example = all
-                .iter()
-                .cycle()
-                .skip(all.len() - 1)
-                .take(2)
+                .last()
+                .into_iter()
+                .chain(all.first())
                 .map(|own| own.as_str())
                 .collect::<Vec<_>>()
                 .join(",");
+            let names = axes.join(",");
+            let names = names.trim_end_matches(',');
             return Err(Error::Invalid(format!(
                 "the axes `{names}` are not two variables or parameters, such as `{example}`"
             )));
@@ -51,7 +47,7 @@ impl RealPoints {
         Ok(RealPoints {
             names: positions.map(|position| all[position].clone()),
             positions,
-            variables: system.variables.len(),
+            variables: variables.len(),
             points: Vec::new(),
             merge_at: KEPT_POINTS,
             counts: [0; 2],
@@ -59,21 +55,20 @@ impl RealPoints {
         })
     }
 
+    /// Adds the real ones of the solutions for these values of the parameters.
     pub fn add(&mut self, solutions: &[Solution], parameters: &[C64], is_complete: bool) {
         self.is_complete &= is_complete;
         for solution in solutions.iter().filter(|solution| solution.real) {
-            let at = self
-                .positions
-                .map(|own| solution.x.get(own).copied().unwrap_or_else(|| parameters[own - self.variables]));
-            self.points.push((at.map(|own| own.re), solution.singular));
+            let value = |own: usize| {
+                if own < self.variables { solution.x.get(own) } else { parameters.get(own - self.variables) }
+            };
+            let [Some(x), Some(y)] = self.positions.map(value) else { continue };
+            self.points.push(([x.re, y.re], solution.singular));
             self.counts[usize::from(solution.singular)] += 1;
         }
         if self.points.len() >= self.merge_at {
-            let (sides, mut seen) =
-                (self.axes().map(|axis| (axis.length() / CELLS).log2().ceil().exp2()), FxHashSet::default());
-            self.points.retain(|(at, singular)| {
-                seen.insert(([0, 1].map(|k| (at[k] / sides[k]).floor() as i64), *singular))
-            });
+            let lengths = self.axes().map(|axis| axis.length());
+            merge_in_cells(&mut self.points, lengths, |&point| point);
             self.merge_at = self.merge_at.max(2 * self.points.len());
         }
     }
@@ -83,6 +78,7 @@ impl RealPoints {
             .map(|k| Axis::spanning(self.points.iter().map(|point| point.0[k]), false).continuous().padded())
     }
 
+    /// The picture.
     pub fn svg(&self) -> String {
         let (axes, total, [x, y]) = (self.axes(), self.counts[0] + self.counts[1], &self.names);
         let left = axes[1].room_beside(SIZE[1]);

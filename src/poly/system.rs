@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::part::KNOWN_BITS;
-use super::{Builder, Constant, Expr, Expressions, Node, irrational, limits};
+use super::{Builder, Constant, Expr, Expressions, Node, Number, irrational, limits};
 use crate::error::{Error, Result};
 use crate::numeric::{C64, widen};
 
@@ -51,6 +51,11 @@ impl System {
     /// The names of the parameters, in the order of their declaration.
     pub fn parameters(&self) -> &[String] {
         &self.parameters
+    }
+
+    /// The number of equations.
+    pub fn equation_count(&self) -> usize {
+        self.equations.len()
     }
 
     /// What the user should know about how the text was read. Results repeat these.
@@ -103,14 +108,24 @@ impl System {
         &self,
         values: impl IntoIterator<Item = (impl AsRef<str>, impl Into<C64>)>,
     ) -> Result<System> {
+        let exact = |(name, value): (_, C64)| match Constant::from_cdd(widen(value)) {
+            Some(value) => Ok((name, Number(value))),
+            None => Err(Error::Invalid(format!("`{}` has no finite value", AsRef::<str>::as_ref(&name)))),
+        };
+        let values = values.into_iter().map(|(name, value)| exact((name, value.into())));
+        self.with_numbers(values.collect::<Result<Vec<_>>>()?)
+    }
+
+    /// The same with exact values, such as a third.
+    pub fn with_numbers(
+        &self,
+        values: impl IntoIterator<Item = (impl AsRef<str>, Number)>,
+    ) -> Result<System> {
         let mut exact = Vec::new();
-        for (name, value) in values {
-            let refuse = |cause: &str| Error::Invalid(format!("`{}` {cause}", name.as_ref()));
+        for (name, Number(value)) in values {
             let position = self.parameters.iter().position(|own| own == name.as_ref());
-            exact.push((
-                position.ok_or_else(|| refuse("is not a parameter"))?,
-                Constant::from_cdd(widen(value.into())).ok_or_else(|| refuse("has no finite value"))?,
-            ));
+            let unknown = || Error::Invalid(format!("`{}` is not a parameter", name.as_ref()));
+            exact.push((position.ok_or_else(unknown)?, value));
         }
         self.with_parameters(&exact)
     }

@@ -2,8 +2,10 @@
 
 pub(crate) mod books;
 pub(crate) mod cascade;
+mod checkpoint;
 mod coordinates;
 pub(crate) mod digits;
+mod filter;
 #[cfg(test)]
 mod gpu_tests;
 pub(crate) mod intersection;
@@ -28,12 +30,14 @@ pub(crate) mod trace;
 pub(crate) mod vanishing;
 pub(crate) mod witness;
 
+pub use filter::Filter;
 pub use options::{Backend, ConeStart, Method, Options};
 #[cfg(feature = "internals")]
 pub(crate) use problem::{Problem, Setup};
 pub use result::{BackendUse, Component, NearMiss, PathCounts, Solution, Solutions, Stage, WitnessPoint};
 
 use crate::error::{Error, Result};
+use crate::numeric::C64;
 use crate::poly::{Lifted, System};
 pub(crate) use last_step::LastStep;
 pub(crate) use run::Run;
@@ -42,6 +46,7 @@ pub(crate) use run::Run;
 ///
 /// Check [`Solutions::complete`]: a run that may have missed solutions still returns what it found.
 pub fn solve(system: &System, options: &Options) -> Result<Solutions> {
+    let options = &options.resumed("solve", system)?;
     let mut result = match Lifted::of(system)? {
         Some(lifted) => lifted.solve(options)?,
         None => solve_polynomials(system, options)?,
@@ -69,7 +74,7 @@ fn solve_polynomials(system: &System, options: &Options) -> Result<Solutions> {
 /// ```
 pub fn decompose(system: &System, options: &Options) -> Result<Solutions> {
     system.require_polynomial("a decomposition")?;
-    let mut run = Run::new(options)?;
+    let mut run = Run::new(&options.resumed("decompose", system)?)?;
     if options.method == Method::TotalDegree {
         return Err(Error::Invalid("total degree gives no witness sets, so it cannot decompose".into()));
     }
@@ -77,4 +82,19 @@ pub fn decompose(system: &System, options: &Options) -> Result<Solutions> {
     let mut solved = strategy::solve(&mut run, system, false, None)?;
     crate::components::decompose(&mut run, &mut solved)?;
     solved.report(&run, system)
+}
+
+/// Refuses a point that has not one coordinate for each variable. `what` names the points.
+pub(crate) fn check_lengths(what: &str, system: &System, lengths: impl Iterator<Item = usize>) -> Result<()> {
+    let expected = system.variables.len();
+    let refuse = |(number, found)| {
+        Err(Error::Invalid(format!("{what} {number} has {found} coordinates, not {expected}")))
+    };
+    (1usize..).zip(lengths).find(|&(_, found)| found != expected).map_or(Ok(()), refuse)
+}
+
+pub(crate) fn complex_points(
+    points: impl IntoIterator<Item: IntoIterator<Item: Into<C64>>>,
+) -> Vec<Vec<C64>> {
+    points.into_iter().map(|point| point.into_iter().map(Into::into).collect()).collect()
 }

@@ -1,11 +1,12 @@
 //! What a caller can choose.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
 
-use crate::backend::gpu::GpuSettings;
+use crate::backend::gpu::{GpuSettings, Layout};
 use crate::track::{Monitor, Progress};
 
 /// Where paths are tracked.
@@ -72,6 +73,9 @@ pub struct Options {
     pub(crate) exact_count: bool,
     pub(crate) effort: u32,
     pub(crate) gpu: GpuSettings,
+    pub(crate) checkpoint: Option<PathBuf>,
+    /// Is told what is wrong with a checkpoint, which otherwise waits for the result's warnings.
+    pub(crate) tell_at_once: Option<fn(&str)>,
     pub(crate) monitor: Monitor,
 }
 
@@ -94,6 +98,8 @@ impl Default for Options {
             exact_count: true,
             effort: 1,
             gpu: GpuSettings::default(),
+            checkpoint: None,
+            tell_at_once: None,
             monitor: Monitor::default(),
         }
     }
@@ -103,6 +109,31 @@ impl Options {
     /// Chooses where paths are tracked.
     pub fn backend(self, backend: Backend) -> Self {
         Options { backend, ..self }
+    }
+
+    /// Chooses the GPU, by its index in [`devices`](crate::devices()) or a part of its name.
+    pub fn adapter(mut self, adapter: impl Into<String>) -> Self {
+        self.gpu.adapter = Some(adapter.into());
+        self
+    }
+
+    /// Whether to use f64 on a GPU that offers it, as is the default.
+    pub fn gpu_f64(mut self, gpu_f64: bool) -> Self {
+        self.gpu.without_f64 = !gpu_f64;
+        self
+    }
+
+    /// Chooses how a GPU's threads share a step. By default the adapter and the system's size decide.
+    pub fn gpu_layout(mut self, layout: Layout) -> Self {
+        self.gpu.layout = Some(layout);
+        self
+    }
+
+    /// Saves finished paths in this directory. The same call with the same seed resumes from it, and one
+    /// for another system is refused. It serves for solving, decomposing, sweeps, monodromy, homotopies
+    /// and likelihood estimates.
+    pub fn checkpoint(self, directory: impl Into<PathBuf>) -> Self {
+        Options { checkpoint: Some(directory.into()), ..self }
     }
 
     /// Chooses how start points are made.

@@ -49,7 +49,7 @@ impl Run {
             Backend::Gpu => Some(Device::demanded(Gpu::open(&options.gpu)?)),
         };
         let tracker =
-            Arc::new(Tracker::new(options.threads, device, options.monitor.clone(), options.effort.into())?);
+            Arc::new(Tracker::new(options.threads, device, options.monitor.clone(), options.effort.into()));
         if let Some(gpu) = tracker.device().and_then(Device::opened).filter(|gpu| gpu.is_software()) {
             tracker.warn(format!(
                 "{} is a software adapter: it runs on the CPU, and its times are not a GPU's",

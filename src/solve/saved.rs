@@ -1,6 +1,7 @@
 //! Saved results: writing them, and reading them back into witness sets.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use num_rational::BigRational;
 
@@ -11,9 +12,11 @@ use super::problem::{Problem, Setup};
 use super::report::Describer;
 use super::run::Run;
 use super::witness::{Found, Variety, WitnessSet};
-use super::{Component, Solutions};
+use super::{Component, Solution, Solutions};
 use crate::error::{Error, Result};
-use crate::formats::{Saved, read_decimal, read_saved, read_system};
+use crate::formats::{
+    Format, PointRecord, Saved, read_decimal, read_file, read_saved, read_system, write_whole,
+};
 use crate::homotopy::Point;
 use crate::numeric::{Big, C64, Scalar, largest, size};
 use crate::poly::{Constant, GroupKind, System};
@@ -27,6 +30,20 @@ impl Saved for Solutions {
     const KIND: &str = "a ugen result with solutions";
 }
 
+impl Solution {
+    pub(crate) fn record(&self) -> PointRecord<'_> {
+        PointRecord {
+            coordinates: &self.x,
+            precise: self.precise.as_deref(),
+            real: self.real,
+            singular: self.singular,
+            multiplicity: self.multiplicity as usize,
+            residual: self.residual,
+            condition: self.condition,
+        }
+    }
+}
+
 impl Solutions {
     /// Writes the result as JSON, without building the text in memory.
     pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
@@ -37,6 +54,21 @@ impl Solutions {
     /// Reads a result that this or an earlier release wrote.
     pub fn from_json(json: &[u8]) -> Result<Solutions> {
         read_saved(json, "<result>")
+    }
+
+    /// Reads a file that holds a result as JSON.
+    pub fn load(path: impl AsRef<Path>) -> Result<Solutions> {
+        read_file(path.as_ref(), usize::MAX, read_saved)
+    }
+
+    /// Writes a file, whole or not at all. [`Format::of`] gives the format that its name suggests.
+    pub fn save(&self, path: impl AsRef<Path>, format: Format) -> Result<()> {
+        if format == Format::Json {
+            return write_whole(path.as_ref(), |out| self.write_json(out));
+        }
+        let (system, points) = (self.system()?, self.solutions.iter().map(Solution::record));
+        format.check(&system)?;
+        write_whole(path.as_ref(), |out| format.write(out, &system, points, |out| self.write_json(out)))
     }
 
     /// The system that was solved.

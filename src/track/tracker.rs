@@ -1,7 +1,7 @@
 //! The tracker's resources and books: threads, the device, counts, and reports to the caller.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
 use rayon::prelude::*;
@@ -46,6 +46,8 @@ pub(crate) struct Monitor {
     pub on_progress: Option<Arc<OnProgress>>,
     pub cancelled: Arc<AtomicBool>,
     pub journal: Option<Arc<Journal>>,
+    /// The journal's warnings.
+    pub notices: Option<Arc<Mutex<Vec<String>>>>,
     #[cfg(feature = "mpi")]
     pub cluster: Option<Arc<crate::schedule::cluster::Cluster>>,
 }
@@ -67,8 +69,9 @@ impl Monitor {
 }
 
 pub(crate) struct Tracker {
-    /// Absent with one thread, which is then the caller's.
-    pool: Option<rayon::ThreadPool>,
+    threads: usize,
+    /// Started when there is first work to share, since that takes longer than a small system does.
+    pool: OnceLock<Option<rayon::ThreadPool>>,
     pub(crate) device: Option<Device>,
     pub(crate) monitor: Monitor,
     pub(crate) started: Instant,
@@ -87,16 +90,15 @@ pub(crate) fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
 
 impl Tracker {
     /// Zero threads means one for each core.
-    pub fn new(threads: usize, device: Option<Device>, monitor: Monitor, effort: f64) -> Result<Self> {
-        let threads =
-            if threads == 0 { std::thread::available_parallelism().map_or(1, usize::from) } else { threads };
-        let pool =
-            (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build()).transpose();
-        let pool = pool.map_err(|error| Error::Device(format!("cannot start {threads} threads: {error}")))?;
+    pub fn new(threads: usize, device: Option<Device>, monitor: Monitor, effort: f64) -> Self {
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+        let (threads, pool) = (if threads == 0 { *CORES } else { threads }, OnceLock::new());
         let budget = Budget::new(effort);
         let (task, warnings, counts, host_steps, device_steps) = Default::default();
         let started = Instant::now();
-        Ok(Tracker {
+        Tracker {
+            threads,
             pool,
             device,
             monitor,
@@ -107,11 +109,23 @@ impl Tracker {
             counts,
             host_steps,
             device_steps,
-        })
+        }
     }
 
     pub fn threads(&self) -> usize {
-        self.pool.as_ref().map_or(1, rayon::ThreadPool::current_num_threads)
+        self.threads
+    }
+
+    /// Without one, the caller's thread does all the work.
+    fn pool_for(&self, tasks: usize) -> Option<&rayon::ThreadPool> {
+        let start = || {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
+            pool.map_err(|error| {
+                self.warn(format!("cannot start {} threads, so one is used: {error}", self.threads))
+            })
+            .ok()
+        };
+        (self.threads > 1 && tasks > 1).then(|| self.pool.get_or_init(start).as_ref())?
     }
 
     pub fn device(&self) -> Option<&Device> {
@@ -151,7 +165,8 @@ impl Tracker {
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        locked(&self.warnings).clone()
+        let of_journal = self.monitor.notices.iter().flat_map(|notices| locked(notices).clone());
+        locked(&self.warnings).iter().cloned().chain(of_journal).collect()
     }
 
     /// Maps in order, on all threads when there is enough to share.
@@ -161,7 +176,7 @@ impl Tracker {
 
     /// The same for items that are each worth a thread. Their work can use idle threads in turn.
     pub fn map_each<T: Sync, U: Send>(&self, items: &[T], work: impl Fn(&T) -> U + Sync + Send) -> Vec<U> {
-        match &self.pool {
+        match self.pool_for(items.len()) {
             Some(pool) => pool.install(|| items.par_iter().map(work).collect()),
             None => items.iter().map(work).collect(),
         }
@@ -191,7 +206,7 @@ impl Tracker {
         length: usize,
         work: impl Fn(&mut [T]) -> U + Sync + Send,
     ) -> Vec<U> {
-        match self.pool.as_ref().filter(|_| items.len() > length) {
+        match self.pool_for(items.len().div_ceil(length)) {
             Some(pool) => pool.install(|| items.par_chunks_mut(length).map(work).collect()),
             None => items.chunks_mut(length).map(work).collect(),
         }

@@ -21,7 +21,7 @@ pub(crate) use adapter::{Adapter, WHAT_TO_INSTALL, adapters};
 #[cfg(test)]
 pub(crate) use faults::Fault;
 pub(crate) use meter::Statistics;
-pub(crate) use plan::Layout;
+pub use plan::Layout;
 #[cfg(feature = "internals")]
 pub(crate) use plan::hardware_sources;
 

@@ -10,7 +10,8 @@ use crate::slp::Program;
 
 /// How a step's work is divided among a device's threads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Layout {
+#[non_exhaustive]
+pub enum Layout {
     /// A thread evaluates and solves, with the whole matrix in its registers.
     ThreadPerPath,
     /// A thread a path predicts and evaluates, and then a thread a row solves.

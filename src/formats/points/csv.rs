@@ -17,11 +17,10 @@ pub(crate) struct CsvWriter<W: Write> {
 impl<W: Write> CsvWriter<W> {
     /// Writes the header. `leading` and `trailing` head columns of the caller's own, such as a sweep's row.
     pub fn new(out: W, leading: &[&str], variables: &[String], trailing: &[String]) -> io::Result<Self> {
-        let parts = variables.iter().flat_map(|name| [format!("{name}_re"), format!("{name}_im")]);
         let mut headings: Vec<_> = leading
             .iter()
             .map(|&heading| heading.to_owned())
-            .chain(parts)
+            .chain(part_headings(variables))
             .chain(FACTS.map(String::from))
             .collect();
         let mut writer = CsvWriter { writer: csv::Writer::from_writer(out), columns: headings.len() };
@@ -67,6 +66,11 @@ impl<W: Write> CsvWriter<W> {
             other => io::Error::other(format!("{other:?}")),
         })
     }
+}
+
+/// Two columns for each name, for its real and its imaginary part.
+pub(crate) fn part_headings(names: &[String]) -> impl Iterator<Item = String> {
+    names.iter().flat_map(|name| [format!("{name}_re"), format!("{name}_im")])
 }
 
 /// The same headings, with a `_` and its position after each that repeats another.

@@ -7,12 +7,84 @@ mod phcpack;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use self::csv::{CsvWriter, distinct, write_csv};
+use std::io::{self, Write};
+use std::path::Path;
+
+use self::csv::write_csv;
+pub(crate) use self::csv::{CsvWriter, distinct, part_headings};
 use super::text::{self, Fault, Parsed, quoted};
 use crate::error::Result;
 use crate::numeric::C64;
-pub(crate) use bertini::write_bertini;
-pub(crate) use phcpack::write_phcpack;
+use crate::poly::System;
+use bertini::write_bertini;
+use phcpack::write_phcpack;
+
+/// How a result is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Everything. Only this format is read back as a result.
+    Json,
+    /// The isolated solutions, one a row.
+    Csv,
+    /// The isolated solutions, as in Bertini's files.
+    Bertini,
+    /// The system and its isolated solutions, as PHCpack reads them.
+    Phcpack,
+}
+
+impl Format {
+    /// By a file's ending: `.csv`, `.bertini`, `.phc`, and otherwise JSON.
+    pub fn of(path: impl AsRef<Path>) -> Format {
+        let ending = path.as_ref().extension().and_then(|ending| ending.to_str());
+        match ending.map(str::to_ascii_lowercase).as_deref() {
+            Some("csv") => Format::Csv,
+            Some("bertini") => Format::Bertini,
+            Some("phc") => Format::Phcpack,
+            _ => Format::Json,
+        }
+    }
+
+    /// Refuses a system that the format cannot hold.
+    pub(crate) fn check(self, system: &System) -> Result<()> {
+        if self == Format::Phcpack { system.require_polynomial("PHCpack's format") } else { Ok(()) }
+    }
+
+    /// Writes a list of points, or calls `json`.
+    pub(crate) fn write<'a>(
+        self,
+        out: &mut dyn Write,
+        system: &System,
+        points: impl Iterator<Item = PointRecord<'a>> + Clone,
+        json: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<()> {
+        match self {
+            Format::Json => json(out),
+            Format::Csv => write_csv(out, system.variables(), points),
+            Format::Bertini => write_bertini(out, points),
+            Format::Phcpack => write_phcpack(out, system, points),
+        }
+    }
+}
+
+/// Points from a file, to start from or to test.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PointList {
+    /// The coordinates of each point, in the order of the variables.
+    pub points: Vec<Vec<C64>>,
+    /// What the user should know about how the file was read.
+    pub warnings: Vec<String>,
+}
+
+impl PointList {
+    /// Reads a file in any [`Format`], which is recognised from its content.
+    pub fn read(path: impl AsRef<Path>, variables: &[String]) -> Result<PointList> {
+        let read = |bytes: &[u8], name: &str| read_points(bytes, name, variables);
+        super::read_file(path.as_ref(), usize::MAX, read)
+            .map(|(points, warnings)| PointList { points, warnings })
+    }
+}
 
 /// What the writers need to know of a solution.
 #[derive(Clone, Copy, Debug)]

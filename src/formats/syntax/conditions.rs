@@ -1,12 +1,13 @@
 //! Conditions on real solutions, such as `x > 0, 0 <= y < 1`.
 
+use super::Declarations;
 use super::lexer::{self, Kind};
 use super::parser::{Parser, at};
 use super::scope::Dialect;
 use crate::error::{Error, Result};
 use crate::formats::text::{Parsed, quoted};
 use crate::numeric::C64;
-use crate::poly::{GroupKind, System};
+use crate::poly::System;
 
 /// Two sides that differ by less than this share of their terms are equal. A solution has about ten digits.
 const EQUAL: f64 = 1e-10;
@@ -25,10 +26,13 @@ const RELATIONS: [(&str, [bool; 3]); 10] = [
     ("=", [false, true, false]),
 ];
 
+#[derive(Clone, Debug)]
 pub(crate) struct Conditions {
     /// For each comparison, its left side less its right.
     differences: System,
     relations: Vec<[bool; 3]>,
+    /// The numbers of variables and of parameters.
+    shape: (usize, usize),
 }
 
 impl Conditions {
@@ -36,7 +40,7 @@ impl Conditions {
     pub fn read(text: &str, system: &System) -> Result<Conditions> {
         let refuse =
             |cause: String| Error::Invalid(format!("cannot read the condition {}: {cause}", quoted(text)));
-        if text.contains(['#', '%']) {
+        if text.split('`').step_by(2).any(|outside_names| outside_names.contains(['#', '%'])) {
             return Err(refuse("it may have no `#` or `%`".into()));
         }
         Conditions::parse(text, system).map_err(|fault| refuse(fault.cause))
@@ -45,10 +49,8 @@ impl Conditions {
     fn parse(text: &str, system: &System) -> Parsed<Conditions> {
         let tokens = lexer::tokens(text, Dialect::Plain);
         let mut parser = Parser::new(text, &tokens, Dialect::Plain);
-        let (group, first) = (parser.scope.add_group(GroupKind::Affine), parser.peek());
-        at(first, system.variables.iter().try_for_each(|name| parser.scope.declare_variable(name, group)))?;
-        at(first, system.parameters.iter().try_for_each(|name| parser.scope.declare_parameter(name)))?;
-        (parser.scope.is_closed, parser.is_evaluated) = (true, true);
+        at(parser.peek(), Declarations::of(system).apply(&mut parser.scope))?;
+        parser.is_evaluated = true;
         let (mut differences, mut relations) = (Vec::new(), Vec::new());
         loop {
             let (mut left, before) = (parser.expression()?, relations.len());
@@ -73,18 +75,20 @@ impl Conditions {
                 return Ok(Conditions {
                     differences: parser.scope.builder.system(&differences, |own| own),
                     relations,
+                    shape: (system.variables.len(), system.parameters.len()),
                 });
             }
         }
     }
 
-    /// A comparison of what is not a real number fails.
+    /// A comparison of what is not a real number fails, and so does a point of another system.
     pub fn hold_at(&self, x: &[C64], parameters: &[C64]) -> bool {
-        self.differences.values_at(x, parameters).iter().zip(&self.relations).all(|(own, relation)| {
-            let (value, noise) = (own.value, EQUAL * own.terms);
-            value.is_finite()
-                && value.im.abs() <= noise
-                && relation[usize::from(value.re >= -noise) + usize::from(value.re > noise)]
-        })
+        self.shape == (x.len(), parameters.len())
+            && self.differences.values_at(x, parameters).iter().zip(&self.relations).all(|(own, relation)| {
+                let (value, noise) = (own.value, EQUAL * own.terms);
+                value.is_finite()
+                    && value.im.abs() <= noise
+                    && relation[usize::from(value.re >= -noise) + usize::from(value.re > noise)]
+            })
     }
 }

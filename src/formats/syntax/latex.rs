@@ -38,7 +38,7 @@ pub(super) fn is_latex(text: &str, tokens: &[Token]) -> bool {
     tokens.iter().any(|token| token.kind == Kind::Unknown && matches!(token.text(text), "\\" | "$"))
 }
 
-pub(super) fn read(text: &str, context: Option<&System>) -> Parsed<System> {
+pub(super) fn read(text: &str, context: super::Context) -> Parsed<System> {
     let has_separators = ["\\\\", "$", "\\[", "\\begin"].iter().any(|mark| text.contains(mark));
     let mut writer = Rewriter {
         text,

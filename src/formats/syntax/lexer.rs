@@ -1,6 +1,8 @@
 //! Splits text into tokens. It never fails: free text may follow a system, and only the parser
 //! knows where that starts.
 
+use std::borrow::Cow;
+
 use super::calls;
 use super::scope::Dialect;
 use super::script::Program;
@@ -108,6 +110,11 @@ fn token(first: char, rest: &str, dialect: Dialect) -> (Kind, usize) {
         (':', _) => Kind::Colon,
         (',', _) => Kind::Comma,
         (';', _) => Kind::Semicolon,
+        ('`', _) if dialect == Dialect::Plain => {
+            let inside = run(&rest[1..], |c| c != '`' && !c.is_control());
+            let is_closed = inside > 0 && rest[1 + inside..].starts_with('`');
+            return if is_closed { (Kind::Name, inside + 2) } else { (Kind::Unknown, 1) };
+        }
         _ if is_letter(first) => return (Kind::Name, name_length(rest, dialect)),
         _ if first == '⁻' || SUPERSCRIPT_DIGITS.contains(&first) => {
             let sign = first.len_utf8();
@@ -176,4 +183,11 @@ fn name_length(text: &str, dialect: Dialect) -> usize {
             return length;
         }
     }
+}
+
+/// A name as the plain format has it: between backquotes, unless it reads as itself without them.
+pub(super) fn written(name: &str) -> Cow<'_, str> {
+    let is_plain =
+        name.starts_with(is_letter) && !name.contains(' ') && name_length(name, Dialect::Plain) == name.len();
+    if is_plain { name.into() } else { format!("`{name}`").into() }
 }

@@ -3,6 +3,7 @@
 mod bertini;
 mod calls;
 mod conditions;
+mod declarations;
 mod doubts;
 mod latex;
 mod lexer;
@@ -20,12 +21,14 @@ mod slips;
 mod tests;
 mod value;
 
+use std::path::Path;
 use std::str::FromStr;
 
 use super::text::{self, Fault};
 use crate::error::{Error, Result};
 use crate::poly::{Polynomial, System, limits};
 pub(crate) use conditions::Conditions;
+pub use declarations::Declarations;
 use scope::Dialect;
 pub(super) use scope::canonical;
 use script::Program;
@@ -34,16 +37,24 @@ pub(crate) use value::{read_decimal, read_value};
 
 /// Reads a system in whichever format its content shows. `name` is the file's name in messages.
 pub(crate) fn read_system(bytes: &[u8], name: &str) -> Result<System> {
-    read(bytes, name, None)
+    read(bytes, name, Context::Alone)
 }
 
-/// Appends a file's equations to a system. A plain file then needs no declarations: the system's
-/// names mean what they meant there, even `i`, and any other name is refused where it stands.
+/// Equations to add to a system. A plain file then needs no declarations: the system's names mean
+/// what they meant there, even `i`, and any other name is refused where it stands.
 pub(crate) fn read_more_equations(system: &System, bytes: &[u8], name: &str) -> Result<System> {
-    system.with_equations_of(&read(bytes, name, Some(system))?)
+    read(bytes, name, Context::After(system))
 }
 
-fn read(bytes: &[u8], name: &str, context: Option<&System>) -> Result<System> {
+/// What is known of a text's names before it is read.
+#[derive(Clone, Copy)]
+enum Context<'a> {
+    Alone,
+    After(&'a System),
+    Declared(&'a Declarations),
+}
+
+fn read(bytes: &[u8], name: &str, context: Context) -> Result<System> {
     if bytes.len() > limits::SYSTEM_BYTES {
         let cause = format!("the file is over the limit of {} MiB", limits::SYSTEM_BYTES >> 20);
         return Err(Fault::new(0, cause).locate("", name));
@@ -52,13 +63,20 @@ fn read(bytes: &[u8], name: &str, context: Option<&System>) -> Result<System> {
     let tokens = lexer::tokens(&text, Dialect::Plain);
     let program = Program::of(&text, &tokens);
     // PHCpack comes first, since the free text after its system may hold any word.
-    let system = if let Some(header) = phcpack::Header::find(&text, &tokens) {
-        phcpack::read(&text, &tokens, header)
-    } else if bertini::declares_functions(&text, &tokens)
-        && (program.is_none() || bertini::declares_variables(&text, &tokens))
+    let header = phcpack::Header::find(&text, &tokens);
+    let (is_bertini, is_msolve) =
+        (bertini::declares_functions(&text, &tokens), msolve::has_header(&text, &tokens));
+    if matches!(context, Context::Declared(_))
+        && (header.is_some() || is_bertini || is_msolve || program.is_some())
     {
+        let cause = "this is a script or another solver's file, which says itself what its variables and parameters are";
+        return Err(Error::Invalid(cause.into()));
+    }
+    let system = if let Some(header) = header {
+        phcpack::read(&text, &tokens, header)
+    } else if is_bertini && (program.is_none() || bertini::declares_variables(&text, &tokens)) {
         bertini::read(&text, &tokens)
-    } else if msolve::has_header(&text, &tokens) {
+    } else if is_msolve {
         msolve::read(&text, &tokens)
     } else if let Some(program) = program {
         script::read(&text, program)
@@ -84,16 +102,17 @@ impl System {
     ) -> Result<System> {
         let built =
             System::from_polynomials(variables, parameters, equations.into_iter()).map_err(Error::Invalid)?;
+        let mut names = variables.iter().chain(parameters);
+        if let Some(name) = names.find(|name| lexer::written(&canonical(name)).starts_with('`')) {
+            return Err(Error::Invalid(format!("{} is not a single name", text::quoted(name))));
+        }
+        let plain = |names: &[String]| names.iter().map(|name| canonical(name).into_owned()).collect();
+        let built =
+            System { variables: plain(&built.variables), parameters: plain(&built.parameters), ..built };
         // Saved results hold the system as text, so it must read back. That also applies the limits.
         match System::parse(&built.to_string()) {
-            Ok(read)
-                if read.variables.len() == variables.len() && read.parameters.len() == parameters.len() =>
-            {
-                Ok(read)
-            }
-            Ok(_) => Err(Error::Invalid("a variable or parameter does not have a single name".into())),
             Err(Error::Input { cause, .. }) => Err(Error::Invalid(cause)),
-            Err(other) => Err(other),
+            other => other,
         }
     }
 
@@ -111,6 +130,30 @@ impl System {
     /// a limit.
     pub fn parse(text: &str) -> Result<System> {
         read_system(text.as_bytes(), "<text>")
+    }
+
+    /// Reads plain or LaTeX equations whose names are declared beside the text.
+    ///
+    /// ```
+    /// let names = ugen::Declarations::default().variables(["y", "x'"]).parameters(["r"]);
+    /// let system = ugen::System::parse_with("`x'`^2 + y^2 = r; y = 1", &names)?;
+    /// assert_eq!(system.variables(), ["y", "x'"]);
+    /// # Ok::<(), ugen::Error>(())
+    /// ```
+    pub fn parse_with(text: &str, declarations: &Declarations) -> Result<System> {
+        declarations.check()?;
+        let context = if declarations.is_empty() { Context::Alone } else { Context::Declared(declarations) };
+        read(text.as_bytes(), "<text>", context)
+    }
+
+    /// Reads further equations in this system's names, for [`intersect`](crate::intersect()).
+    pub fn parse_further(&self, text: &str) -> Result<System> {
+        read_more_equations(self, text.as_bytes(), "<text>")
+    }
+
+    /// Reads a file, in any format of [`System::parse`] and any Unicode encoding.
+    pub fn read(path: impl AsRef<Path>) -> Result<System> {
+        super::read_file(path.as_ref(), limits::SYSTEM_BYTES, read_system)
     }
 }
 

@@ -4,7 +4,7 @@ use super::doubts::{Doubts, check_double_minus};
 use super::lexer::{Kind, Token};
 use super::parser::{Parser, at, refuse};
 use super::scope::Dialect;
-use super::slips;
+use super::{Context, slips};
 use crate::formats::text::Parsed;
 use crate::poly::{GroupKind, System};
 
@@ -16,13 +16,18 @@ enum Declaration {
     Coefficients,
 }
 
-pub(super) fn read(text: &str, tokens: &[Token], context: Option<&System>) -> Parsed<System> {
+pub(super) fn read(text: &str, tokens: &[Token], context: Context) -> Parsed<System> {
     let mut notices = Vec::new();
     let unnumbered = slips::without_numbering(text, tokens, &mut notices);
     let mut parser = Parser::new(text, unnumbered.as_deref().unwrap_or(tokens), Dialect::Plain);
     parser.scope.notices = notices;
-    parser.scope.expected =
-        context.map(|system| system.variables.iter().chain(&system.parameters).cloned().collect());
+    match context {
+        Context::Alone => {}
+        Context::After(system) => {
+            parser.scope.expected = Some(system.variables.iter().chain(&system.parameters).cloned().collect())
+        }
+        Context::Declared(declarations) => at(parser.peek(), declarations.apply(&mut parser.scope))?,
+    }
     check_double_minus(&mut parser)?;
     slips::check_percent(&mut parser)?;
     let statements = declarations(&mut parser)?;

@@ -7,6 +7,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashSet;
 
+use super::lexer::written;
 use super::scope::Dialect;
 use crate::poly::{Constant, Expr, Function, GroupKind, Node, System};
 
@@ -121,13 +122,14 @@ fn write_declarations(system: &System, out: &mut fmt::Formatter) -> fmt::Result 
             GroupKind::Projective => "hom_variable_group",
         };
         let names: Vec<_> =
-            group.variables.iter().map(|&variable| system.variables[variable].as_str()).collect();
+            group.variables.iter().map(|&variable| written(&system.variables[variable])).collect();
         writeln!(out, "{keyword} {};", names.join(", "))?;
     }
     let (before, rest) = system.parameters.split_at(system.path_variable.unwrap_or(system.parameters.len()));
     let (path_variable, after) = rest.split_at(rest.len().min(1));
     for (keyword, names) in [("parameter", before), ("pathvariable", path_variable), ("parameter", after)] {
         if !names.is_empty() {
+            let names: Vec<_> = names.iter().map(|name| written(name)).collect();
             writeln!(out, "{keyword} {};", names.join(", "))?;
         }
     }
@@ -140,8 +142,8 @@ fn write_declarations(system: &System, out: &mut fmt::Formatter) -> fmt::Result 
 fn print_node(system: &System, expr: Expr, unit: &str, mut operand: impl FnMut(Expr) -> Printed) -> Printed {
     match system.expressions.node(expr) {
         Node::Constant(value) => print_constant(value, unit),
-        Node::Variable(index) => Printed::atom(system.variables[*index].clone()),
-        Node::Parameter(index) => Printed::atom(system.parameters[*index].clone()),
+        Node::Variable(index) => Printed::atom(written(&system.variables[*index]).into()),
+        Node::Parameter(index) => Printed::atom(written(&system.parameters[*index]).into()),
         Node::Sum(terms) => {
             let terms = terms.iter().map(|&term| operand(term).into_term());
             terms.reduce(Printed::plus).unwrap_or_else(|| Printed::atom("0".into()))

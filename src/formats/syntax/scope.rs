@@ -137,6 +137,10 @@ impl Scope {
                 _ if expected == Some(false) => {
                     Err(format!("{} is not a variable of the first system", quoted(name)))
                 }
+                // It could as well be an equation that was pasted with its markup.
+                _ if name.starts_with('`') && expected.is_none() => {
+                    Err("a name between backquotes must be declared; an equation takes none".into())
+                }
                 _ if self.is_closed => Err(format!("{} is not a variable, and has no value", quoted(name))),
                 Dialect::Plain | Dialect::Phcpack | Dialect::Script(_) => {
                     self.undeclared.push(Undeclared { variable: self.variables.len(), offset });
@@ -150,7 +154,7 @@ impl Scope {
     }
 
     pub fn define(&mut self, name: &str, meaning: Expr) -> Checked<()> {
-        if name.chars().count() > limits::NAME_CHARACTERS {
+        if canonical(name).chars().count() > limits::NAME_CHARACTERS {
             return Err(format!("a name is over the limit of {} characters", limits::NAME_CHARACTERS));
         }
         match self.meanings.insert(canonical(name).into_owned(), meaning) {
@@ -248,9 +252,13 @@ fn check_count(so_far: usize, limit: usize, what: &str) -> Checked<()> {
     if so_far < limit { Ok(()) } else { Err(format!("the system is over the limit of {limit} {what}")) }
 }
 
-/// `x[1, 2]` and `x[1,2]` are one name.
+/// `x[1, 2]` and `x[1,2]` are one name. What stands between backquotes is a name as it is.
 pub(in crate::formats) fn canonical(name: &str) -> Cow<'_, str> {
-    if name.contains(' ') { name.replace(' ', "").into() } else { name.into() }
+    match name.strip_prefix('`').and_then(|rest| rest.strip_suffix('`')) {
+        Some(inside) => inside.into(),
+        None if name.contains(' ') => name.replace(' ', "").into(),
+        None => name.into(),
+    }
 }
 
 /// Runs of digits compare as numbers, so that x2 comes before x10.

@@ -6,7 +6,37 @@ use super::parser::Parser;
 use super::scope::Dialect;
 use crate::error::{Error, Result};
 use crate::formats::text::quoted;
-use crate::poly::{Checked, Constant, limits};
+use crate::numeric::C64;
+use crate::poly::{Checked, Constant, Number, limits};
+
+impl Number {
+    /// The shortest decimal that rounds to this float, so that `0.1` is one tenth.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] unless it is zero, or between 1e-300 and 1e300 in size.
+    pub fn decimal(value: impl Into<C64>) -> Result<Number> {
+        let value: C64 = value.into();
+        if !value.is_finite() {
+            return Err(Error::Invalid("the value is not finite".into()));
+        }
+        let part = |part: f64| {
+            let size = number::value(&format!("{:e}", part.abs())).map_err(Error::Invalid)?;
+            Ok(if part < 0.0 { -size.re } else { size.re })
+        };
+        let exact = Constant::new(part(value.re)?, part(value.im)?);
+        exact.check_range().map_err(Error::Invalid).map(|()| Number(exact))
+    }
+}
+
+/// Reads a number as it could stand in a system, such as `0.1`, `1/3`, `2-3i` or `sqrt(2)`.
+impl std::str::FromStr for Number {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Number> {
+        read_value(text).map(Number)
+    }
+}
 
 /// Reads a value such as `0.1`, `1/3`, `2-3i` or `sqrt(2)`.
 pub(crate) fn read_value(text: &str) -> Result<Constant> {

@@ -221,7 +221,8 @@ impl Headings {
         let (exact, folded, repeated) = Default::default();
         let mut headings = Headings { exact, folded, repeated };
         for (index, cell) in cells.iter().enumerate() {
-            let heading = canonical(&cell.text);
+            let heading =
+                if wanted.contains(&*cell.text) { (&cell.text).into() } else { canonical(&cell.text) };
             let alike = !case_matters
                 && !wanted.contains(&*heading)
                 && headings.folded.insert(heading.to_lowercase(), index).is_some();

@@ -16,8 +16,8 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, Once};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, Once};
 use std::time::Duration;
 
 pub(crate) use header::Subject;
@@ -43,7 +43,18 @@ pub(crate) struct Journal {
     requests: AtomicU64,
     notify: Notify,
     mismatch: Once,
+    is_cut_short: Arc<AtomicBool>,
     _lock: File,
+}
+
+/// Waits until all that was saved is on the disk.
+impl Drop for Journal {
+    fn drop(&mut self) {
+        if let Err(error) = locked(&self.writer).close() {
+            (self.notify)(&error.to_string());
+        }
+        self.report_unused(!self.is_cut_short.load(Relaxed));
+    }
 }
 
 impl Journal {
@@ -67,21 +78,19 @@ impl Journal {
             requests: AtomicU64::new(0),
             notify,
             mismatch: Once::new(),
+            is_cut_short: Arc::default(),
             _lock: lock,
         })
     }
 
-    pub fn folder(&self) -> &Path {
-        &self.folder
-    }
-
-    /// Waits until all that was saved is on the disk.
-    pub fn close(&self) -> Result<()> {
-        locked(&self.writer).close()
+    /// A run that this flag stops may leave stored paths unused.
+    pub fn cut_short_by(mut self, flag: Arc<AtomicBool>) -> Journal {
+        self.is_cut_short = flag;
+        self
     }
 
     /// Says so, once, if stored paths were of no use.
-    pub fn report_unused(&self, is_over: bool) {
+    fn report_unused(&self, is_over: bool) {
         if locked(&self.segments).iter().any(|segment| segment.is_foreign(is_over)) {
             self.report_mismatch();
         }
@@ -106,7 +115,8 @@ impl Journal {
 
 /// The system releases the lock when its owner dies, which a job that was just killed may yet have to do.
 fn lock(folder: &Path, notify: &Notify) -> io::Result<File> {
-    let file = File::options().create(true).append(true).open(folder.join(LOCK))?;
+    // Windows cannot lock a file that is open only for appending.
+    let file = File::options().create(true).truncate(false).read(true).write(true).open(folder.join(LOCK))?;
     for _ in 0..40 {
         match file.try_lock() {
             Ok(()) => return Ok(file),

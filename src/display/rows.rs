@@ -1,50 +1,50 @@
 //! A sweep's results as they stream out: lines of JSON, CSV, or a table for people.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::io::{self, Write};
-use std::time::Duration;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-use super::output::record;
-use super::summary::{counted, what_was_read};
 use super::table::complex;
-use super::{tell, terminal};
+use super::terminal::{self, Screen};
+use crate::error::{Error, Result};
 use crate::family::{RowSolutions, RowStatus};
-use crate::formats::{CsvWriter, Version};
-use crate::numeric::{C64, Cdd, narrow};
-use crate::poly::System;
-use crate::solve::{BackendUse, PathCounts, Solution};
+use crate::formats::{CsvWriter, Saved, Version, part_headings, read_saved};
+use crate::numeric::C64;
+use crate::solve::{PathCounts, Solution};
 
 /// The width of the table's columns of counts, and of each further one.
 const COUNTS_WIDTH: usize = 72;
 const CELL_WIDTH: usize = 14;
 
 /// What all rows have in common.
-pub(super) struct Layout<'a> {
-    pub system: &'a System,
+#[derive(Clone, Default)]
+pub struct Layout {
+    pub variables: Vec<String>,
+    pub parameters: Vec<String>,
     /// The headings of the rows' labels.
     pub labels: Vec<String>,
     pub omitted: Vec<String>,
 }
 
 /// One row of the values file.
-pub(super) struct Entry {
+#[derive(Clone)]
+pub struct Entry {
     /// Counted from 1, among the rows that are not empty.
     pub row: usize,
     pub line: usize,
     /// None for a row that could not be read.
     pub labels: Vec<String>,
     /// The values and their solutions, or why the row could not be read.
-    pub outcome: Result<(Vec<Cdd>, RowSolutions), String>,
+    pub outcome: std::result::Result<(Vec<C64>, RowSolutions), String>,
 }
 
 impl Entry {
-    fn result(&self) -> Option<&RowSolutions> {
+    pub fn result(&self) -> Option<&RowSolutions> {
         self.outcome.as_ref().ok().map(|(_, result)| result)
     }
 
-    fn status(&self) -> &'static str {
+    pub fn status(&self) -> &'static str {
         match self.result().map(|result| result.status) {
             Some(RowStatus::Regular) => "regular",
             Some(RowStatus::Degenerate) => "degenerate",
@@ -53,19 +53,19 @@ impl Entry {
         }
     }
 
-    fn values(&self) -> impl Iterator<Item = C64> {
-        self.outcome.iter().flat_map(|(values, _)| values).copied().map(narrow)
+    pub fn values(&self) -> impl Iterator<Item = C64> {
+        self.outcome.iter().flat_map(|(values, _)| values).copied()
     }
 
-    fn solutions(&self) -> &[Solution] {
+    pub fn solutions(&self) -> &[Solution] {
         self.result().map_or(&[], |result| &result.solutions)
     }
 
-    fn paths(&self) -> PathCounts {
+    pub fn paths(&self) -> PathCounts {
         self.result().map(|result| result.paths).unwrap_or_default()
     }
 
-    fn reasons(&self) -> &[String] {
+    pub fn reasons(&self) -> &[String] {
         self.outcome.as_ref().map_or_else(std::slice::from_ref, |(_, result)| &result.reasons)
     }
 }
@@ -88,15 +88,77 @@ struct JsonRow<'a> {
     omitted: &'a [String],
 }
 
+#[derive(Deserialize)]
+struct SavedRow {
+    #[serde(rename = "format")]
+    _format: Version,
+    row: usize,
+    line: usize,
+    status: String,
+    complete: bool,
+    reasons: Vec<String>,
+    parameters: BTreeMap<String, C64>,
+    variables: Vec<String>,
+    solutions: Vec<Solution>,
+    paths: PathCounts,
+    #[serde(default)]
+    labels: BTreeMap<String, String>,
+    #[serde(default)]
+    omitted: Vec<String>,
+}
+
+impl Saved for SavedRow {
+    const KIND: &str = "a row of a sweep";
+}
+
+/// Reads the lines of JSON that a sweep wrote. They give the parameters and labels in alphabetical order.
+pub fn read_rows(text: &[u8], name: &str) -> Result<(Layout, Vec<Entry>)> {
+    let (mut layout, mut entries) = (None::<Layout>, Vec::new());
+    for (line, text) in
+        (1..).zip(text.split(|&byte| byte == b'\n')).filter(|own| !own.1.trim_ascii().is_empty())
+    {
+        let refuse = |column, cause| Error::Input { file: name.into(), line, column, cause };
+        let saved: SavedRow = read_saved(text, name).map_err(|error| match error {
+            Error::Input { column, cause, .. } => refuse(column, cause),
+            other => other,
+        })?;
+        let SavedRow { row, line, complete, reasons, solutions, paths, variables, omitted, .. } = saved;
+        let (parameters, values): (Vec<_>, Vec<_>) = saved.parameters.into_iter().unzip();
+        let (headings, labels) = saved.labels.into_iter().unzip();
+        let status = match &*saved.status {
+            "regular" => RowStatus::Regular,
+            "degenerate" => RowStatus::Degenerate,
+            "incomplete" => RowStatus::Incomplete,
+            "invalid" => {
+                entries.push(Entry { row, line, labels, outcome: Err(reasons.join("; ")) });
+                continue;
+            }
+            _ => return Err(refuse(1, "this row has no known status".into())),
+        };
+        let own = Layout { variables, parameters, labels: headings, omitted };
+        let first = layout.get_or_insert_with(|| own.clone());
+        if (&own.variables, &own.parameters) != (&first.variables, &first.parameters)
+            || solutions.iter().any(|solution| solution.x.len() != own.variables.len())
+        {
+            return Err(refuse(1, "this row has other variables or parameters than the first".into()));
+        }
+        let outcome = Ok((values, RowSolutions { status, complete, reasons, solutions, paths }));
+        entries.push(Entry { row, line, labels, outcome });
+    }
+    Ok((layout.unwrap_or_default(), entries))
+}
+
 #[derive(Clone, Copy)]
-pub(super) enum Format {
+pub enum Format {
     Json,
     Csv,
     Table,
 }
 
-pub(super) enum RowWriter<'a> {
-    Json(&'a mut dyn Write, &'a Layout<'a>),
+pub struct RowWriter<'a>(Sink<'a>);
+
+enum Sink<'a> {
+    Json(&'a mut dyn Write, &'a Layout),
     /// With the number of columns for values and labels.
     Csv(Box<CsvWriter<&'a mut dyn Write>>, usize),
     Table(&'a mut dyn Write, usize),
@@ -105,31 +167,26 @@ pub(super) enum RowWriter<'a> {
 impl<'a> RowWriter<'a> {
     /// Writes the header, if the format has one.
     pub fn new(out: &'a mut dyn Write, format: Format, layout: &'a Layout) -> io::Result<Self> {
-        let (Layout { system, labels, .. }, leading) = (layout, ["row", "line", "status"]);
-        Ok(match format {
-            Format::Json => RowWriter::Json(out, layout),
+        let (Layout { variables, parameters, labels, .. }, leading) = (layout, ["row", "line", "status"]);
+        Ok(RowWriter(match format {
+            Format::Json => Sink::Json(out, layout),
             Format::Csv => {
-                let parts =
-                    system.parameters.iter().flat_map(|name| [format!("{name}_re"), format!("{name}_im")]);
-                let trailing: Vec<_> = parts.chain(labels.iter().cloned()).collect();
-                RowWriter::Csv(
-                    Box::new(CsvWriter::new(out, &leading, &system.variables, &trailing)?),
-                    trailing.len(),
-                )
+                let trailing: Vec<_> = part_headings(parameters).chain(labels.iter().cloned()).collect();
+                Sink::Csv(Box::new(CsvWriter::new(out, &leading, variables, &trailing)?), trailing.len())
             }
             Format::Table => {
-                let cells = terminal::width().saturating_sub(COUNTS_WIDTH) / CELL_WIDTH;
+                let cells = Screen::standard(false).columns().saturating_sub(COUNTS_WIDTH) / CELL_WIDTH;
                 write!(out, "     row     line  status      solutions     real  singular  at infinity")?;
-                further_cells(out, labels.iter().chain(&system.parameters).take(cells).cloned())?;
-                RowWriter::Table(out, cells)
+                further_cells(out, labels.iter().chain(parameters).take(cells).cloned())?;
+                Sink::Table(out, cells)
             }
-        })
+        }))
     }
 
     /// Flushes too, so that a reader has each batch as soon as it is solved.
     pub fn write(&mut self, entries: &[Entry]) -> io::Result<()> {
-        match self {
-            RowWriter::Json(out, layout) => {
+        match &mut self.0 {
+            Sink::Json(out, layout) => {
                 // JSON comes in tiny writes, which are slow through a trait object.
                 let mut out = io::BufWriter::new(out);
                 for entry in entries {
@@ -138,11 +195,11 @@ impl<'a> RowWriter<'a> {
                 }
                 out.flush()
             }
-            RowWriter::Csv(out, further) => {
+            Sink::Csv(out, further) => {
                 entries.iter().try_for_each(|entry| csv_lines(out, entry, *further))?;
                 out.flush()
             }
-            RowWriter::Table(out, further) => {
+            Sink::Table(out, further) => {
                 entries.iter().try_for_each(|entry| table_line(out, entry, *further))?;
                 out.flush()
             }
@@ -150,7 +207,10 @@ impl<'a> RowWriter<'a> {
     }
 }
 
-fn json_row<'a>(entry: &'a Entry, Layout { system, labels, omitted }: &'a Layout) -> JsonRow<'a> {
+fn json_row<'a>(
+    entry: &'a Entry,
+    Layout { variables, parameters, labels, omitted }: &'a Layout,
+) -> JsonRow<'a> {
     JsonRow {
         format: Version::CURRENT,
         row: entry.row,
@@ -158,8 +218,8 @@ fn json_row<'a>(entry: &'a Entry, Layout { system, labels, omitted }: &'a Layout
         status: entry.status(),
         complete: entry.result().is_some_and(|result| result.complete),
         reasons: entry.reasons(),
-        parameters: system.parameters.iter().map(String::as_str).zip(entry.values()).collect(),
-        variables: &system.variables,
+        parameters: parameters.iter().map(String::as_str).zip(entry.values()).collect(),
+        variables,
         solutions: entry.solutions(),
         paths: entry.paths(),
         labels: labels.iter().zip(&entry.labels).collect(),
@@ -176,7 +236,7 @@ fn csv_lines(out: &mut CsvWriter<&mut dyn Write>, entry: &Entry, further: usize)
     if entry.solutions().is_empty() {
         return out.write(&leading, None, &trailing);
     }
-    entry.solutions().iter().try_for_each(|solution| out.write(&leading, Some(record(solution)), &trailing))
+    entry.solutions().iter().try_for_each(|solution| out.write(&leading, Some(solution.record()), &trailing))
 }
 
 /// Ends a line of the table with labels and values. A long one is cut.
@@ -199,68 +259,4 @@ fn table_line(out: &mut dyn Write, entry: &Entry, further: usize) -> io::Result<
         (entry.status(), solutions.len(), count(|s| s.real), count(|s| s.singular));
     write!(out, "{status:<10} {all:>10} {real:>8} {singular:>9} {:>12}", entry.paths().at_infinity)?;
     further_cells(out, entry.labels.iter().cloned().chain(entry.values().map(complex)).take(further))
-}
-
-/// The totals of a sweep.
-#[derive(Default)]
-pub(super) struct Tally {
-    pub rows: usize,
-    pub invalid: usize,
-    degenerate: usize,
-    incomplete: usize,
-    solutions: usize,
-    real: usize,
-    /// The doubts about the generic solution, which every row repeats.
-    shared_doubts: BTreeSet<String>,
-}
-
-impl Tally {
-    /// Counts a row, and says on standard error what is wrong with it.
-    pub fn add(&mut self, entry: &Entry) {
-        self.rows += 1;
-        self.solutions += entry.solutions().len();
-        self.real += entry.solutions().iter().filter(|solution| solution.real).count();
-        match entry.result().map(|result| result.status) {
-            None => {
-                self.invalid += 1;
-                entry.reasons().iter().for_each(|reason| tell("error", reason));
-            }
-            Some(RowStatus::Incomplete) => {
-                self.incomplete += 1;
-                tell("incomplete", &format!("line {}: {}", entry.line, entry.reasons().join("; ")));
-            }
-            Some(status) => {
-                self.degenerate += usize::from(status == RowStatus::Degenerate);
-                for reason in
-                    entry.reasons().iter().filter(|&reason| self.shared_doubts.insert(reason.clone()))
-                {
-                    tell("incomplete", reason);
-                }
-            }
-        }
-    }
-
-    pub fn is_complete(&self) -> bool {
-        self.incomplete + self.invalid == 0 && self.shared_doubts.is_empty()
-    }
-
-    pub fn write(
-        &self,
-        out: &mut dyn Write,
-        system: &System,
-        backend: &BackendUse,
-        time: Duration,
-    ) -> io::Result<()> {
-        let Tally { rows, invalid, degenerate, incomplete, solutions, real, .. } = *self;
-        let (regular, rows) = (rows - degenerate - incomplete - invalid, counted(rows, "row"));
-        writeln!(
-            out,
-            "{rows}: {regular} regular, {degenerate} degenerate, {incomplete} incomplete, {invalid} invalid"
-        )?;
-        writeln!(out, "{}: {real} real", counted(solutions, "solution"))?;
-        writeln!(out, "{}", what_was_read(system))?;
-        let verdict = if self.is_complete() { "Complete" } else { "INCOMPLETE: solutions may be missing" };
-        let (seconds, name) = (time.as_secs_f64(), backend.name.to_uppercase());
-        writeln!(out, "{verdict}. {seconds:.3} s on the {name} ({})", backend.adapter)
-    }
 }

@@ -3,14 +3,14 @@
 use std::cmp::Ordering;
 use std::io::{self, Write};
 
-use super::terminal::{self, width_of};
+use super::terminal::{self, Screen, width_of};
 use crate::numeric::C64;
 use crate::solve::Solution;
 
 const CUT: &str = "  ...";
 
 /// A point's cells, and what is said after them.
-pub(super) struct Line {
+pub(crate) struct Line {
     cells: Vec<String>,
     note: String,
 }
@@ -34,7 +34,7 @@ impl Line {
 }
 
 /// So many of the solutions: the real ones first, and then by their coordinates.
-pub(super) fn first_in_order(solutions: &[Solution], count: usize) -> Vec<&Solution> {
+pub(crate) fn first_in_order(solutions: &[Solution], count: usize) -> Vec<&Solution> {
     // Rounding lets the next coordinate decide between values that are shown alike.
     let rounded = |part: f64| f64::from_bits((part + 0.0).to_bits().wrapping_add(1 << 19) >> 20 << 20);
     let compare = |a: &&Solution, b: &&Solution| {
@@ -52,11 +52,11 @@ pub(super) fn first_in_order(solutions: &[Solution], count: usize) -> Vec<&Solut
 }
 
 /// Columns that do not fit are left out, or with `show_all` follow in further blocks. Returns the lines written.
-pub(super) fn write(
+pub(crate) fn write(
     out: &mut dyn Write,
     variables: &[String],
     mut lines: Vec<Line>,
-    show_all: bool,
+    screen: Screen,
 ) -> io::Result<usize> {
     lines.insert(
         0,
@@ -66,7 +66,7 @@ pub(super) fn write(
         |text: &dyn Fn(&Line) -> &str| lines.iter().map(|line| width_of(text(line))).max().unwrap_or(0);
     let widths: Vec<_> = (0..variables.len()).map(|column| widest(&|line| &line.cells[column]) + 2).collect();
     let notes = Some(widest(&|line| &line.note)).filter(|&width| width > 0).map_or(0, |width| width + 2);
-    let width = if show_all { terminal::known_width().unwrap_or(usize::MAX) } else { terminal::width() };
+    let (width, show_all) = (screen.columns(), screen.show_all);
     let (mut first, mut written) = (0, 0);
     while first < widths.len() {
         let fitting = |room: usize| {
@@ -106,7 +106,7 @@ fn in_full([re, im]: &[String; 2]) -> String {
 }
 
 /// Eight digits, without a part that they could not show beside the other.
-pub(super) fn complex(z: C64) -> String {
+pub(crate) fn complex(z: C64) -> String {
     match (z.re.abs(), z.im.abs()) {
         (re, im) if im <= 1e-12 * re => real(z.re),
         (re, im) if re <= 1e-12 * im => format!("{}i", real(z.im)),

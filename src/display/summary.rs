@@ -3,22 +3,22 @@
 use std::io::{self, Write};
 
 use super::table::{self, Line};
-use super::terminal;
+use super::terminal::Screen;
 use crate::endgame::Basis;
 use crate::poly::System;
 use crate::solve::{Method, Solution, Solutions};
 
 /// How many solutions are shown unless all are asked for.
-pub(super) const SHOWN: usize = 10;
+pub(crate) const SHOWN: usize = 10;
 /// So many names are listed in a line of the summary.
 const NAMED: usize = 8;
 
-pub(super) fn counted(count: usize, noun: &str) -> String {
+pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// How many equations, in which unknowns.
-pub(super) fn what_was_read(system: &System) -> String {
+pub(crate) fn what_was_read(system: &System) -> String {
     let listed = |names: &[String]| match names {
         [.., last] if names.len() > NAMED => format!("{}, ..., {last}", names[..NAMED / 2].join(", ")),
         _ => names.join(", "),
@@ -32,48 +32,76 @@ pub(super) fn what_was_read(system: &System) -> String {
     format!("Read {equations} in {unknowns}: {}{parameters}", listed(&system.variables))
 }
 
-pub(super) fn write(
+/// A few lines of counts, and a table of the first solutions.
+impl std::fmt::Display for Solutions {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(&describe(self, Screen { width: None, height: None, show_all: false, hint: "" }))
+    }
+}
+
+fn as_text(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> String {
+    let mut text = Vec::new();
+    write(&mut text).expect("writing to memory does not fail");
+    String::from_utf8_lossy(&text).trim_end().into()
+}
+
+pub fn describe(result: &Solutions, screen: Screen) -> String {
+    as_text(|out| write(out, None, result, screen))
+}
+
+pub fn describe_points(variables: &[String], solutions: &[Solution], screen: Screen) -> String {
+    as_text(|out| write_points(out, variables, solutions, screen).map(drop))
+}
+
+/// It says what was read if it is given the `system`.
+pub(crate) fn write(
     out: &mut dyn Write,
-    system: &System,
+    system: Option<&System>,
     result: &Solutions,
-    show_all: bool,
+    screen: Screen,
 ) -> io::Result<()> {
     let mut counts = Vec::new();
     write_counts(&mut counts, system, result)?;
     out.write_all(&counts)?;
     if !result.near_misses.is_empty() {
-        writeln!(out, "\nNo point solves the equations exactly. These come nearest:")?;
+        let finding =
+            if result.complete { "No point solves the equations exactly" } else { "No solution was found" };
+        writeln!(out, "\n{finding}. These come nearest:")?;
         let lines = result
             .near_misses
             .iter()
             .map(|miss| Line::at(&miss.x, format!("residual {:.1e}", miss.residual)));
-        table::write(out, &result.variables, lines.collect(), show_all)?;
+        table::write(out, &result.variables, lines.collect(), screen)?;
     }
     if result.solutions.is_empty() {
         return Ok(());
     }
     writeln!(out)?;
-    let shown = table::first_in_order(&result.solutions, if show_all { usize::MAX } else { SHOWN });
-    let height =
-        table::write(out, &result.variables, shown.iter().copied().map(Line::of).collect(), show_all)?;
-    if shown.len() < result.solutions.len() {
-        writeln!(
-            out,
-            "... and {} more; --all shows them, and --output saves them",
-            result.solutions.len() - shown.len()
-        )?;
-    }
+    let height = write_points(out, &result.variables, &result.solutions, screen)?;
     // The counts would have scrolled out of view.
-    if terminal::size()
-        .is_some_and(|(lines, _)| height + counts.split(|&byte| byte == b'\n').count() + 1 > lines)
-    {
+    if screen.height.is_some_and(|lines| height + counts.split(|&byte| byte == b'\n').count() + 1 > lines) {
         writeln!(out)?;
         out.write_all(&counts)?;
     }
     Ok(())
 }
 
-fn write_counts(out: &mut dyn Write, system: &System, result: &Solutions) -> io::Result<()> {
+/// Returns the height of the table.
+fn write_points(
+    out: &mut dyn Write,
+    variables: &[String],
+    solutions: &[Solution],
+    screen: Screen,
+) -> io::Result<usize> {
+    let shown = table::first_in_order(solutions, if screen.show_all { usize::MAX } else { SHOWN });
+    let height = table::write(out, variables, shown.iter().copied().map(Line::of).collect(), screen)?;
+    if shown.len() < solutions.len() {
+        writeln!(out, "... and {} more{}", solutions.len() - shown.len(), screen.hint)?;
+    }
+    Ok(height)
+}
+
+fn write_counts(out: &mut dyn Write, system: Option<&System>, result: &Solutions) -> io::Result<()> {
     let count =
         |wanted: fn(&Solution) -> bool| result.solutions.iter().filter(|solution| wanted(solution)).count();
     let isolated = counted(result.solutions.len(), "isolated solution");
@@ -87,7 +115,7 @@ fn write_counts(out: &mut dyn Write, system: &System, result: &Solutions) -> io:
             if multiplicity > 1 { format!(", multiplicity {bound}{multiplicity}") } else { String::new() };
         writeln!(out, "{what} of dimension {dimension} and degree {degree}{multiple}")?;
     }
-    writeln!(out, "{}", what_was_read(system))?;
+    system.into_iter().try_for_each(|system| writeln!(out, "{}", what_was_read(system)))?;
     if !result.presolve.is_empty() {
         writeln!(out, "Presolve: {}", result.presolve.join("; "))?;
     }

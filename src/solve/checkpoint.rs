@@ -1,0 +1,59 @@
+//! Ties a computation to its checkpoint.
+
+use std::sync::Arc;
+
+use super::{ConeStart, Method, Options};
+use crate::error::Result;
+use crate::poly::System;
+use crate::schedule::{Journal, Subject};
+use crate::track::locked;
+
+const NO_PRESOLVE: &str = "--no-presolve";
+
+impl Options {
+    /// With the checkpoint open, if one is asked for. The computations that `command` is made of then share
+    /// it, and it closes when the last of them is dropped.
+    pub(crate) fn resumed(&self, command: &str, system: &System) -> Result<Options> {
+        let mut options = self.clone();
+        let Some(folder) = &options.checkpoint.take() else { return Ok(options) };
+        // A checkpoint that does not know the presolve holds the paths of a run without it, or `auto`.
+        if Subject::stored(folder).is_some_and(|stored| !stored.settings.contains_key(NO_PRESOLVE)) {
+            options.presolve = false;
+            options.method =
+                if options.method == Method::Auto { Method::UGeneration } else { options.method };
+        }
+        let method = match options.chosen_method() {
+            Method::Auto => "auto",
+            Method::Polyhedral => "polyhedral",
+            Method::UGeneration => "u-generation",
+            Method::Regeneration => "regeneration",
+            Method::TotalDegree => "total-degree",
+        };
+        let start = match options.cone_start.unwrap_or_default() {
+            ConeStart::Pencil => "pencil",
+            ConeStart::Exact => "exact",
+            ConeStart::Epsilon => "epsilon",
+        };
+        let switch = |is_on| if is_on { "on" } else { "off" };
+        let settings = [
+            ("command", command),
+            ("--seed", &options.seed.to_string()),
+            ("--method", method),
+            ("--cone-start", start),
+            ("--keep-order", switch(options.keep_order)),
+            ("--merge-groups", switch(options.merge_groups)),
+            ("--isolated", switch(options.isolated)),
+            (NO_PRESOLVE, switch(!options.presolve)),
+        ];
+        let settings = settings.into_iter().map(|(name, value)| (name.into(), value.into())).collect();
+        let subject = Subject { settings, system: system.to_string() };
+        let (tell, kept) = (options.tell_at_once, options.monitor.notices.insert(Arc::default()).clone());
+        let notify = move |notice: &str| match tell {
+            Some(tell) => tell(notice),
+            None => locked(&kept).push(notice.into()),
+        };
+        let journal = Journal::open(folder, &subject, Box::new(notify))?;
+        options.monitor.journal = Some(Arc::new(journal.cut_short_by(options.monitor.cancelled.clone())));
+        Ok(options)
+    }
+}
