@@ -24,7 +24,7 @@ pub enum Error {
         cause: String,
     },
     /// A stage is heading for more paths than [`Options::max_paths`](crate::Options::max_paths) allows.
-    #[error("this system is heading for {expected:.2e} paths in one stage, and the limit is {limit}")]
+    #[error("this system is heading for {} paths in one stage, and the limit is {limit}", rounded(*expected))]
     #[non_exhaustive]
     TooManyPaths {
         /// An estimate of the number.
@@ -47,6 +47,10 @@ pub enum Error {
     /// The caller asked for the run to stop.
     #[error("the run was cancelled")]
     Cancelled,
+}
+
+fn rounded(count: f64) -> String {
+    if count < 1e6 { format!("{count:.0}") } else { format!("{count:.2e}") }
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;

@@ -106,9 +106,10 @@ pub fn monodromy(
     target: Option<usize>,
     stall: Option<usize>,
     trace_test: bool,
+    symmetries: Vec<String>,
     call: Call,
 ) -> PyResult<Result> {
-    let mut search = Search::default().trace_test(trace_test);
+    let mut search = symmetries.into_iter().fold(Search::default().trace_test(trace_test), Search::symmetry);
     search = stall.into_iter().fold(target.into_iter().fold(search, Search::target), Search::stall);
     if let Some((values, points)) = start {
         search = search.start(rows_of(&values).concat(), rows_of(&points));

@@ -10,6 +10,10 @@ mod sweep;
 mod system;
 mod worker;
 
+/// A quarter of a small call goes to the system's allocator.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 #[pyo3::pymodule]
 mod _native {
     use std::ffi::OsString;

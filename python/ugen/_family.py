@@ -15,7 +15,7 @@ from ._result import GenericSolution
 from ._screen import counted
 from ._sweep import Row, Sweep
 from ._system import Equations, Names, System, as_system, check_pickle
-from ._values import exact_rows, is_pandas, is_path, one_row, table
+from ._values import exact_rows, is_path, labels_of, one_row, table
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -126,13 +126,9 @@ class Family:
         of the solutions, as in `ugen.solve`.
         """
         check_names("sweep", conditions, Selecting)
-        names, labels = self._parameters, None
-        if is_pandas(values, "DataFrame"):
-            labels = {
-                str(name): own.to_numpy(copy=True) for name, own in values.items() if str(name) not in names
-            }
+        names = self._parameters
         given = values if is_path(values) else exact_rows(table(values, names, "parameter"), names)
-        rows = Sweep(self._solved(given, conditions), labels)
+        rows = Sweep(self._solved(given, conditions), labels_of(values, names))
         if not rows.complete:
             first = rows._incomplete[0]
             lead = f"{counted(len(rows._incomplete), 'row')} may lack solutions, first row {first}"

@@ -11,7 +11,7 @@ import numpy as np
 from . import _native
 from ._errors import InputError, warn
 from ._family import as_generic
-from ._options import Call, FilePath, Solving, check_names, whole_number
+from ._options import Call, FilePath, Solving, check_names, switch, whole_number
 from ._result import GenericSolution
 from ._saved import Record
 from ._values import Floats, is_pandas, is_path
@@ -89,8 +89,8 @@ def mle(
     request = {
         "rank": whole_number("rank", rank),
         "route": route,
-        "trace_test": bool(trace_test),
-        "follow_all": bool(follow_all),
+        "trace_test": switch("trace_test", trace_test),
+        "follow_all": switch("follow_all", follow_all),
         "generic": None if generic is None else as_generic(generic)._native,
     }
     with Call(options) as call:

@@ -6,12 +6,12 @@ import json
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from . import _native
+from . import _native, _sympy
 from ._errors import InputError
 from ._options import Call, Following, Searching, check_names, whole_number
 from ._result import GenericSolution, Tracked
-from ._system import Equations, Names, as_system
-from ._values import complexes, one_row
+from ._system import Equations, Names, System, as_system
+from ._values import by_name, complexes, exact_text, flattened, one_row
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -27,6 +27,7 @@ def monodromy(
     start_values: Any = None,
     target: int | None = None,
     stall: int | None = None,
+    symmetry: Any = None,
     no_trace_test: bool = False,
     **options: Unpack[Searching],
 ) -> GenericSolution:
@@ -39,6 +40,8 @@ def monodromy(
         start, start_values: Regular solutions to start from, and their parameter values.
         target: Stops at this many solutions, and takes them to be all.
         stall: Gives up after this many loops in a row without a new solution.
+        symmetry: A substitution that takes solutions to solutions, as "a=b, b=a" or {a: b, b: a}, or a list
+            of them. One path then serves a whole orbit.
         no_trace_test: Skips the test that shows that no loop leads to another solution.
     """
     check_names("monodromy", options, Searching)
@@ -54,11 +57,22 @@ def monodromy(
     )
     target = None if target is None else whole_number("target", target, 1)
     stall = None if stall is None else whole_number("stall", stall, 1)
+    symmetries = [_substitution(own, system) for own in flattened([] if symmetry is None else symmetry)]
     with Call(options) as call:
         generic = GenericSolution(
-            _native.monodromy(system._native, known, target, stall, not no_trace_test, call)
+            _native.monodromy(system._native, known, target, stall, not no_trace_test, symmetries, call)
         )
     return generic._told()
+
+
+def _substitution(given: Any, system: System) -> str:
+    def text(image: Any) -> str:
+        names = system.variables + system.parameters
+        return _sympy.inline_text(image, names) if _sympy.is_expression(image) else exact_text(image)
+
+    if isinstance(given, str):
+        return given
+    return ", ".join(f"`{name}` = {text(image)}" for name, image in by_name(given).items())
 
 
 def track(

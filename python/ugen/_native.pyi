@@ -133,6 +133,7 @@ def monodromy(
     target: int | None,
     stall: int | None,
     trace_test: bool,
+    symmetries: list[str],
     call: _Call,
 ) -> Result: ...
 def track(homotopy: System, starts: _Complexes, call: _Call) -> tuple[Result, str]: ...

@@ -7,6 +7,8 @@ import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 
+import numpy as np
+
 from . import _native
 from ._errors import InputError
 from ._progress import Meter, Progress
@@ -71,6 +73,25 @@ _RANGES = {
 }
 
 
+_SWITCHES = {
+    "isolated",
+    "keep_order",
+    "merge_groups",
+    "no_exact_count",
+    "no_presolve",
+    "no_gpu_f64",
+    "real",
+    "positive",
+}
+
+
+def switch(name: str, value: Any) -> bool:
+    if value is not None and not (isinstance(value, int | np.bool_) and value in (0, 1)):
+        advice = '; for some of the variables, use where="x > 0"' if name == "positive" else ""
+        raise InputError(f"{name} is True or False, not {value!r}{advice}")
+    return bool(value)
+
+
 def whole_number(name: str, value: Any, least: int = 0, most: int = 2**32 - 1) -> int:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
@@ -91,6 +112,8 @@ def check_names(function: str, given: Mapping[str, Any], kind: Any, without: Ite
             near = get_close_matches(name, kind.__optional_keys__ - set(without), n=1)
             advice = f"; did you mean {near[0]!r}?" if near else ""
             raise TypeError(f"{function}() got an unexpected keyword argument {name!r}{advice}")
+        if name in _SWITCHES:
+            switch(name, given[name])
 
 
 def for_native(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, overload
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from . import _native
 from ._errors import InputError
 from ._screen import counted, html_table, number, width
-from ._values import Complexes, Flags, Floats, Integers, name_of
+from ._values import Complexes, Flags, Floats, Integers, flattened, name_of
 
 if TYPE_CHECKING:
     import pandas
@@ -65,6 +65,10 @@ class Arrays:
         sizes: Floats = self._array("condition")
         return sizes
 
+    def __contains__(self, variable: Any) -> bool:
+        """Whether it is one of the variables."""
+        return name_of(variable) in self.variables
+
     def _coordinate(self, variable: Any) -> Complexes:
         name = name_of(variable)
         if name not in self.variables:
@@ -82,15 +86,19 @@ class Arrays:
         ]
 
 
-def frame(columns: list[tuple[str, Any]]) -> pandas.DataFrame:
+def frame(*parts: list[tuple[str, Any]], order: Iterable[int] = (0,)) -> pandas.DataFrame:
+    """A repeated heading gets a `_`. An earlier part has the first claim to it, whatever their `order`."""
     import pandas
 
-    named: dict[str, Any] = {}
-    for name, column in columns:
-        while name in named:
-            name += "_"
-        named[name] = column
-    return pandas.DataFrame(named)
+    taken: set[str] = set()
+    renamed: list[dict[str, Any]] = [{} for _ in parts]
+    for part, columns in zip(parts, renamed, strict=True):
+        for name, column in part:
+            while name in taken:
+                name += "_"
+            taken.add(name)
+            columns[name] = column
+    return pandas.DataFrame({name: column for k in order for name, column in renamed[k].items()})
 
 
 class Points(Arrays):
@@ -135,10 +143,15 @@ class Points(Arrays):
                 row[:] = [mpmath.mpc(*pair) for pair in texts] if texts else [mpmath.mpc(z) for z in point]
         return numbers
 
-    def dicts(self) -> list[dict[str, complex]]:
-        """Each solution as a dictionary from names to values. Those of a real one are floats."""
+    def dicts(self, symbols: Any = ()) -> list[dict[Any, complex]]:
+        """Each solution as a dictionary from names to values. Those of a real one are floats.
+
+        Any of SymPy's `symbols` that you give are the keys in place of their names, as `subs` needs.
+        """
+        given = {name_of(symbol): symbol for symbol in flattened(symbols)}
+        keys = [given.get(name, name) for name in self.variables]
         points = (point.real if real else point for point, real in zip(self, self.is_real, strict=True))
-        return [dict(zip(self.variables, point.tolist(), strict=True)) for point in points]
+        return [dict(zip(keys, point.tolist(), strict=True)) for point in points]
 
     def to_dataframe(self) -> pandas.DataFrame:
         """A row for each solution, with its coordinates and what is known of it."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import SimpleNamespace
@@ -188,6 +189,8 @@ class Result(Points, Saved):
         """
         if not self._native.export(path, format):
             _native.write_whole(path, (self.to_json() + "\n").encode())
+            if format is None and os.path.splitext(path)[1].lower() not in ("", ".json"):
+                warn([f"{os.fspath(path)} holds JSON; a name that ends in .csv gives a table"])
         elif self.components:
             warn(["there are solution sets of positive dimension, which only the JSON format holds"])
 

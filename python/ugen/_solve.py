@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._errors import InputError
-from ._options import Call, Listing, check_names
+from ._options import Call, Listing, check_names, switch
 from ._proofs import prove
 from ._result import Result
 from ._system import Equations, Names, System, as_system
@@ -57,6 +57,7 @@ def solve(
     A result that may lack solutions is returned with an `IncompleteWarning`.
     """
     check_names("solve", options, Listing)
+    isolated, certify = switch("isolated", isolated), switch("certify", certify)
     system = _without_parameters(as_system(equations, variables, values=set))
     with Call({**options, "isolated": isolated}) as call:
         result = Result(_native.solve(system._native, system._filter(options), call), system)

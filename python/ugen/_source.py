@@ -28,9 +28,17 @@ def _placed(position: int) -> Iterator[None]:
         raise InputError(f"equation {position + 1}: {error}", cause=error.cause) from None
 
 
+class Definition:
+    """A value for a name, which is then no unknown."""
+
+    def __init__(self, name: str, value: str) -> None:
+        self.name, self.value = name, value
+
+
 class Source:
     def __init__(self, equations: Any) -> None:
         self._items = list(flattened(equations))
+        self._defined: list[str] = []
         self._writer: _sympy.Writer | None = None
         self._sides: dict[int, list[tuple[Any, ...]]] = {}
         if not self._items:
@@ -53,6 +61,9 @@ class Source:
             for equation in self._sides[position]:
                 for side in equation:
                     self._writer.visit(side)
+        elif isinstance(item, Definition):
+            self._items[position] = f"`{item.name}` := {item.value}"
+            self._defined.append(item.name)
         elif isinstance(item, numbers.Number):
             self._items[position] = exact_text(item)
         else:
@@ -61,7 +72,7 @@ class Source:
     @property
     def symbols(self) -> list[str]:
         """The names in the SymPy expressions."""
-        return list(self._writer.unknowns) if self._writer else []
+        return [name for name in self._writer.unknowns if name not in self._defined] if self._writer else []
 
     @property
     def has_text(self) -> bool:
@@ -83,7 +94,9 @@ class Source:
 
     def _piece(self, position: int, names: Sequence[str]) -> str:
         if self._writer is None or position not in self._sides:
-            return str(self._items[position])
+            # A lone count would be the header of another solver's file.
+            text = str(self._items[position])
+            return f"{text} = 0" if len(self._items) > 1 and text.strip().isdigit() else text
         statements: list[str] = []
         taken = set(names)
         for equation in self._sides[position]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 import os
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -29,8 +28,8 @@ class Row(Points):
     """The solutions for one choice of parameter values."""
 
     status: Literal["regular", "degenerate", "incomplete", "invalid"]
-    """"regular" if there are as many solutions as for generic values, "degenerate" if some merged or went
-    to infinity, and "incomplete" if a path was lost. "invalid" is a row that the command could not read."""
+    """"regular" if there are as many solutions as for generic values, "degenerate" if some merged, went to
+    infinity or became part of a curve, and "incomplete" if a path was lost. "invalid" is a row that the command could not read."""
     complete: bool
     """Whether every isolated solution is accounted for."""
     reasons: list[str]
@@ -61,7 +60,7 @@ class Sweep(Arrays, Saved):
 
     `solutions` has the shape (rows, solutions, variables), and is padded with NaN where a row has fewer
     solutions than generic values do. The arrays beside it have the shape (rows, solutions).
-    `sweep[k]` is one `Row`, and `sweep["x"]` is one coordinate of all solutions.
+    `sweep[k]` is one `Row`, a slice or a mask gives a shorter sweep, and `sweep["x"]` is one coordinate of all solutions.
     """
 
     parameters: list[str]
@@ -125,11 +124,13 @@ class Sweep(Arrays, Saved):
         """A row for each solution, with its `row` in the sweep, that row's values and labels, and its status."""
         rows, places = np.nonzero(self.multiplicity > 0)
         values = self.values if np.nan_to_num(self.values.imag).any() else self.values.real
-        given = [*zip(self.parameters, values.T, strict=True), *self.labels.items()]
-        own = self._columns((rows, places))
-        columns = [(name, np.asarray(column)[rows]) for name, column in given] + own
-        table = frame([*columns, ("status", self.status[rows]), ("row", rows)])
-        return table[[table.columns[-1], *table.columns[:-1]]]
+        return frame(
+            list(zip(self.parameters, values[rows].T, strict=True)),
+            [*self._columns((rows, places)), ("status", self.status[rows])],
+            [("row", rows)],
+            [(name, np.asarray(column)[rows]) for name, column in self.labels.items()],
+            order=(2, 0, 3, 1),
+        )
 
     def plot(self, x: Any = None, y: Any = None) -> Plot:
         """Draws the number of real solutions against the one or two parameters that vary.
@@ -175,15 +176,23 @@ class Sweep(Arrays, Saved):
     @overload
     def __getitem__(self, key: int) -> Row: ...
     @overload
-    def __getitem__(self, key: slice) -> list[Row]: ...
-    @overload
     def __getitem__(self, key: str) -> Complexes: ...
+    @overload
+    def __getitem__(self, key: slice | list[int] | NDArray[Any]) -> Sweep: ...
     def __getitem__(self, key: Any) -> Any:
-        if isinstance(key, slice):
-            return [Row(self._native, position) for position in range(len(self))[key]]
         if isinstance(key, int | np.integer):
-            return Row(self._native, range(len(self))[operator.index(key)])
-        return self._coordinate(key)
+            if not -len(self) <= key < len(self):
+                raise IndexError(f"there is no row {key} among {len(self)}")
+            return Row(self._native, int(key) % len(self))
+        if not isinstance(key, slice | list | np.ndarray):
+            return self._coordinate(key)
+        rows = np.arange(len(self))[key]
+        part = Sweep(
+            self._native.only(rows.tolist()),
+            {name: np.asarray(own)[rows] for name, own in self.labels.items()},
+        )
+        part.parameters = self.parameters
+        return part
 
     def _headlines(self) -> list[str]:
         names, numbers = np.unique(self.status, return_counts=True)

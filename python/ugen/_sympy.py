@@ -92,7 +92,11 @@ def sides(equation: Any) -> Iterator[tuple[Any, ...]]:
             raise InputError("the two sides are not of one shape")
         yield from zip(flattened(left), flattened(right), strict=True)
     elif isinstance(equation, sympy.logic.boolalg.BooleanAtom):
-        yield (sympy.Integer(not equation),)
+        if not equation:
+            raise InputError(
+                "SymPy has found it false, perhaps by a symbol's assumptions: write a - b for Eq(a, b)"
+            )
+        yield (sympy.S.Zero,)
     elif isinstance(equation, sympy.core.relational.Relational):
         raise InputError("an inequality is no equation: give it as `where=`")
     else:
@@ -117,10 +121,13 @@ def condition_text(condition: Any, names: Iterable[str]) -> str:
         )
     if not isinstance(condition, sympy.core.relational.Relational):
         raise InputError(f"the condition {condition} is not a comparison")
+    return f" {condition.rel_op} ".join(inline_text(side, names) for side in condition.args)
+
+
+def inline_text(expression: Any, names: Iterable[str]) -> str:
     writer = Writer(may_define=False)
-    for side in condition.args:
-        writer.visit(side)
-    return f" {condition.rel_op} ".join(writer.text(side, set(names), []) for side in condition.args)
+    writer.visit(expression)
+    return writer.text(expression, set(names), [])
 
 
 class Writer:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 from . import _native, _sympy
 from ._errors import InputError, warn
 from ._options import FilePath
 from ._screen import counted
-from ._source import Source
+from ._source import Definition, Source
 from ._values import Complexes, by_name, complexes, exact_text, flattened, is_path, names_of, table
 
 # A `System`, a path, strings, or SymPy's expressions, equations and matrices, in any nesting.
@@ -97,7 +98,7 @@ class System:
         """The system with exact values in place of some parameters. A value may be a string, as "1/3"."""
         texts = [(name, exact_text(value)) for name, value in by_name(values).items()]
         recipe = self._recipe and (*self._recipe[:4], self._recipe[4] + texts)
-        return System._of(self._native.with_values(texts), recipe)
+        return System._of(self._native.with_values(texts) if texts else self._native, recipe)
 
     def __len__(self) -> int:
         """The number of equations."""
@@ -197,13 +198,26 @@ def as_system(
         return system
     if not values:
         return System(equations, variables, parameters, path_variable=path_variable)
-    equations, given = list(flattened(equations)), names_of(parameters)
+    equations, given, named = list(flattened(equations)), names_of(parameters), by_name(values)
+    further = [name for name in named if name not in given]
     try:
-        further = [name for name in by_name(values) if name not in given]
-        system = System(equations, variables, given + further, path_variable=path_variable)
+        system = System(equations, variables, given + further, path_variable=path_variable).with_values(named)
     except InputError as error:
-        try:
-            return System(equations, variables, parameters, path_variable=path_variable).with_values(values)
-        except InputError:
-            raise error from None
-    return system.with_values(values)
+        # The text may declare its own parameters, or need a value at once, as in an exponent.
+        for own, later in (equations, named), (_substituted(equations, named), {}):
+            with suppress(InputError):
+                return System(own, variables, parameters, path_variable=path_variable).with_values(later)
+        raise error from None
+    text = system._recipe[0] if system._recipe else ""
+    if len(system.variables) > len(system) and (unused := [name for name in further if name not in text]):
+        warn(
+            [
+                f"{', '.join(unused)} has a value but is in no equation; the unknowns are {', '.join(system.variables)}"
+            ]
+        )
+    return system
+
+
+def _substituted(equations: list[Any], values: dict[str, Any]) -> list[Any]:
+    """Each symbol's name is defined as its value before the equations use it."""
+    return [Definition(name, exact_text(value)) for name, value in values.items()] + equations

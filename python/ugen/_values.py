@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 import os
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -85,49 +85,64 @@ def exact_text(value: Any) -> str:
     raise InputError(f"{value!r} is not a number")
 
 
+def _named(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    named = {}
+    for name, value in pairs:
+        if name in named:
+            raise InputError(f"the name {name} is given twice")
+        named[name] = value
+    return named
+
+
 def by_name(values: Mapping[Any, Any]) -> dict[str, Any]:
     if not hasattr(values, "items"):
         raise InputError(f"the values must be a dictionary from names to numbers, not {values!r}")
-    return {name_of(name): value for name, value in values.items()}
+    return _named((name_of(name), value) for name, value in values.items())
 
 
-def _ordered(values: Any, names: Sequence[str], what: str) -> list[Any]:
-    named = {
-        name_of(key): value for key, value in values.items() if isinstance(key, str) or _sympy.is_unknown(key)
-    }
+def fields(values: Any) -> dict[str, Any] | None:
+    """The entries or columns of whatever has names for them. Those are never taken by position."""
+    if isinstance(values, np.ndarray | np.void):
+        return None if values.dtype.names is None else {name: values[name] for name in values.dtype.names}
+    if isinstance(values, tuple) and hasattr(values, "_asdict"):
+        values = values._asdict()
+    is_labelled = is_pandas(values, "Series") and values.index.dtype.kind == "O"
+    if not (isinstance(values, Mapping) or is_labelled or is_pandas(values, "DataFrame")):
+        return None
+    return _named((name_of(key) if _sympy.is_unknown(key) else str(key), own) for key, own in values.items())
+
+
+def _ordered(named: dict[str, Any], names: Sequence[str], what: str) -> list[Any]:
     if missing := [name for name in names if name not in named]:
-        raise InputError(f"there is no value for the {what} {', '.join(missing)}")
+        given = ", ".join(list(named)[:20]) or "none"
+        raise InputError(
+            f"there is no value for the {what} {', '.join(missing)}; the names given are {given}"
+        )
     return [named[name] for name in names]
-
-
-def _is_named(values: Any) -> bool:
-    return isinstance(values, Mapping) or (
-        is_pandas(values, "Series") and values.index.dtype.kind not in "iu"
-    )
 
 
 def _array(values: Any) -> NDArray[Any]:
     """Of numbers, unless that would round some or fail. Then of the objects themselves."""
-    if _sympy.is_matrix(values):
+    if isinstance(values, np.ndarray) and values.dtype.kind in "fc" and not hasattr(values, "mask"):
+        return np.asarray(values)
+    if _sympy.is_matrix(values) or (isinstance(values, np.ndarray) and hasattr(values, "mask")):
         values = values.tolist()
-    elif isinstance(values, Iterable) and not hasattr(values, "__len__"):
-        values = list(values)
     try:
         array = np.asarray(values)
     except ValueError:
         raise InputError("the rows are not all of one length") from None
-    if isinstance(values, np.ndarray) and array.dtype.kind in "fc":
-        return array
     if array.dtype.kind not in "biufc" or (np.abs(array) >= _EXACT_IN_FLOAT).any():
         return np.asarray(values, dtype=object)
     return array
 
 
 def one_row(values: Any, names: Sequence[str]) -> NDArray[Any]:
-    """A table with one row, from a dictionary, a sequence or an array of any shape."""
-    if isinstance(values, Mapping) and (strays := by_name(values).keys() - set(names)):
+    """A table with one row, from named values, a sequence or an array of any shape."""
+    named = fields(values)
+    if named is not None and isinstance(values, Mapping) and (strays := named.keys() - set(names)):
         raise InputError(f"{', '.join(sorted(strays))} is not among the parameters {', '.join(names)}")
-    row = _array(_ordered(values, names, "parameter") if _is_named(values) else values).reshape(1, -1)
+    listed = list(values) if isinstance(values, Iterator) else values
+    row = (_array(listed) if named is None else table(named, names, "parameter")).reshape(1, -1)
     if row.size != len(names):
         raise InputError(f"there are {row.size} values for the {len(names)} parameters {', '.join(names)}")
     return row
@@ -135,14 +150,17 @@ def one_row(values: Any, names: Sequence[str]) -> NDArray[Any]:
 
 def table(values: Any, names: Sequence[str], what: str) -> NDArray[Any]:
     """A column for each name, from rows, from named rows, or from named columns."""
-    if isinstance(values, Mapping) or is_pandas(values, "DataFrame"):
-        columns = [np.atleast_1d(_array(column)) for column in _ordered(values, names, what)]
+    values = list(values) if isinstance(values, Iterator) else values
+    named = fields(values)
+    is_one_column = len(names) == 1 and is_pandas(values, "Series") and names[0] not in (named or ())
+    if named is not None and not is_one_column:
+        columns = [np.atleast_1d(_array(column)) for column in _ordered(named, names, what)]
         try:
             return np.stack(np.broadcast_arrays(*columns), axis=-1).reshape(-1, len(names))
         except ValueError:
             raise InputError("the columns are not all of one length") from None
-    if isinstance(values, list | tuple) and values and _is_named(values[0]):
-        values = [_ordered(row, names, what) for row in values]
+    if isinstance(values, list | tuple) and values and fields(values[0]) is not None:
+        values = [_ordered(fields(row) or {}, names, what) for row in values]
     array = _array(values)
     if array.ndim < 2 and (len(names) == 1 or array.size in (0, len(names))):
         array = array.reshape(-1, len(names))
@@ -151,6 +169,16 @@ def table(values: Any, names: Sequence[str], what: str) -> NDArray[Any]:
             f"the shape {array.shape} is not (rows, {len(names)}), with a column for each {what}: {', '.join(names)}"
         )
     return array
+
+
+def labels_of(values: Any, parameters: Sequence[str]) -> dict[str, Any] | None:
+    """A DataFrame's other columns, after its index unless that only counts the rows."""
+    if not is_pandas(values, "DataFrame"):
+        return None
+    columns = {name: own for name, own in (fields(values) or {}).items() if name not in parameters}
+    if not values.index.equals(sys.modules["pandas"].RangeIndex(len(values))):
+        columns = {str(values.index.name or "index"): values.index, **columns}
+    return {name: own.to_numpy(copy=True) for name, own in columns.items()}
 
 
 def exact_rows(rows: NDArray[Any], names: Sequence[str]) -> Complexes | list[list[str]]:

@@ -40,6 +40,9 @@ pub(super) struct Args {
     /// Give up after this many loops in a row without a new solution [default: 200 to 4, by size]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     stall: Option<u32>,
+    /// A substitution that takes solutions to solutions, such as 'a=b, b=a'. It may be repeated
+    #[arg(long, value_name = "SUBSTITUTION")]
+    symmetry: Vec<String>,
     /// Skip the trace test, which can cost several times the search
     #[arg(long)]
     no_trace_test: bool,
@@ -61,7 +64,8 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     args.output.destination.check(&inputs)?;
     let system = args.system.read()?;
     args.output.destination.check_format(&system)?;
-    let mut search = Search::default().trace_test(!args.no_trace_test);
+    let mut search =
+        args.symmetry.iter().fold(Search::default().trace_test(!args.no_trace_test), Search::symmetry);
     if let (Some(points), Some(values)) = (&args.start, &args.start_values) {
         search = search.start(only_row(values, &system)?, files::points(points, &system.variables)?);
     }

@@ -65,8 +65,12 @@ impl SystemArgs {
                 .split_once('=')
                 .ok_or_else(|| refuse("write NAME=VALUE, with a decimal point".into()))?;
             let index = system.parameters().iter().position(|parameter| parameter == name.trim());
-            let index =
-                index.ok_or_else(|| refuse(format!("the system declares no parameter {}", name.trim())))?;
+            let index = index.ok_or_else(|| {
+                refuse(format!(
+                    "the system declares no parameter {0}; `parameter {0};` declares it",
+                    name.trim()
+                ))
+            })?;
             if values.iter().any(|(known, _)| *known == index) {
                 return Err(refuse("this parameter is set twice".into()));
             }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::table::{self, Line};
-use super::terminal::Screen;
+use super::terminal::{self, Screen};
 use crate::endgame::Basis;
 use crate::poly::System;
 use crate::solve::{Method, Solution, Solutions};
@@ -131,6 +131,9 @@ fn write_counts(out: &mut dyn Write, system: Option<&System>, result: &Solutions
         paths.failed
     )?;
     writeln!(out, "{}", verdict(result.complete, result.basis, is_polyhedral))?;
+    if !result.omitted.is_empty() {
+        writeln!(out, "Left out: {}.", terminal::escaped(&result.omitted.join("; ")))?;
+    }
     let name = backend.name.to_uppercase();
     writeln!(out, "{:.3} s on the {name} ({}), seed {}", result.seconds, backend.adapter, result.seed)
 }

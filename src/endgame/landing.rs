@@ -122,7 +122,11 @@ impl Batch<'_> {
     fn land_quickly(&self, from: Vec<Waypoint>, ends: &mut Ends) -> Vec<Waypoint> {
         let Some(values) = self.lowered.values.as_ref().filter(|_| !from.is_empty()) else { return from };
         let polish = |part: &[Waypoint]| {
-            let Some(mut polisher) = cpu::polisher(&self.lowered.slp, values) else {
+            let slp = &self.lowered.slp;
+            let polisher = self
+                .prototypes()
+                .map_or_else(|| cpu::polisher(slp, values), |kept| kept.polisher(slp, values));
+            let Some(mut polisher) = polisher else {
                 return vec![None; part.len()];
             };
             let (mut ends, mut root) = (Vec::with_capacity(part.len()), part[0].point.clone());

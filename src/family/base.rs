@@ -59,7 +59,7 @@ impl Base {
             let mut first = family.settle(run, &values, &family.points_of(&regular)?)?;
             first.extend(family.first_solutions(run, &values)?);
             if !first.is_empty() {
-                let mut loops = Loops::new(run, &family, values.clone(), first);
+                let mut loops = Loops::new(run, &family, &[], values.clone(), first)?;
                 stopped = go_round(run, &family, &mut loops, &Search::default())?;
                 regular = family.describe(
                     run,
@@ -77,7 +77,7 @@ impl Base {
         let generic = GenericSolution::new(run, system, &family, &values, regular, stopped, books);
         let points = family.points_of(&generic.result.solutions)?;
         Ok((
-            Base { family, fibre: Fibre { values, points }, doubts: generic.result.reasons.clone() },
+            Base { family, fibre: Fibre::new(values, points), doubts: generic.result.reasons.clone() },
             generic,
         ))
     }
@@ -127,10 +127,10 @@ impl Base {
 
     fn moved(&self, run: &mut Run, system: &System, units: Units) -> Result<Base> {
         let family = ScaledFamily::new(run, system, units)?;
-        let start = Fibre {
-            values: family.units.scale(&self.family.units.unscale(&self.fibre.values)),
-            points: self.family.points_in(&family, &self.fibre.points),
-        };
+        let start = Fibre::new(
+            family.units.scale(&self.family.units.unscale(&self.fibre.values)),
+            self.family.points_in(&family, &self.fibre.points),
+        );
         let values = self.fibre.values.clone();
         let arrivals = family.carry(run, &start, &[&values], None, Policy::swift(Horizon::ORDINARY))?;
         let points: Vec<_> =
@@ -140,6 +140,6 @@ impl Base {
             let lost = start.points.len() - points.len();
             doubts.push(format!("{lost} solutions were lost on the way to the scale of these values"));
         }
-        Ok(Base { family, fibre: Fibre { values, points }, doubts })
+        Ok(Base { family, fibre: Fibre::new(values, points), doubts })
     }
 }

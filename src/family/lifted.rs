@@ -22,6 +22,21 @@ impl Lifted {
         Ok(all.iter().map(Constant::to_c64).collect())
     }
 
+    /// Says why a family that has solutions can seem to have none.
+    pub(super) fn explain(&self, error: Error) -> Error {
+        match error {
+            Error::Invalid(cause)
+                if self.has_further_parameters()
+                    && self.written.equations.len() > self.written.variables.len() =>
+            {
+                Error::Invalid(format!(
+                    "{cause}. Each function of the parameters counts as a parameter of its own, so leave out any equation that follows from the others"
+                ))
+            }
+            other => other,
+        }
+    }
+
     /// The generic solution as the user sees it, which keeps the polynomial family's for sweeps.
     pub(super) fn generic(&self, whole: GenericSolution, options: &Options) -> Result<GenericSolution> {
         let (mut result, mut parameters) = (whole.result.clone(), whole.parameters.clone());

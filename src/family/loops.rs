@@ -4,10 +4,12 @@
 //! Any two routes make a loop. A route pairs the solutions at its ends, so each pair is tracked
 //! along it once, in either direction, and each further loop costs one path a solution.
 
+use super::node::Node;
 use super::scaled::ScaledFamily;
-use crate::endgame::{Fate, clusters};
+use crate::endgame::Fate;
 use crate::error::Result;
-use crate::homotopy::{Route, Values};
+use crate::formats::Substitution;
+use crate::homotopy::{Kept, Route, Values};
 use crate::numeric::{Cdd, Dd};
 use crate::solve::cascade::too_many_paths;
 use crate::solve::run::Run;
@@ -23,11 +25,6 @@ const MOST_FRESH_ROUTES: usize = 16;
 const WIDEN_AFTER: usize = 16;
 const WIDEST_BITS: usize = 12;
 
-struct Node {
-    values: Vec<Cdd>,
-    found: Vec<Found>,
-}
-
 struct Edge {
     /// The bend at each node.
     bends: [Vec<Cdd>; 2],
@@ -36,28 +33,44 @@ struct Edge {
 }
 
 impl Edge {
-    fn waiting(&self, side: usize, solutions: usize) -> impl Iterator<Item = usize> {
-        (0..solutions).filter(move |&solution| self.crossed[side].get(solution) != Some(&true))
+    fn waiting(&self, side: usize, node: &Node) -> impl Iterator<Item = usize> {
+        (0..node.found.len())
+            .filter(move |&own| self.crossed[side].get(own) != Some(&true) && node.representative(own) == own)
     }
 }
 
 pub(super) struct Loops<'a> {
     family: &'a ScaledFamily,
     /// The first is the caller's.
-    nodes: [Node; 2],
+    nodes: [Node<'a>; 2],
     edges: Vec<Edge>,
+    /// For the routes that leave each node.
+    programs: [Kept; 2],
     /// How many loops have taken all solutions round since the last one was found.
     pub quiet: usize,
     pub failed_paths: u64,
 }
 
 impl<'a> Loops<'a> {
-    pub fn new(run: &mut Run, family: &'a ScaledFamily, values: Vec<Cdd>, found: Vec<Found>) -> Self {
-        let nodes = [values, family.generic_values(run)].map(|values| Node { values, found: Vec::new() });
-        let mut loops = Loops { family, nodes, edges: Vec::new(), quiet: 0, failed_paths: 0 };
-        loops.add(found);
+    pub fn new(
+        run: &mut Run,
+        family: &'a ScaledFamily,
+        symmetries: &'a [Substitution],
+        values: Vec<Cdd>,
+        found: Vec<Found>,
+    ) -> Result<Self> {
+        let nodes = [values, family.generic_values(run)].map(|values| Node::new(family, symmetries, values));
+        let mut loops = Loops {
+            family,
+            nodes,
+            edges: Vec::new(),
+            programs: Default::default(),
+            quiet: 0,
+            failed_paths: 0,
+        };
+        loops.add(found)?;
         loops.add_routes(run, LASTING_ROUTES);
-        loops
+        Ok(loops)
     }
 
     pub fn values(&self) -> &[Cdd] {
@@ -69,12 +82,20 @@ impl<'a> Loops<'a> {
         &self.nodes[0].found
     }
 
-    pub fn add(&mut self, found: Vec<Found>) {
+    pub fn add(&mut self, found: Vec<Found>) -> Result<()> {
         let before = self.found().len();
-        self.admit(0, found);
+        self.nodes[0].admit(found)?;
         if self.found().len() > before {
             self.quiet = 0;
         }
+        Ok(())
+    }
+
+    /// Whether every solution has been on every lasting route.
+    fn is_closed(&self) -> bool {
+        let is_spent =
+            |edge: &Edge| (0..2).all(|side| edge.waiting(side, &self.nodes[side]).next().is_none());
+        self.edges.iter().all(is_spent)
     }
 
     /// A small set can hide from many loops by chance, and a large one cannot afford many.
@@ -87,8 +108,7 @@ impl<'a> Loops<'a> {
         let sizes = |nodes: &[Node; 2]| [nodes[0].found.len(), nodes[1].found.len()];
         let before = sizes(&self.nodes);
         too_many_paths(before[0] as f64, run.options.max_paths)?;
-        let is_spent = |edge: &Edge| (0..2).all(|side| edge.waiting(side, before[side]).next().is_none());
-        if self.edges.iter().all(is_spent) {
+        if self.is_closed() {
             self.add_routes(run, (FRESH_PATHS / before[0].max(1)).clamp(1, MOST_FRESH_ROUTES));
         }
         for side in 0..2 {
@@ -113,9 +133,7 @@ impl<'a> Loops<'a> {
         let (here, there) = (&self.nodes[side], &self.nodes[1 - side]);
         let mut paths = Vec::new();
         for (leg, edge) in self.edges.iter().enumerate() {
-            paths.extend(
-                edge.waiting(side, here.found.len()).map(|solution| (leg, &here.found[solution].point)),
-            );
+            paths.extend(edge.waiting(side, here).map(|solution| (leg, &here.found[solution].point)));
         }
         let [leaving, arriving] = [side, 1 - side]
             .map(|end| self.edges.iter().map(|edge| &edge.bends[end][..]).collect::<Vec<_>>());
@@ -123,13 +141,14 @@ impl<'a> Loops<'a> {
             from: Values::Shared(&here.values),
             to: Values::Shared(&there.values),
             bends: Some([Values::PerLeg(&leaving), Values::PerLeg(&arriving)]),
+            kept: Some(&self.programs[side]),
         };
         let ends = self.family.travel(run, route, &paths, self.family.policy_for_loops())?;
         let arrived = paths.iter().zip(ends).filter(|(_, end)| end.fate == Fate::Regular);
         let (legs, found): (Vec<_>, Vec<_>) = arrived.map(|(path, end)| (path.0, Found::from(end))).unzip();
         self.failed_paths += (paths.len() - found.len()) as u64;
 
-        let positions = self.admit(1 - side, found);
+        let positions = self.nodes[1 - side].admit(found)?;
         for edge in &mut self.edges {
             edge.crossed[side] = vec![true; self.nodes[side].found.len()];
             edge.crossed[1 - side].resize(self.nodes[1 - side].found.len(), false);
@@ -138,27 +157,5 @@ impl<'a> Loops<'a> {
             self.edges[leg].crossed[1 - side][position] = true;
         }
         Ok(())
-    }
-
-    /// Keeps the points that are new to a node, and returns each point's position there.
-    fn admit(&mut self, side: usize, arrivals: Vec<Found>) -> Vec<usize> {
-        if arrivals.is_empty() {
-            return Vec::new();
-        }
-        let known = &mut self.nodes[side].found;
-        let all: Vec<_> = known.iter().chain(&arrivals).map(|found| (&found.point, found.error)).collect();
-        let (leaders, old) = (clusters(self.family.space(), &all), known.len());
-        let mut positions: Vec<usize> = Vec::with_capacity(arrivals.len());
-        for (index, found) in (old..).zip(arrivals) {
-            positions.push(match leaders[index] {
-                leader if leader < old => leader,
-                leader if leader < index => positions[leader - old],
-                _ => {
-                    known.push(found);
-                    known.len() - 1
-                }
-            });
-        }
-        positions
     }
 }

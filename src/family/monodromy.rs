@@ -7,6 +7,7 @@ use super::trace_test::trace_test;
 use super::{GenericSolution, Stop};
 use crate::endgame::{Basis, Horizon, Policy};
 use crate::error::{Error, Result};
+use crate::formats::Substitution;
 use crate::numeric::C64;
 use crate::poly::{Lifted, System};
 use crate::solve::books::Books;
@@ -25,11 +26,12 @@ pub struct Search {
     target: Option<usize>,
     stall: Option<usize>,
     trace_test: bool,
+    symmetries: Vec<String>,
 }
 
 impl Default for Search {
     fn default() -> Self {
-        Search { start: None, target: None, stall: None, trace_test: true }
+        Search { start: None, target: None, stall: None, trace_test: true, symmetries: Vec::new() }
     }
 }
 
@@ -54,6 +56,13 @@ impl Search {
     /// Whether to run the trace test, as is the default. It can cost several times the search.
     pub fn trace_test(self, trace_test: bool) -> Self {
         Search { trace_test, ..self }
+    }
+
+    /// Adds a substitution that takes solutions to solutions, such as `a = b, b = a`. One path then serves a
+    /// whole orbit. The result still lists every solution, and a target counts them all.
+    pub fn symmetry(mut self, substitution: impl Into<String>) -> Self {
+        self.symmetries.push(substitution.into());
+        self
     }
 
     /// The same search in the polynomial family that stands in for the user's.
@@ -99,11 +108,16 @@ pub(super) fn require_parameters(system: &System) -> Result<()> {
 /// # Errors
 ///
 /// [`Error::Invalid`] if the system has no parameters, if a given start is not a regular solution,
-/// or if none can be found.
+/// if none can be found, or if a symmetry takes a solution to a point that is none.
 pub fn monodromy(system: &System, search: &Search, options: &Options) -> Result<GenericSolution> {
     require_parameters(system)?;
     let given = search.start.as_ref().map(|(values, _)| checked_values(system, values)).transpose();
     let given = given.map_err(|cause| Error::Invalid(format!("the start {cause}")))?;
+    if !search.symmetries.is_empty() {
+        system.require_polynomial("a symmetry")?;
+    }
+    let symmetries: Vec<_> =
+        search.symmetries.iter().map(|text| Substitution::read(text, system)).collect::<Result<_>>()?;
     let options = &options.resumed("monodromy", system)?;
     if let Some(lifted) = Lifted::of(system)? {
         let whole = monodromy(&lifted.system, &search.over(&lifted)?, &lifted.options(options))?;
@@ -126,7 +140,7 @@ pub fn monodromy(system: &System, search: &Search, options: &Options) -> Result<
         }
         None => family.first_solutions(run, &values)?,
     };
-    let mut loops = Loops::new(run, &family, values.clone(), first);
+    let mut loops = Loops::new(run, &family, &symmetries, values.clone(), first)?;
     let mut stopped =
         if loops.found().is_empty() { Stop::Stall } else { go_round(run, &family, &mut loops, search)? };
     let mut books = Books::default();
@@ -142,7 +156,23 @@ pub fn monodromy(system: &System, search: &Search, options: &Options) -> Result<
         )));
     }
 
-    let count = loops.found().len();
+    // The images under a symmetry have not been corrected yet.
+    let found = if symmetries.is_empty() {
+        loops.found().to_vec()
+    } else {
+        family.settle(
+            run,
+            &values,
+            &loops.found().iter().map(|found| found.point.clone()).collect::<Vec<_>>(),
+        )?
+    };
+    let count = found.len();
+    if count < loops.found().len() {
+        books.doubt(format!(
+            "{} images under the symmetries are not regular solutions of their own",
+            loops.found().len() - count
+        ));
+    }
     match search.target {
         Some(target) if count > target => {
             books.doubt(format!("there are more solutions than the target of {target}"))
@@ -165,13 +195,7 @@ pub fn monodromy(system: &System, search: &Search, options: &Options) -> Result<
         Stop::TraceTest => Some(Basis::TraceTest),
         Stop::Stall | Stop::Solved => books.basis,
     };
-    let solutions = family.describe(
-        run,
-        loops.found().to_vec(),
-        &values,
-        family.problem.input.least_horizon(),
-        &mut books,
-    )?;
+    let solutions = family.describe(run, found, &values, family.problem.input.least_horizon(), &mut books)?;
     Ok(GenericSolution::new(run, system, &family, &values, solutions, stopped, books))
 }
 
@@ -199,7 +223,7 @@ fn look_beyond_loops(
         && search.start.is_none()
     {
         let regular = direct.solutions.iter().filter(|solution| !solution.singular);
-        loops.add(family.settle(run, loops.values(), &family.points_of(regular)?)?);
+        loops.add(family.settle(run, loops.values(), &family.points_of(regular)?)?)?;
         let has_all = direct.complete && direct.solutions.len() == loops.found().len();
         if loops.found().len() > count || stopped == Stop::Stall && has_all {
             (stopped, books.basis) = (Stop::Solved, direct.basis);
@@ -233,7 +257,7 @@ pub(super) fn go_round(
         if may_test && (has_stalled || search.target.is_none() && loops.quiet > 0) {
             may_test = false;
             let (passed, others) = trace_test(run, family, loops.values(), loops.found(), search.stall)?;
-            loops.add(others);
+            loops.add(others)?;
             if passed {
                 return Ok(Stop::TraceTest);
             }

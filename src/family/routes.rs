@@ -119,6 +119,7 @@ impl ScaledFamily {
                 bends: bends
                     .as_ref()
                     .map(|[leaving, arriving]| [leaving, arriving].map(|b| Values::Shared(b))),
+                kept: bends.is_none().then_some(&start.straight),
             };
             let mut ends = self.travel(run, route, &paths, policy)?.into_iter();
             open.iter().for_each(|&target| arrivals[target].add(self, ends.by_ref().take(count)));

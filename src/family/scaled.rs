@@ -1,13 +1,15 @@
 //! A family made ready for tracking, with its parameters in units that make them of size one.
 
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 use super::start_pair::plain_rows;
 use crate::endgame::{Accuracy, End, Failure, Fate, Horizon, InputSize, Policy, clusters, coincide};
 use crate::error::{Error, Result};
-use crate::homotopy::{ParameterMove, Point, Precise, Route, Space, Values};
+use crate::homotopy::{Kept, ParameterMove, Point, Precise, Route, Space, Values};
 use crate::numeric::{C64, Cdd, Dd, narrow, narrow_all, size, widen};
 use crate::poly::{Builder, Checked, Constant, Expr, System};
+use crate::slp::{Bounded, Evaluator};
 use crate::solve::books::Books;
 use crate::solve::digits::Digits;
 use crate::solve::problem::{Problem, Setup};
@@ -79,10 +81,17 @@ fn median(mut bits: Vec<i32>) -> Option<i32> {
 }
 
 /// Regular solutions for one choice of scaled parameter values.
-#[derive(Clone)]
 pub(super) struct Fibre {
     pub values: Vec<Cdd>,
     pub points: Vec<Point>,
+    /// For the straight routes from here, in the family that it belongs to.
+    pub straight: Kept,
+}
+
+impl Fibre {
+    pub fn new(values: Vec<Cdd>, points: Vec<Point>) -> Fibre {
+        Fibre { values, points, straight: Kept::default() }
+    }
 }
 
 pub(super) struct ScaledFamily {
@@ -93,6 +102,9 @@ pub(super) struct ScaledFamily {
     /// With more equations than unknowns, generic combinations are tracked. This tells the
     /// system's solutions from their other ones.
     true_equations: Option<RoughTest>,
+    /// If the equations were cleared of denominators, those. A point at which one vanishes is no solution.
+    pub denominators: Option<System>,
+    residuals: OnceLock<Arc<Evaluator<Bounded>>>,
     parameter_degree: u32,
     extreme_bits: f64,
 }
@@ -136,7 +148,21 @@ impl ScaledFamily {
             RoughTest::new(equations, &problem.all)
         });
         let (parameter_degree, extreme_bits) = (system.parameter_degree(), system.extreme_bits());
-        Ok(ScaledFamily { units, system, problem, true_equations, parameter_degree, extreme_bits })
+        let (denominators, residuals) = Default::default();
+        Ok(ScaledFamily {
+            units,
+            system,
+            problem,
+            true_equations,
+            denominators,
+            residuals,
+            parameter_degree,
+            extreme_bits,
+        })
+    }
+
+    pub fn describer(&self) -> Describer<'_> {
+        Describer::sharing(&self.problem, &self.residuals)
     }
 
     pub fn space(&self) -> &Space {
@@ -168,8 +194,10 @@ impl ScaledFamily {
     }
 
     /// Other loops make up for a path that fails, unless the family's own numbers make it difficult.
+    /// Many paths jump to a pole, and those are not worth an endgame.
     pub fn policy_for_loops(&self) -> Policy {
-        Policy { may_climb: self.problem.input.least_horizon() != Horizon::ORDINARY, ..Policy::cheap() }
+        let may_climb = self.problem.input.least_horizon() != Horizon::ORDINARY;
+        Policy { may_climb, defers: self.denominators.is_some(), ..Policy::cheap() }
     }
 
     pub fn is_overdetermined(&self) -> bool {
@@ -195,7 +223,7 @@ impl ScaledFamily {
         }
         let homotopy = ParameterMove { equations: &self.problem.equations, route, paths };
         let mut ends = run.tracker.track_families(&[&homotopy], &legs, policy)?;
-        if self.is_overdetermined() {
+        if self.is_overdetermined() || self.denominators.is_some() {
             let positions: Vec<_> = (0..ends.len()).filter(|&path| ends[path].is_finite()).collect();
             let is_true = run.tracker.map(&positions, |&path| {
                 self.solves(&ends[path].point, ends[path].error, route.to.of(paths[path].0))
@@ -219,7 +247,15 @@ impl ScaledFamily {
     fn solves(&self, point: &[C64], error: f64, values: &[Cdd]) -> bool {
         self.true_equations.as_ref().is_none_or(|test| {
             test.all_vanish(&[point, &narrow_all(values)].concat(), error.max(ROUGH_ERROR))
-        })
+        }) && !self.denominators.as_ref().is_some_and(|own| self.is_on_pole(own, point))
+    }
+
+    /// A coordinate counts as at least one unit in the size of a denominator's terms.
+    fn is_on_pole(&self, denominators: &System, point: &[C64]) -> bool {
+        let (x, units) = (self.problem.to_user(point), self.problem.to_user(&vec![C64::ONE; point.len()]));
+        let sizes: Vec<_> = x.iter().zip(units).map(|(x, unit)| x.norm().max(unit.re).into()).collect();
+        let (values, bounds) = (denominators.values_at(&x, &[]), denominators.values_at(&sizes, &[]));
+        values.iter().zip(bounds).any(|(own, bound)| own.value.norm() <= ROUGH_ERROR * bound.terms)
     }
 
     /// Each point refined as a regular solution of its leg's values.
@@ -300,7 +336,7 @@ impl ScaledFamily {
             &one_leg(&given),
             Some(Accuracy::of(REPORTED_BITS)),
         )?;
-        let describer = Describer::new(&self.problem);
+        let describer = self.describer();
         let (mut faults, mut points, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
         for ((number, given), sharp) in (1..).zip(&given).zip(sharp) {
             if let Some(sharp) = sharp {
@@ -320,7 +356,7 @@ impl ScaledFamily {
             faults.push(format!("start point {} repeats point {}", numbers[index], numbers[leader]));
         }
         if faults.is_empty() {
-            return Ok(Fibre { values, points });
+            return Ok(Fibre::new(values, points));
         }
         if faults.len() > MOST_NAMED {
             let more = faults.len() - MOST_NAMED;
@@ -347,7 +383,7 @@ impl ScaledFamily {
         if !self.give_digits(run, &mut found, &[all], Values::Shared(values), |_| horizon)?.is_empty() {
             books.doubt(LACKS_DIGITS.into());
         }
-        Ok(Describer::new(&self.problem).on_all_threads(&run.tracker, &found, &narrow_all(values)))
+        Ok(self.describer().on_all_threads(&run.tracker, &found, &narrow_all(values)))
     }
 
     /// A result with these solutions of `system`, the user's.

@@ -12,7 +12,7 @@ use crate::numeric::{Cdd, narrow_all};
 use crate::poly::{Constant, Lifted, Number, System};
 use crate::solve::digits::{digits_for, singular_digits};
 use crate::solve::lifted::{DECIDING_DIGITS, OTHER_BRANCHES};
-use crate::solve::report::{Describer, LACKS_DIGITS, remove_flawed};
+use crate::solve::report::{LACKS_DIGITS, remove_flawed};
 use crate::solve::run::Run;
 use crate::solve::witness::{Found, singular_size};
 use crate::solve::{Backend, Options, PathCounts, Solution};
@@ -22,6 +22,9 @@ pub(crate) const SAMPLE_ROWS: usize = 256;
 /// The paths in a batch, on the CPU and on a GPU. They bound the memory.
 const BATCH_PATHS: usize = 1 << 15;
 const DEVICE_BATCH_PATHS: usize = 1 << 17;
+
+const ON_A_SET: &str = "some values give a curve or a larger set of solutions, of which their row lists only a few \
+                        points, as singular; `solve` describes such a set";
 
 /// How a row compares with generic parameters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -110,7 +113,8 @@ impl Sweeper {
         if let Some(lifted) = Lifted::of(system)? {
             let rows: Vec<_> = sample.iter().filter_map(|row| lifted.row(row).ok()).collect();
             let (sweeper, whole) =
-                Sweeper::solving(&lifted.system, &Vec::from_iter(&rows), &lifted.options(options))?;
+                Sweeper::solving(&lifted.system, &Vec::from_iter(&rows), &lifted.options(options))
+                    .map_err(|error| lifted.explain(error))?;
             let generic = lifted.generic(whole, options)?;
             return Ok((Sweeper { lifted: Some((lifted, options.digits)), ..sweeper }, generic));
         }
@@ -150,7 +154,7 @@ impl Sweeper {
         }
         if base.family.is_overdetermined() {
             run.tracker.warn(
-                "with more equations than unknowns, a sweep does not find solutions that exist only for special values"
+                "with more equations than unknowns, solutions that exist only for special values are not found"
                     .into(),
             );
         }
@@ -237,11 +241,17 @@ impl Base {
         run.tracker.budget.renew();
         let lacking =
             family.give_digits(run, &mut found, &legs, Values::Rounded(&targets, &exact), horizon)?;
-        let describer = Describer::new(&family.problem);
+        let describer = family.describer();
         let describe = |&row: &usize| {
             let own: &[Found] = &found[legs[row].clone()];
             self.judge(describer.solutions(own, &narrow_all(targets[row])), counts[row])
         };
+        // At least two paths end at a singular solution that is isolated.
+        if found.iter().any(|found| found.is_singular && found.multiplicity == 1)
+            && !family.is_overdetermined()
+        {
+            run.tracker.warn(ON_A_SET.into());
+        }
         let mut results = run.tracker.map(&(0..rows.len()).collect::<Vec<_>>(), describe);
         lacking.chunk_by(|a, b| a == b).for_each(|rows| results[rows[0]].doubt(LACKS_DIGITS.into()));
         Ok(results)

@@ -7,7 +7,7 @@
 
 use super::loops::Loops;
 use super::scaled::{ScaledFamily, Units, exact, one_leg};
-use crate::endgame::{Accuracy, Fate, Horizon, Zero};
+use crate::endgame::{Accuracy, Fate, Horizon, Policy, Zero};
 use crate::error::{Error, Result};
 use crate::homotopy::{Point, Route, Values};
 use crate::numeric::{C64, Cdd, Random, narrow, size, widen};
@@ -35,7 +35,10 @@ pub(super) fn trace_test(
         .map_err(|cause| Error::Invalid(format!("the trace test cannot be set up: {cause}")))?;
     let (units, charts) =
         (Units::ones(system.parameters.len()), family.problem.charts.iter().map(|chart| chart.1.clone()));
-    let curve = ScaledFamily::of_scaled(run, system, units, Some(charts.collect()))?;
+    let mut curve = ScaledFamily::of_scaled(run, system, units, Some(charts.collect()))?;
+    // The line is random, so its digits make no coincidence.
+    curve.problem.input = family.problem.input;
+    curve.denominators.clone_from(&family.denominators);
     let mut cut = curve.generic_values(run);
     cut.iter_mut().rev().take(2).for_each(|value| *value = Cdd::default());
 
@@ -44,7 +47,7 @@ pub(super) fn trace_test(
     };
     let seeds = curve.settle(run, &cut, &found.iter().map(lift).collect::<Vec<_>>())?;
     let known = seeds.len();
-    let mut loops = Loops::new(run, &curve, cut, seeds);
+    let mut loops = Loops::new(run, &curve, &[], cut, seeds)?;
     let (mut passed, mut tested) = (false, 0);
     while !passed && !loops.has_stalled(patience) {
         loops.round(run, "points for the trace test")?;
@@ -69,13 +72,16 @@ pub(super) fn trace_test(
     Ok((passed && settled.len() == others.len(), settled))
 }
 
-/// The last variable is `τ`. The parameters are the coefficients of `ℓ`, then `m` and `c`.
+/// The last variable is `τ`. The parameters are the coefficients of `ℓ`, perhaps the direction `v`, then `m` and `c`.
 fn cut_curve(family: &ScaledFamily, values: &[Cdd], random: &mut Random) -> Checked<System> {
     let (system, count) = (&family.system, family.system.variables.len());
     let (mut builder, direction) = (Builder::new(system.approximate), random.vector(values.len()));
-    let tau = builder.variable(count);
+    // Where the line passes close to a pole, points cling to it through all loops that keep the line.
+    let (tau, turns_line) = (builder.variable(count), family.denominators.is_some());
     let on_line = |builder: &mut Builder, index: usize| {
-        let (origin, slope) = (exact(builder, narrow(values[index]))?, exact(builder, direction[index])?);
+        let origin = exact(builder, narrow(values[index]))?;
+        let slope =
+            if turns_line { builder.parameter(count + 1 + index) } else { exact(builder, direction[index])? };
         let change = builder.product(&[slope, tau])?;
         builder.sum(&[change, origin])
     };
@@ -88,13 +94,14 @@ fn cut_curve(family: &ScaledFamily, values: &[Cdd], random: &mut Random) -> Chec
             [exact(&mut builder, unit.re.recip().into())?, builder.parameter(index), builder.variable(index)];
         terms.push(builder.product(&factors)?);
     }
-    let (form, m, c) = (builder.sum(&terms)?, builder.parameter(count + 1), builder.parameter(count + 2));
+    let last = count + 2 + if turns_line { values.len() } else { 0 };
+    let (form, m, c) = (builder.sum(&terms)?, builder.parameter(last - 1), builder.parameter(last));
     let offset = builder.difference(tau, m)?;
     let product = builder.product(&[form, offset])?;
     equations.push(builder.difference(product, c)?);
     let mut curve = System { path_variable: None, ..system.with_equations(&builder, &equations) };
     curve.add_group(GroupKind::Affine, ["τ".into()]);
-    curve.parameters = (0..count + 3).map(|index| format!("c{index}")).collect();
+    curve.parameters = (0..=last).map(|index| format!("c{index}")).collect();
     Ok(curve)
 }
 
@@ -115,12 +122,7 @@ fn trace_is_linear(
         for shift in [shift, -shift] {
             let to = [&cut[..cut.len() - 1], &[widen(shift)]].concat();
             let route = Route::straight(Values::Shared(cut), Values::Shared(&to));
-            let ends = curve.travel(
-                run,
-                route,
-                &one_leg(&points),
-                crate::endgame::Policy::swift(Horizon::ORDINARY),
-            )?;
+            let ends = curve.travel(run, route, &one_leg(&points), Policy::swift(Horizon::ORDINARY))?;
             if ends.iter().any(|end| end.fate != Fate::Regular) {
                 continue 'attempt;
             }

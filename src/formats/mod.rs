@@ -14,7 +14,9 @@ pub(crate) use counts::read_counts;
 pub(crate) use points::{CsvWriter, PointRecord, distinct, part_headings, read_points};
 pub use points::{Format, PointList};
 pub use syntax::Declarations;
-pub(crate) use syntax::{Conditions, read_decimal, read_more_equations, read_system, read_value};
+pub(crate) use syntax::{
+    Conditions, Substitution, read_decimal, read_more_equations, read_system, read_value,
+};
 pub(crate) use text::count_lines;
 use text::decode;
 pub(crate) use versioned::{Saved, Version, read_saved};

@@ -6,6 +6,7 @@ mod epsilon;
 mod equations;
 mod exact;
 mod frame;
+mod kept;
 mod linear_part;
 mod lowered;
 mod parameter;
@@ -23,6 +24,7 @@ pub(crate) use epsilon::EpsilonStart;
 pub(crate) use equations::{Equations, Graded};
 pub(crate) use exact::{Exact, LazyExact};
 pub(crate) use frame::Form;
+pub(crate) use kept::Kept;
 pub(crate) use linear_part::LinearPart;
 pub(crate) use lowered::Lowered;
 pub(crate) use parameter::{ParameterMove, Route, Values};
@@ -57,6 +59,11 @@ pub(crate) trait Homotopy: Sync {
     }
 
     fn lower(&self, form: Form) -> Lowered;
+
+    /// Where its programs are kept from one request to the next, if they are.
+    fn kept(&self) -> Option<&Kept> {
+        None
+    }
 
     /// A larger program that all stages of a cascade share, so that a device compiles it once.
     fn uniform(&self) -> Option<Lowered> {

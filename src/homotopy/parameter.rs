@@ -1,7 +1,7 @@
 //! Homotopies that move the parameters of a system and keep its equations.
 
 use super::frame::Frame;
-use super::{Equations, Form, Homotopy, Lowered, Point, Precise, Space};
+use super::{Equations, Form, Homotopy, Kept, Lowered, Point, Precise, Space};
 use crate::numeric::{Big, Cdd};
 use crate::poly::Constant;
 use crate::slp::{Coefficient, Value};
@@ -40,11 +40,13 @@ pub(crate) struct Route<'a> {
     pub to: Values<'a>,
     /// `u` and `w`, which bend the route as it leaves and as it arrives. Without them it is straight.
     pub bends: Option<[Values<'a>; 2]>,
+    /// Only for routes of one shape, with the same equations and shared values.
+    pub kept: Option<&'a Kept>,
 }
 
 impl<'a> Route<'a> {
     pub fn straight(from: Values<'a>, to: Values<'a>) -> Self {
-        Route { from, to, bends: None }
+        Route { from, to, bends: None, kept: None }
     }
 
     fn parts(&self) -> impl Iterator<Item = Values<'a>> {
@@ -96,6 +98,10 @@ impl Homotopy for ParameterMove<'_> {
 
     fn precise_start(&self, path: usize) -> Option<&Precise> {
         self.paths[path].1.precise.as_deref()
+    }
+
+    fn kept(&self) -> Option<&Kept> {
+        self.route.kept
     }
 
     fn lower(&self, form: Form) -> Lowered {

@@ -3,7 +3,7 @@
 
 use std::sync::OnceLock;
 
-use super::{Form, Homotopy, Lowered, Point, Precise, Space};
+use super::{Form, Homotopy, Kept, Lowered, Point, Precise, Space};
 use crate::numeric::Cdd;
 
 pub(crate) struct Remembered<'a> {
@@ -43,8 +43,16 @@ impl Homotopy for Remembered<'_> {
     fn lower(&self, form: Form) -> Lowered {
         match form {
             Form::Compact | Form::Exact => self.homotopy.lower(form),
-            Form::Explicit => self.explicit.get_or_init(|| self.homotopy.lower(form)).clone(),
+            Form::Explicit => self
+                .kept()
+                .map_or(&self.explicit, |kept| &kept.explicit)
+                .get_or_init(|| self.homotopy.lower(form))
+                .clone(),
         }
+    }
+
+    fn kept(&self) -> Option<&Kept> {
+        self.homotopy.kept()
     }
 
     fn uniform(&self) -> Option<Lowered> {

@@ -13,7 +13,7 @@ pub(crate) trait Lanes: Copy + Send + Sync + 'static {
     type Real: Pod + Send + Sync;
     /// One real number for all lanes.
     type Shared: Copy + Send + Sync;
-    type Mask: Copy;
+    type Mask: Copy + Send + Sync;
     /// The hardware format beneath `Real`, which is enough for sizes and comparisons.
     type Rough: Lanes<Mask = Self::Mask>;
     const COUNT: usize;

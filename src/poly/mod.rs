@@ -35,7 +35,7 @@ pub(crate) use constant::Constant;
 pub(crate) use expansion::{Monomial, build_terms};
 pub(crate) use expression::{Expr, Expressions, Node};
 pub(crate) use function::Function;
-pub(crate) use lifting::{Added, Lifted};
+pub(crate) use lifting::{Added, Fractions, Lifted};
 pub use number::Number;
 pub use polynomial::Polynomial;
 pub(crate) use rational::fraction;

@@ -40,10 +40,14 @@ impl Lifted {
     }
 
     pub fn solve(&self, options: &Options) -> Result<Solutions> {
-        let mut result = super::solve_polynomials(&self.system, &self.options(options))?;
+        let solve = |options: &Options| {
+            let found = crate::family::solve_with_shared_poles(self, options)?;
+            found.map_or_else(|| super::solve_polynomials(&self.system, options), Ok)
+        };
+        let mut result = solve(&self.options(options))?;
         if self.need_digits(&result.solutions) {
             let seconds = result.seconds;
-            result = super::solve_polynomials(&self.system, &options.clone().digits(DECIDING_DIGITS))?;
+            result = solve(&options.clone().digits(DECIDING_DIGITS))?;
             result.seconds += seconds;
         }
         Ok(self.result(result, options.digits))

@@ -1,5 +1,7 @@
 //! Turns the solver's points into the user's solutions.
 
+use std::sync::{Arc, OnceLock};
+
 use super::books::Books;
 use super::digits::{Digits, MOST_DIGITS, decimals};
 use super::problem::Problem;
@@ -26,13 +28,19 @@ const NO_SOLUTION: f64 = 1e-9;
 /// Describes isolated solutions of one problem.
 pub(crate) struct Describer<'a> {
     problem: &'a Problem,
-    evaluator: Evaluator<Bounded>,
+    evaluator: Arc<Evaluator<Bounded>>,
 }
 
 impl<'a> Describer<'a> {
     pub fn new(problem: &'a Problem) -> Self {
+        Describer::sharing(problem, &OnceLock::new())
+    }
+
+    /// Leaves its evaluator in `kept`, for later describers of the same problem.
+    pub fn sharing(problem: &'a Problem, kept: &OnceLock<Arc<Evaluator<Bounded>>>) -> Self {
         let written = problem.written.as_deref().unwrap_or(problem);
-        Describer { problem, evaluator: Evaluator::new(&written.equations.graph, &written.all) }
+        let evaluator = kept.get_or_init(|| Evaluator::new(&written.equations.graph, &written.all).into());
+        Describer { problem, evaluator: evaluator.clone() }
     }
 
     /// `parameters` are the values of the system's parameters, if it has any.

@@ -70,8 +70,15 @@ impl Batch<'_> {
         from: &[Waypoint],
     ) -> Result<Vec<P::Outcome>> {
         let Lowered { slp, values, .. } = self.lowered;
-        self.tracker
-            .on_host(controller, self.homotopy, from, || cpu::stepper(slp, values.as_ref(), precision))
+        let stepper = || match self.prototypes() {
+            Some(kept) => kept.stepper(slp, values.as_ref(), precision),
+            None => cpu::stepper(slp, values.as_ref(), precision),
+        };
+        self.tracker.on_host(controller, self.homotopy, from, stepper)
+    }
+
+    pub fn prototypes(&self) -> Option<&cpu::Prototypes> {
+        self.homotopy.kept()?.prototypes_of(self.lowered)
     }
 
     /// Takes the stuck and the stray paths as far as this precision can. Paths that are `toric` have no

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import sympy as sp
 
 import ugen
 
@@ -123,3 +124,38 @@ def test_plots_of_a_sweep():
     rows = ugen.sweep("x^3 - x = a", {"a": np.linspace(-1, 1, 21)})
     assert "x against a" in rows.plot("a", "x").svg and "real solutions" in rows.plot().svg
     assert "11 more" in repr(rows) and "<th>a</th>" in rows._repr_html_()
+
+
+def test_monodromy_with_symmetries():
+    x, y = sp.symbols("x y")
+    generic = ugen.monodromy(EQUATIONS, parameters="r p", symmetry=[{x: -x, y: -y}, "x=y, y=x"], target=4)
+    assert ugen.certify(generic).distinct == 4
+    with pytest.raises(ugen.InputError, match="no symmetry"):
+        ugen.monodromy(EQUATIONS, parameters="r p", symmetry={"x": "-x"})
+
+
+def test_names_count_in_every_container():
+    family, table = ugen.Family(["x = a", "y = b"], parameters="a b"), pd.DataFrame({"b": [1], "a": [2]})
+    for values in table, table.iloc[0], next(table.itertuples()), table.to_records(), table.to_records()[0]:
+        assert family.solve(values).real().tolist() == family.sweep(values).real()[0].tolist() == [[2, 1]]
+    assert family.sweep(table.itertuples()).values.tolist() == [[2, 1]]
+    for values, message in [
+        (pd.DataFrame([[1, 2, 3]], columns=["a", "b", "a"]), "given twice"),
+        (pd.DataFrame([[1, 2]]), "names given are 0, 1"),
+        (np.ma.array([[1.0, 2.0]], mask=[[0, 1]]), "parameter b"),
+    ]:
+        for call in family.solve, family.sweep:
+            with pytest.raises(ugen.InputError, match=message):
+                call(values)
+
+
+def test_a_label_gives_way_to_a_variable_and_follows_a_mask():
+    table = pd.DataFrame({"a": [1, -1], "x": [98, 99]}, index=["p", "q"])
+    rows = ugen.Family("x^2 = a", parameters="a").sweep(table)
+    found = rows[rows.real_counts > 0].to_dataframe()
+    assert sorted(found[["index", "x", "x_"]].round(9).values.tolist()) == [["p", -1, 98], ["p", 1, 98]]
+
+
+def test_values_with_a_curve_of_solutions_get_a_warning():
+    with pytest.warns(ugen.UgenWarning, match="a curve or a larger set"):
+        assert ugen.Family("a*x = b", parameters="a b").solve([0, 0], real=True).status == "degenerate"

@@ -193,3 +193,20 @@ def test_groups_and_declarations():
     assert roots(ugen.solve("parameter a; x = a", set={"a": 2})) == [[2]]
     with pytest.raises(ugen.InputError, match="says itself"):
         ugen.System("from sympy import *\nx = symbols('x')\nsolve([x - 1], [x])", ["x"])
+
+
+def test_slips_in_a_call_are_not_passed_over():
+    with pytest.raises(ugen.InputError, match="where="):
+        ugen.solve([x - 1, y + 1], positive=[x])
+    with pytest.raises(ugen.InputError, match="assumptions"):
+        ugen.solve([sp.Eq(sp.Symbol("p", positive=True), -1), x - 1])
+    with pytest.warns(ugen.UgenWarning, match="k_1 has a value but"):
+        ugen.solve("x = k1*y, y = 1", set={"k_1": 2})
+    assert len(ugen.solve([1, x - 1])) == len(ugen.solve(["1", "x - 1"])) == 0
+
+
+def test_an_exponent_may_be_set():
+    for equation in "x^a = 4", x**a - 4:
+        assert roots(ugen.solve(equation, set={a: 2})) == [[-2], [2]]
+    real = sp.Symbol("r", real=True)
+    assert (real + 1).subs(ugen.solve(real - 2).dicts([real])[0]) == pytest.approx(3)

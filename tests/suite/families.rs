@@ -431,3 +431,39 @@ fn a_small_family_that_loops_cannot_settle_is_solved_directly() {
         assert_eq!((generic.result.solutions.len(), generic.result.complete), (count, true), "{text}");
     }
 }
+
+const CYCLIC_CUBICS: &str =
+    "parameter a, b, c; x^3 + a*y*z + b*x + c; y^3 + a*z*x + b*y + c; z^3 + a*x*y + b*z + c";
+const EVEN_QUARTICS: &str = "parameter a, b, c, d; x^4 + y^4 + a*x^2*y^2 + b*(x^2 + y^2) + c; (x^2 + y^2)^2 + x^2*y^2 + d*(x^2 + y^2) + a";
+
+#[test]
+fn one_path_serves_an_orbit() {
+    let (system, search) = (System::parse(EVEN_QUARTICS).unwrap(), Search::default().target(16));
+    let plain = ugen::monodromy(&system, &search, &crate::support::cpu(0)).unwrap();
+    let symmetric = ugen::monodromy(
+        &system,
+        &search.symmetry("x = y, y = x").symmetry("x = -x"),
+        &crate::support::cpu(0),
+    )
+    .unwrap();
+    assert!(symmetric.result.complete && symmetric.parameters == plain.parameters);
+    crate::support::assert_same_roots(&symmetric.result, &plain.result);
+    let folder = Folder::with(&[("cubics.txt", CYCLIC_CUBICS)]);
+    let generic = folder.json("monodromy cubics.txt --symmetry x=y,y=z,z=x --symmetry x=y,y=x");
+    assert_eq!(generic["solutions"].as_array().unwrap().len(), 27);
+}
+
+#[test]
+fn a_false_or_malformed_symmetry_is_refused() {
+    let folder = Folder::with(&[("family.txt", EVEN_QUARTICS), ("quotient.txt", "parameter a; x + 1/x = a")]);
+    for (symmetry, cause) in [
+        ("x=2*x", "is no symmetry"),
+        ("x=1/(y-y)", "is no symmetry"),
+        ("a=b", "a variable"),
+        ("x=y,x=-y", "twice"),
+        ("x=w", "`w`"),
+    ] {
+        folder.ugen(&format!("monodromy family.txt --symmetry {symmetry}"), "").assert_refused(2, cause);
+    }
+    folder.ugen("monodromy quotient.txt --symmetry x=1/x", "").assert_refused(2, "needs polynomials");
+}

@@ -218,3 +218,48 @@ fn a_command_that_needs_polynomials_says_so() {
         folder.ugen(arguments, "").assert_refused(2, "needs polynomials");
     }
 }
+
+/// The critical points of a product of powers of `z - z'`, for `n` points that move and those at 0 and 1.
+fn scattering(n: usize, weight: impl Fn(usize, usize) -> i32, more: &str) -> String {
+    let point = |k: usize| if k < 2 { k.to_string() } else { format!("z{k}") };
+    let equation = |i: usize| {
+        let terms = (0..n + 2).filter(|&j| j != i);
+        let terms = terms.map(|j| format!("({})/(z{i} - {})", weight(i.min(j), i.max(j)), point(j)));
+        format!("{}{more};", terms.collect::<Vec<_>>().join(" + "))
+    };
+    (2..n + 2).map(equation).collect()
+}
+
+#[test]
+fn shared_poles_cost_no_paths() {
+    let text = scattering(5, |i, j| (1 + (7 * i + 3 * j * j + i * j) % 11) as i32, "");
+    for seed in 0..3 {
+        let result = solve_with(&text, &cpu(seed));
+        assert_eq!((result.solutions.len(), result.basis), (120, Some(ugen::Basis::TraceTest)));
+        // With positive weights there is one in each bounded chamber.
+        assert!(
+            result.solutions.iter().all(|own| own.real && own.x.iter().all(|z| 0.0 < z.re && z.re < 1.0))
+        );
+        assert_eq!(result.paths.at_infinity, 0);
+    }
+}
+
+#[test]
+fn numerators_that_lose_solutions_to_a_pole_are_solved_as_they_are() {
+    let weight = |i, j| {
+        if (i, j) == (0, 2) {
+            -3
+        } else if (i, j) == (0, 3) {
+            1
+        } else if (i, j) == (2, 3) {
+            2
+        } else {
+            (3 + 5 * i + j * j) as i32
+        }
+    };
+    let text = scattering(4, weight, " + 1");
+    let (auto, plain) =
+        (solve_with(&text, &cpu(0)), solve_with(&text, &cpu(0).method(ugen::Method::UGeneration)));
+    assert!(auto.solutions.len() < 120 && auto.basis != Some(ugen::Basis::TraceTest));
+    crate::support::assert_same_roots(&auto, &plain);
+}

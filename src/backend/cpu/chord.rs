@@ -14,6 +14,7 @@ use crate::slp::{Input, Slp};
 pub(super) const CAUTION: f64 = 1.25;
 const ROUNDING: f64 = 1e-4;
 
+#[derive(Clone)]
 pub(super) struct Chord<L: Lanes> {
     tape: Tape<L>,
     /// It begins with the two right-hand sides.

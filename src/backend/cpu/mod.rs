@@ -15,19 +15,55 @@ mod tape;
 mod tests;
 mod weights;
 
+use std::sync::OnceLock;
+
 use pulp::{Arch, Simd, WithSimd};
 
 use super::{Precision, Stepper};
-use crate::numeric::lanes::{Double, Single};
+use crate::numeric::lanes::{Double, Lanes, Single};
 use crate::slp::Slp;
 pub(crate) use newton::double_double_newton;
+use polish::Polisher;
 pub(crate) use polish::polisher;
 use step::LaneStepper;
 
 /// Given a program for the `values` alone, a stepper in `f32` may factor once a step. It then takes
 /// only the orders that a device does.
 pub(crate) fn stepper(slp: &Slp, values: Option<&Slp>, precision: Precision) -> Box<dyn Stepper> {
-    Arch::new().dispatch(Build { slp, values, precision })
+    Arch::new().dispatch(Build { slp, values, precision }).into_stepper()
+}
+
+/// A program's steppers as they are before their first use. Copying one takes far less than laying it out.
+#[derive(Default)]
+pub(crate) struct Prototypes {
+    steppers: [OnceLock<Box<dyn Prototype>>; 2],
+    polisher: OnceLock<Option<Box<dyn Polisher>>>,
+}
+
+impl Prototypes {
+    pub fn stepper(&self, slp: &Slp, values: Option<&Slp>, precision: Precision) -> Box<dyn Stepper> {
+        let build = || Arch::new().dispatch(Build { slp, values, precision });
+        self.steppers[usize::from(precision == Precision::Double)].get_or_init(build).copy()
+    }
+
+    pub fn polisher(&self, slp: &Slp, values: &Slp) -> Option<Box<dyn Polisher>> {
+        self.polisher.get_or_init(|| polisher(slp, values)).as_ref().map(|own| own.copy())
+    }
+}
+
+trait Prototype: Send + Sync {
+    fn copy(&self) -> Box<dyn Stepper>;
+    fn into_stepper(self: Box<Self>) -> Box<dyn Stepper>;
+}
+
+impl<L: Lanes> Prototype for LaneStepper<L> {
+    fn copy(&self) -> Box<dyn Stepper> {
+        Box::new(self.clone())
+    }
+
+    fn into_stepper(self: Box<Self>) -> Box<dyn Stepper> {
+        self
+    }
 }
 
 /// The name of the instruction set in use.
@@ -50,7 +86,7 @@ struct Build<'a> {
 }
 
 impl WithSimd for Build<'_> {
-    type Output = Box<dyn Stepper>;
+    type Output = Box<dyn Prototype>;
 
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
         match self.precision {

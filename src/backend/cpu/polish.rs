@@ -29,7 +29,9 @@ const MOST_CONDITION: f64 = 1e5;
 const PERTURBATION: f64 = 1e-8;
 
 /// Polishes one point in each slot, at `s = 0`. A point's outcome does not depend on the others.
-pub(crate) trait Polisher {
+pub(crate) trait Polisher: Send + Sync {
+    fn copy(&self) -> Box<dyn Polisher>;
+
     fn slots(&self) -> usize;
 
     fn load(&mut self, slot: usize, point: &[Cdd], parameters: &[Cdd]);
@@ -77,6 +79,7 @@ impl WithSimd for Build<'_> {
     }
 }
 
+#[derive(Clone)]
 struct LanePolisher<S: Simd> {
     rough: LaneStepper<Single<S>>,
     /// Only its rounding is measured.
@@ -270,6 +273,10 @@ impl<S: Simd> NullaryFnOnce for &mut LanePolisher<S> {
 }
 
 impl<S: Simd> Polisher for LanePolisher<S> {
+    fn copy(&self) -> Box<dyn Polisher> {
+        Box::new(self.clone())
+    }
+
     fn slots(&self) -> usize {
         S::F32_LANES
     }

@@ -18,6 +18,7 @@ struct Disc<R: Lanes> {
 }
 
 /// Works in the hardware format `R`.
+#[derive(Clone)]
 pub(super) struct Rounding<R: Lanes> {
     /// One for each place of a tape's memory.
     discs: Vec<Disc<R>>,

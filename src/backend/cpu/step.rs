@@ -35,6 +35,7 @@ struct Packed<L: Lanes> {
     weights: [Vector<L>; 3],
 }
 
+#[derive(Clone)]
 pub(super) struct LaneStepper<L: Lanes> {
     pub lanes: L,
     pub tape: Tape<L>,

@@ -46,6 +46,7 @@ impl Places {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Tape<L: Lanes> {
     pub places: Places,
     pub memory_length: usize,

@@ -11,9 +11,9 @@ use crate::slp::testing::{RandomHomotopy, evaluate, random_slp};
 
 fn steppers(slp: &Slp, precision: Precision) -> Vec<Box<dyn Stepper>> {
     let build = || Build { slp, values: None, precision };
-    let mut all = vec![super::stepper(slp, None, precision), build().with_simd(pulp::Scalar)];
+    let mut all = vec![super::stepper(slp, None, precision), build().with_simd(pulp::Scalar).into_stepper()];
     #[cfg(target_arch = "x86_64")]
-    all.extend(pulp::x86::V3::try_new().map(|avx2| build().with_simd(avx2)));
+    all.extend(pulp::x86::V3::try_new().map(|avx2| build().with_simd(avx2).into_stepper()));
     all
 }
 

@@ -17,6 +17,7 @@ mod printer;
 mod scope;
 mod script;
 mod slips;
+mod substitution;
 #[cfg(test)]
 mod tests;
 mod value;
@@ -32,6 +33,7 @@ pub use declarations::Declarations;
 use scope::Dialect;
 pub(super) use scope::canonical;
 use script::Program;
+pub(crate) use substitution::Substitution;
 pub(super) use value::evaluate;
 pub(crate) use value::{read_decimal, read_value};
 

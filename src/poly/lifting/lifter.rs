@@ -149,7 +149,8 @@ impl<'a> Lifter<'a> {
         }
         let name = &self.written.variables[variable];
         Err(format!(
-            "`{name}` is both inside `sin`, `cos` or `tan` and outside them, so no polynomial system has these solutions"
+            "`{name}` is both inside `sin`, `cos` or `tan` and outside them, so no polynomial system has these solutions; \
+             if an equation such as a + b = c fixes a sum of angles, use it to replace one of them"
         ))
     }
 

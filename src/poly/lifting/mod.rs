@@ -5,9 +5,12 @@
 //! A function of parameters alone becomes a further parameter.
 
 mod angles;
+mod fractions;
 mod lifter;
 #[cfg(test)]
 mod tests;
+
+pub(crate) use fractions::Fractions;
 
 use super::{Builder, Checked, Constant, Node, System};
 use crate::error::{Error, Result};

@@ -8,6 +8,7 @@ mod backlog;
 mod finished;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Instant;
 
@@ -41,7 +42,10 @@ impl Tracker {
     /// The ends of `paths`, which are in increasing order, as far as double-double decides them. Nothing is
     /// checked or repaired.
     pub fn track(&self, homotopy: &dyn Homotopy, paths: &[usize], policy: Policy) -> Result<Vec<End>> {
-        let (lowered, homotopy) = (&homotopy.lower(Form::Compact), &Remembered::new(homotopy));
+        let own = OnceLock::new();
+        let lowered =
+            homotopy.kept().map_or(&own, |kept| &kept.compact).get_or_init(|| homotopy.lower(Form::Compact));
+        let homotopy = &Remembered::new(homotopy);
         // Roughly, a path takes this many nanoseconds.
         let program = &lowered.slp.program;
         self.budget.note((paths.len() * (2000 + program.operations() + program.unknowns().pow(3))) as f64);

@@ -81,3 +81,12 @@ fn a_sweep() {
     }
     assert!(added < before / 8, "{added} bytes were added to {before}");
 }
+
+#[test]
+fn monodromy_with_its_trace_test() {
+    let folder = Folder::with(&[("system.txt", "parameter a, b; x^2 + a*x + b")]);
+    let (out, before, added) = resume("monodromy", &folder, "monodromy system.txt");
+    let generic = ugen::GenericSolution::from_json(out.as_bytes()).unwrap();
+    assert_eq!((generic.result.solutions.len(), generic.stopped), (2, ugen::Stop::TraceTest));
+    assert!(added < before / 8, "{added} bytes were added to {before}");
+}

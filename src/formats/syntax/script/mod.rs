@@ -128,7 +128,7 @@ impl Reader<'_> {
             return Ok(None);
         }
         if let Some(token) = control {
-            let cause = "ugen runs no loops, branches or functions of a script: have Python, or the script itself, print the equations";
+            let cause = "ugen runs no loops, branches or functions of a script: build the equations in Python and give them to the package `ugen`, or have the script print them";
             return refuse(token, format!("{} is not read, since {cause}", quoted(token.text(text))));
         }
         if let Some(position) = solver {
