@@ -35,13 +35,13 @@ fn rows_of(array: &Array) -> Vec<Vec<Complex64>> {
 #[pyfunction]
 pub fn solve(system: &System, filter: Option<&Filter>, call: Call) -> PyResult<Result> {
     let (system, filter) = (system.0.clone(), Filter::or_all(filter));
-    call.run(move |options| Ok(Result::filtered(ugen::solve(&system, options)?, &filter)))
+    call.run(move |options| Result::filtered(ugen::solve(&system, options)?, &filter))
 }
 
 #[pyfunction]
 pub fn decompose(system: &System, filter: Option<&Filter>, call: Call) -> PyResult<Result> {
     let (system, filter) = (system.0.clone(), Filter::or_all(filter));
-    call.run(move |options| Ok(Result::filtered(ugen::decompose(&system, options)?, &filter)))
+    call.run(move |options| Result::filtered(ugen::decompose(&system, options)?, &filter))
 }
 
 #[pyfunction]
@@ -54,7 +54,7 @@ pub fn intersect(
 ) -> PyResult<Result> {
     let (whole, equations, filter) = (result.whole.clone(), equations.0.clone(), Filter::or_all(filter));
     let intersect = if decompose { ugen::intersect_and_decompose } else { ugen::intersect };
-    call.run(move |options| Ok(Result::filtered(intersect(whole.result(), &equations, options)?, &filter)))
+    call.run(move |options| Result::filtered(intersect(whole.result(), &equations, options)?, &filter))
 }
 
 #[pyfunction]

@@ -79,9 +79,9 @@ impl Result {
         Result { whole: whole.into(), head }
     }
 
-    pub fn filtered(mut result: Solutions, filter: &ugen::Filter) -> Result {
-        filter.apply(&mut result);
-        Result::new(Whole::Plain(result))
+    pub fn filtered(mut result: Solutions, filter: &ugen::Filter) -> std::result::Result<Result, Error> {
+        filter.apply(&mut result)?;
+        Ok(Result::new(Whole::Plain(result)))
     }
 }
 
@@ -141,7 +141,7 @@ impl Result {
     fn select(&self, py: Python<'_>, filter: &Filter) -> PyResult<Result> {
         in_place(py, || {
             let mut whole = Whole::clone(&self.whole);
-            filter.0.apply(whole.result_mut());
+            filter.0.apply(whole.result_mut())?;
             Ok(Result::new(whole))
         })
     }

@@ -221,7 +221,7 @@ impl Output<'_> {
     pub fn deliver(self, mut result: Solutions, certifying: Option<Options>) -> Result<Outcome> {
         let Output { args: OutputArgs { listing, plot, .. }, system, points, filter } = self;
         let mut picture = plot.as_ref().filter(|_| points.is_none()).map(|_| complex_plane(&result));
-        filter.apply(&mut result);
+        filter.apply(&mut result)?;
         if let Some(mut points) = points {
             points.add(&result.solutions, &[], result.complete);
             picture = Some(points.svg());

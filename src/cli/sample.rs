@@ -7,7 +7,7 @@ use super::run_args::RunArgs;
 use super::{Outcome, files, tell_doubts};
 use crate::components::sample;
 use crate::display::{Screen, summary, table};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::solve::Solutions;
 
 const EXAMPLES: &str = "\
@@ -36,7 +36,13 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let saved: Solutions = files::saved(&args.result)?;
     args.destination.check(&[&args.result])?;
-    let position = args.component.map(|number| number.wrapping_sub(1));
+    let available = saved.components.len();
+    if let Some(number) = args.component.filter(|number| available > 0 && !(1..=available).contains(number)) {
+        return Err(Error::Invalid(format!(
+            "there is no component {number}; the result's are 1 to {available}"
+        )));
+    }
+    let position = args.component.map(|number| number.saturating_sub(1));
     let (system, samples) =
         (saved.system()?, sample(&saved, position, args.count as usize, &args.run.options())?);
     tell_doubts(&samples.warnings, &samples.reasons);

@@ -82,9 +82,13 @@ impl Family {
         Ok(self.sweeper_for(&[&row])?.solve(&[&row])?.swap_remove(0))
     }
 
-    /// Solves for each row of exact values. Many rows together take less time than one by one.
-    pub fn solve_rows(&mut self, rows: impl IntoIterator<Item = Vec<Number>>) -> Result<Vec<RowSolutions>> {
-        let (mut rows, mut results) = (rows.into_iter().zip(1..), Vec::new());
+    /// Solves for each row of exact values, which [`Number::decimal`] makes of floats. Many rows together take
+    /// less time than one by one.
+    pub fn solve_rows(
+        &mut self,
+        rows: impl IntoIterator<Item: IntoIterator<Item = Number>>,
+    ) -> Result<Vec<RowSolutions>> {
+        let (mut rows, mut results) = (rows.into_iter().map(Vec::from_iter).zip(1..), Vec::new());
         let mut take = |system: &System, count: usize| -> Result<Vec<Row>> {
             let checked = |(values, number): (Vec<Number>, usize)| match check_length(system, values.len()) {
                 Ok(()) => Ok(Row::of_numbers(values)),

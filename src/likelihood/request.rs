@@ -8,7 +8,7 @@ use crate::family::GenericSolution;
 use crate::formats::Counts;
 use crate::solve::{Method, Options};
 
-type OnGeneric<'a> = dyn FnOnce(&GenericSolution) + 'a;
+type OnGeneric<'a> = dyn FnOnce(&GenericSolution) + Send + 'a;
 
 /// What [`mle`] is to estimate, and how. Start from [`Likelihood::of_rank`].
 #[must_use]
@@ -56,7 +56,7 @@ impl<'a> Likelihood<'a> {
     }
 
     /// Calls `keep` with the generic solution as soon as there is one. A closed form needs none.
-    pub fn on_generic(self, keep: impl FnOnce(&GenericSolution) + 'a) -> Self {
+    pub fn on_generic(self, keep: impl FnOnce(&GenericSolution) + Send + 'a) -> Self {
         Likelihood { on_generic: Some(Box::new(keep)), ..self }
     }
 

@@ -116,7 +116,11 @@ impl RealCounts {
     }
 
     /// The picture, unless more than two parameters vary.
-    pub fn svg(mut self) -> Result<String> {
+    pub fn svg(&self) -> Result<String> {
+        self.clone().into_svg()
+    }
+
+    fn into_svg(mut self) -> Result<String> {
         self.check()?;
         if !self.varying.is_sorted() {
             self.varying.reverse();

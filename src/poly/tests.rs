@@ -121,7 +121,10 @@ fn parameters_take_values() {
 fn equations_are_appended_by_name() {
     let system = parse("variable_group z, i, zi; z + i");
     let more = read_more_equations(&system, b"i^2 - zi*z + I", "more").unwrap();
-    assert_same_polynomials(&more, &parse("variable_group z, i, zi; z + i; i^2 - zi*z + I"));
+    assert_same_polynomials(
+        &system.with_equations_of(&more).unwrap(),
+        &parse("variable_group z, i, zi; z + i; i^2 - zi*z + I"),
+    );
     let error = read_more_equations(&system, b"z + w", "more").unwrap_err().to_string();
     assert!(error.starts_with("more:1:5: `w`"), "{error}");
     assert!(system.with_equations_of(&parse("w")).unwrap_err().to_string().contains("`w`"));

@@ -1,7 +1,7 @@
 //! Which solutions are kept.
 
 use super::{NearMiss, Solution, Solutions};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::Conditions;
 use crate::numeric::C64;
 use crate::poly::{Lifted, System};
@@ -11,7 +11,7 @@ use crate::poly::{Lifted, System};
 /// ```
 /// let system = ugen::System::parse("x^2 + y^2 = 25; x - y = 1")?;
 /// let mut result = ugen::solve(&system, &ugen::Options::default())?;
-/// ugen::Filter::default().meeting("x + y < 0", &system)?.apply(&mut result);
+/// ugen::Filter::default().meeting("x + y < 0", &system)?.apply(&mut result)?;
 /// assert!((result.solutions[0].x[0].re + 3.0).abs() < 1e-12 && result.solutions.len() == 1);
 /// # Ok::<(), ugen::Error>(())
 /// ```
@@ -58,7 +58,11 @@ impl Filter {
         )
     }
 
-    /// Whether it keeps a solution for these values of the parameters.
+    /// Whether it keeps a solution for these values of the parameters, as in a row of a sweep.
+    ///
+    /// # Panics
+    ///
+    /// If the coordinates or the values are not as many as in the system that a condition was read for.
     pub fn keeps(&self, Solution { x, real, precise, .. }: &Solution, parameters: &[C64]) -> bool {
         // A coordinate can be too small for `f64`.
         let is_positive = |k: usize| match precise.as_ref().and_then(|own| own.get(k)) {
@@ -69,7 +73,16 @@ impl Filter {
     }
 
     /// Removes the other isolated solutions and near misses, and says so in [`Solutions::omitted`].
-    pub fn apply(&self, result: &mut Solutions) {
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if a condition was read for other variables, or for a system with parameters.
+    pub fn apply(&self, result: &mut Solutions) -> Result<()> {
+        if let Some((text, _)) = self.conditions.iter().find(|(_, own)| !own.are_in(&result.variables)) {
+            return Err(Error::Invalid(format!(
+                "the condition {text} was read for another system than the result's"
+            )));
+        }
         result.solutions.retain(|solution| self.keeps(solution, &[]));
         result.near_misses.retain(|NearMiss { x, residual }| {
             let is_real = x.iter().all(|own| own.im.abs() <= residual * own.norm());
@@ -81,6 +94,7 @@ impl Filter {
                 result.omitted.push(what);
             }
         }
+        Ok(())
     }
 
     fn admits(

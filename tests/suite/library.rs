@@ -60,7 +60,7 @@ fn a_doubtful_reading_shows_before_solving() {
 #[test]
 fn a_family_is_kept_between_calls_of_any_size() {
     fn is_sent<T: Send + 'static>() {}
-    is_sent::<ugen::Family>();
+    is_sent::<(ugen::Family, ugen::Likelihood<'static>)>();
     let system = System::parse("parameter a, b; x^2 - a*x + b").unwrap();
     let mut family = ugen::Family::new(&system, &cpu(0)).unwrap();
     for size in [1.0, 1e-20, 3.0, 1e25] {
@@ -93,6 +93,9 @@ fn results_go_through_files_to_the_other_functions() {
     points.save(path("points.csv"), Format::of("points.csv")).unwrap();
     let listed = ugen::PointList::read(path("points.csv"), &points.variables).unwrap();
     assert!(ugen::certify_points(&points.system().unwrap(), listed.points, &options).unwrap().complete);
+    let other =
+        ugen::Filter::default().meeting("y > 0", &"variable_group y, i; y; i".parse().unwrap()).unwrap();
+    assert!(other.apply(&mut points.clone()).is_err());
     assert!(points.to_string().starts_with("2 isolated solutions: 2 real"));
     assert!(matches!(System::read(path("missing.txt")), Err(Error::Io { .. })));
 }

@@ -31,8 +31,8 @@ pub(crate) struct Conditions {
     /// For each comparison, its left side less its right.
     differences: System,
     relations: Vec<[bool; 3]>,
-    /// The numbers of variables and of parameters.
-    shape: (usize, usize),
+    variables: Vec<String>,
+    parameters: usize,
 }
 
 impl Conditions {
@@ -75,20 +75,30 @@ impl Conditions {
                 return Ok(Conditions {
                     differences: parser.scope.builder.system(&differences, |own| own),
                     relations,
-                    shape: (system.variables.len(), system.parameters.len()),
+                    variables: system.variables.clone(),
+                    parameters: system.parameters.len(),
                 });
             }
         }
     }
 
-    /// A comparison of what is not a real number fails, and so does a point of another system.
+    /// Whether they are in just these variables, with no parameters.
+    pub fn are_in(&self, variables: &[String]) -> bool {
+        self.variables == variables && self.parameters == 0
+    }
+
+    /// A comparison of what is not a real number fails.
     pub fn hold_at(&self, x: &[C64], parameters: &[C64]) -> bool {
-        self.shape == (x.len(), parameters.len())
-            && self.differences.values_at(x, parameters).iter().zip(&self.relations).all(|(own, relation)| {
-                let (value, noise) = (own.value, EQUAL * own.terms);
-                value.is_finite()
-                    && value.im.abs() <= noise
-                    && relation[usize::from(value.re >= -noise) + usize::from(value.re > noise)]
-            })
+        assert_eq!(
+            (x.len(), parameters.len()),
+            (self.variables.len(), self.parameters),
+            "a point of another system"
+        );
+        self.differences.values_at(x, parameters).iter().zip(&self.relations).all(|(own, relation)| {
+            let (value, noise) = (own.value, EQUAL * own.terms);
+            value.is_finite()
+                && value.im.abs() <= noise
+                && relation[usize::from(value.re >= -noise) + usize::from(value.re > noise)]
+        })
     }
 }
