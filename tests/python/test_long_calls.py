@@ -18,6 +18,14 @@ ENDLESS = 23
 FAMILY = ugen.Family("x^3 = a", parameters="a", threads=2)
 
 
+@pytest.fixture(autouse=True)
+def as_in_a_terminal():
+    """A background job starts with Ctrl-C ignored, and Python then leaves it so."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 class Enough(Exception):
     pass
 
