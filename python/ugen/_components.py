@@ -16,7 +16,7 @@ from ._result import Component, Result
 from ._saved import Record, dumped
 from ._source import Source
 from ._system import Equations, System, as_system
-from ._values import Flags, Integers
+from ._values import Flags, Integers, is_path
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -76,7 +76,7 @@ class Samples(Points, Record):
 
 
 def as_result(result: Any) -> Result:
-    if isinstance(result, str | os.PathLike):
+    if is_path(result):
         with open(result, "rb") as file:
             result = Result.from_json(file.read())
     if not isinstance(result, Result):

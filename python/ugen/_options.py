@@ -64,8 +64,9 @@ class Listing(Solving, Selecting, total=False):
     pass
 
 
+SEEDS = (0, 2**64 - 1)
 _RANGES = {
-    "seed": (0, 2**64 - 1),
+    "seed": SEEDS,
     "threads": (1, 4096),
     "effort": (0, 2**32 - 1),
     "digits": (1, 1000),
@@ -74,7 +75,6 @@ _RANGES = {
 
 
 _SWITCHES = {
-    "isolated",
     "keep_order",
     "merge_groups",
     "no_exact_count",

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from typing import Any
 
 from . import _native
 from ._errors import InputError
 from ._options import FilePath
-from ._values import name_of
+from ._values import ending_of, name_of
 
 
 class Plot:
@@ -19,7 +18,7 @@ class Plot:
 
     def save(self, path: FilePath) -> None:
         """Writes it to a file, whose name ends in .svg."""
-        if os.path.splitext(path)[1].lower() not in ("", ".svg"):
+        if ending_of(path) not in ("", ".svg"):
             raise InputError("plots are SVG, so the name must end in .svg")
         _native.write_whole(path, self.svg.encode())
 

@@ -18,7 +18,7 @@ from ._proofs import Certificate
 from ._saved import Saved, as_attributes, as_bytes, dumped
 from ._screen import width
 from ._system import System
-from ._values import Complexes, from_pairs
+from ._values import Complexes, ending_of, from_pairs
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
@@ -188,8 +188,8 @@ class Result(Points, Saved):
         everything, and `ugen.load` reads it.
         """
         if not self._native.export(path, format):
-            _native.write_whole(path, (self.to_json() + "\n").encode())
-            if format is None and os.path.splitext(path)[1].lower() not in ("", ".json"):
+            self._write_json(path)
+            if format is None and ending_of(path) not in ("", ".json"):
                 warn([f"{os.fspath(path)} holds JSON; a name that ends in .csv gives a table"])
         elif self.components:
             warn(["there are solution sets of positive dimension, which only the JSON format holds"])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from . import _native
 from ._errors import InputError
 from ._options import FilePath
+from ._values import ending_of
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -46,8 +46,11 @@ class Saved:
 
     def save(self, path: FilePath) -> None:
         """Writes the JSON to a file, whole or not at all. `ugen.load` reads it."""
-        if os.path.splitext(path)[1].lower() in (".csv", ".phc", ".bertini"):
+        if ending_of(path) in (".csv", ".phc", ".bertini"):
             raise InputError("this file is always JSON, but its ending stands for another format")
+        self._write_json(path)
+
+    def _write_json(self, path: FilePath) -> None:
         _native.write_whole(path, (self.to_json() + "\n").encode())
 
     def __reduce__(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, overload
@@ -18,7 +17,7 @@ from ._points import SHOWN, Arrays, Points, frame
 from ._saved import Saved, as_bytes
 from ._screen import counted, html_table, number, width
 from ._system import check_pickle
-from ._values import Complexes, Floats, Integers
+from ._values import Complexes, Floats, Integers, ending_of
 
 if TYPE_CHECKING:
     import pandas
@@ -154,7 +153,7 @@ class Sweep(Arrays, Saved):
 
     def save(self, path: FilePath) -> None:
         """Writes a file: CSV if the name ends in .csv, and otherwise the lines of JSON that `ugen.load` reads."""
-        ending = os.path.splitext(path)[1].lower()
+        ending = ending_of(path)
         if ending in (".phc", ".bertini"):
             raise InputError("a sweep is written only as CSV or as lines of JSON")
         self._native.save(path, ending == ".csv", self._label_texts())

@@ -208,6 +208,10 @@ def is_path(value: object) -> bool:
     return isinstance(value, str | os.PathLike)
 
 
+def ending_of(path: str | os.PathLike[str]) -> str:
+    return os.path.splitext(path)[1].lower()
+
+
 def from_pairs(pairs: Any, columns: int) -> Complexes:
     """From the JSON of points, in which a number is a pair of its parts."""
     return np.array(pairs, dtype=np.float64).reshape(-1, 2 * columns).view(np.complex128)

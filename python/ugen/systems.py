@@ -1,12 +1,10 @@
 """The benchmark systems of Duff, Leykin and Rodriguez."""
 
 from . import _native
-from ._options import whole_number
+from ._options import SEEDS, whole_number
 from ._system import System
 
 __all__ = ["banded", "cyclic", "katsura", "mle"]
-
-_SEEDS = (0, 2**64 - 1)
 
 
 def katsura(n: int) -> System:
@@ -22,10 +20,10 @@ def cyclic(n: int) -> System:
 def banded(n: int, k: int, seed: int = 0) -> System:
     """Random quadrics in k neighbouring variables each, with 2^(n-1) points in projective n-space."""
     sizes = whole_number("n", n), whole_number("k", k)
-    return System._of(_native.System.banded(*sizes, whole_number("seed", seed, *_SEEDS)))
+    return System._of(_native.System.banded(*sizes, whole_number("seed", seed, *SEEDS)))
 
 
 def mle(size: int, rank: int, seed: int = 0, *, parameters: bool = False) -> System:
     """The likelihood equations of symmetric matrices of bounded rank, for random counts or with parameters."""
-    data = None if parameters else whole_number("seed", seed, *_SEEDS)
+    data = None if parameters else whole_number("seed", seed, *SEEDS)
     return System._of(_native.System.mle(whole_number("size", size), whole_number("rank", rank), data))
