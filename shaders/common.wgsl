@@ -1,48 +1,71 @@
-// Bindings and arithmetic that every kernel shares. The host declares `Real` and the constants
-// in capitals, and expands the `#for` lines.
+// Bindings and arithmetic that every kernel shares. The host declares `Real`, `Stored` and the constants
+// in capitals, and expands the `#for` lines. `Stored` is `Real`, except where f64 refines what f32 found.
 
 alias Complex = vec2<Real>;
 // A coordinate in `xy`, and its tangent in `zw`.
-alias Knot = vec4<Real>;
+alias Knot = vec4<Stored>;
 
 struct Batch {
-    orders: u32,
+    // Of plans, or of points to move.
+    count: u32,
     stamp: u32,
-    transfers: u32,
     unknowns: u32,
     parameters: u32,
+    tile: u32,
+    // How many kernels a step has.
+    kernels: u32,
+    // Start points come `degree` to a parent, and the first so many are passed over.
+    degree: u32,
+    first: u32,
+    // The host's terms for a step.
+    floor: f32,
+    contraction: f32,
+    correction: f32,
+    slack: f32,
+    rounding: f32,
 }
 
+// One step of one path. Times are those that remain.
 struct Order {
-    // The smaller of s and 1 - s.
-    time: Real,
-    chord_weight: Real,
-    current_weight: Real,
-    previous_weight: Real,
+    plan: u32,
+    // The steps of the plan that came before.
+    taken: u32,
     control: u32,
-}
-
-// Sizes are the bits of an f32. Those order as the numbers do, with NaN on top, so an integer
-// `max` keeps a NaN that a floating-point one may drop.
-struct Report {
+    parameters: u32,
+    before: f32,
+    after: f32,
+    previous_length: f32,
+    previous_error: f32,
+    // Sizes are the bits of an f32. Those order as the numbers do, with NaN on top, so an integer
+    // `max` keeps a NaN that a floating-point one may drop.
     first: u32,
     second: u32,
     speed: u32,
-    // The batch's stamp, plus one for each kernel that finished, plus BROKEN after a breakdown.
+    homogeniser: f32,
+    // One for each kernel that finished, plus BROKEN after a breakdown.
     status: u32,
 }
 
+struct Orders {
+    count: u32,
+    workgroups: array<u32, 6>,
+    each: array<Order>,
+}
+
 @group(0) @binding(0) var<uniform> batch: Batch;
-@group(0) @binding(1) var<storage, read> orders: array<Order>;
-// A slot is three banks, each a point with its tangent, and then the parameters. The host says
-// which bank plays which part, so accepting a step copies nothing.
+// A slot is a head and three banks, each a point with its tangent. The head has a one once the slot is
+// filled, and then its row of the parameters. Banks trade parts, so accepting a step copies nothing.
 @group(0) @binding(2) var<storage, read_write> knots: array<Knot>;
-@group(0) @binding(3) var<storage, read_write> reports: array<Report>;
+@group(0) @binding(3) var<storage, read_write> live: Orders;
 
 var<private> broken: bool = false;
 
 fn times(a: Complex, b: Complex) -> Complex {
     return Complex(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x);
+}
+
+fn minus_product(a: Complex, b: Complex, c: Complex) -> Complex {
+    return Complex(fma(b.y, c.y, fma(-b.x, c.x, a.x)), fma(-b.y, c.x, fma(-b.x, c.y, a.y)));
 }
 
 fn conjugate_times(a: Complex, b: Complex) -> Complex {
@@ -70,11 +93,15 @@ fn size_bits(z: Complex) -> u32 {
     return max(bits.x, bits.y);
 }
 
-// What a report's norm multiplies a change in this coordinate by.
+// What the norm of a step's sizes multiplies a change in this coordinate by.
 fn norm_weight(coordinate: Complex) -> Real {
-    return 1.0 / max(size(coordinate), FLOOR);
+    return 1.0 / max(size(coordinate), Real(batch.floor));
 }
 
-fn breakdown_flag() -> u32 {
-    return select(0u, BROKEN, broken);
+fn slot_start(slot: u32, unknowns: u32) -> u32 {
+    return slot * (1u + 3u * unknowns);
+}
+
+fn mark_finished(index: u32) {
+    live.each[index].status = (live.each[index].status + 1u) | select(0u, BROKEN, broken);
 }

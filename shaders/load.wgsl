@@ -1,20 +1,17 @@
-// Fills the first bank and the parameters of some slots, a thread a slot, and leaves a receipt for
-// each after the step's reports.
+// Fills the first slots, a thread a slot.
 
-// Each record is the slot's number, the point, and the parameters.
-@group(0) @binding(6) var<storage, read_write> packed: array<Complex>;
+// Each record is the slot's row of the parameters, and then the point.
+@group(0) @binding(1) var<storage, read> records: array<Complex>;
 
 @compute @workgroup_size(THREADS)
 fn load_points(@builtin(global_invocation_id) thread: vec3<u32>) {
-    if thread.x >= batch.transfers {
+    if thread.x >= batch.count {
         return;
     }
-    let length = batch.unknowns + batch.parameters;
-    let record = thread.x * (1u + length);
-    let slot = u32(f32(packed[record].x)) * (3u * batch.unknowns + batch.parameters);
-    for (var i = 0u; i < length; i++) {
-        let skipped = select(0u, 2u * batch.unknowns, i >= batch.unknowns);
-        knots[slot + skipped + i] = Knot(packed[record + 1u + i], 0.0, 0.0);
+    let record = thread.x * (1u + batch.unknowns);
+    let slot = slot_start(thread.x, batch.unknowns);
+    for (var i = 1u; i <= batch.unknowns; i++) {
+        knots[slot + i] = Knot(records[record + i], 0.0, 0.0);
     }
-    reports[batch.orders + thread.x].status = batch.stamp;
+    knots[slot] = Knot(1.0, records[record].x, 0.0, 0.0);
 }

@@ -3,11 +3,11 @@
 
 @compute @workgroup_size(THREADS)
 fn predict_paths(@builtin(global_invocation_id) thread: vec3<u32>) {
-    if thread.x >= batch.orders {
+    if thread.x >= live.count {
         return;
     }
-    let order = orders[thread.x];
-    let path = unpack(order);
+    let weights = hermite(thread.x);
+    let path = path_of(thread.x);
     var current: array<Knot, UNKNOWNS>;
     var previous: array<Knot, UNKNOWNS>;
     var point: array<Complex, UNKNOWNS>;
@@ -18,7 +18,7 @@ fn predict_paths(@builtin(global_invocation_id) thread: vec3<u32>) {
             previous[i] = knots[path.previous + i];
             sums = add_overlaps(sums, current[i], previous[i]);
         #end
-        let parts = mixture(sums, order);
+        let parts = mixture(sums, weights);
         var largest = Real(0.0);
         #for i in start..end
             point[i] = predicted(parts, current[i], previous[i]);
@@ -29,5 +29,5 @@ fn predict_paths(@builtin(global_invocation_id) thread: vec3<u32>) {
             knots[path.trial + i] = Knot(point[i] * scale, 0.0, 0.0);
         #end
     #end
-    reports[thread.x] = Report(0u, 0u, 0u, (batch.stamp + 1u) | breakdown_flag());
+    mark_finished(thread.x);
 }

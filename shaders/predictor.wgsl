@@ -1,5 +1,21 @@
-// The predictor for one group. Changing the chart and applying the host's weights are both linear
+// The predictor for one group. Changing the chart and extrapolating the cubic are both linear
 // in the two stored points and their tangents, so four inner products give the whole prediction.
+
+// Of the chord to the previous point, and of the two tangents.
+struct Weights {
+    chord: Real,
+    current: Real,
+    previous: Real,
+}
+
+// As `hermite` on the host. Without a previous step, it follows the tangent.
+fn hermite(index: u32) -> Weights {
+    let step = Real(live.each[index].before) - Real(live.each[index].after);
+    let previous = Real(live.each[index].previous_length);
+    let ratio = select(0.0, step, previous > 0.0) / select(1.0, previous, previous > 0.0);
+    let growth = 1.0 + ratio;
+    return Weights(ratio * ratio * (3.0 + 2.0 * ratio), -step * growth * growth, -step * ratio * growth);
+}
 
 // The inner products of the current point with itself and with the three other vectors.
 struct Overlaps {
@@ -26,14 +42,14 @@ fn add_overlaps(sums: Overlaps, current: Knot, previous: Knot) -> Overlaps {
     );
 }
 
-fn mixture(sums: Overlaps, order: Order) -> Mixture {
+fn mixture(sums: Overlaps, weights: Weights) -> Mixture {
     let unit = real_reciprocal(sums.current);
     let to_chart = reciprocal(sums.previous * unit);
-    let previous_tangent = to_chart * order.previous_weight;
-    let chord = Complex(order.chord_weight, 0.0);
+    let previous_tangent = to_chart * weights.previous;
+    let chord = Complex(weights.chord, 0.0);
     return Mixture(
-        Complex(1.0, 0.0) - chord - sums.current_tangent * (unit * order.current_weight),
-        order.current_weight,
+        Complex(1.0, 0.0) - chord - sums.current_tangent * (unit * weights.current),
+        weights.current,
         times(to_chart, chord - times(previous_tangent, sums.previous_tangent * unit)),
         previous_tangent,
     );

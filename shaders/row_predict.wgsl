@@ -1,11 +1,11 @@
 // The prediction for a system of any size, in loops that keep little in registers.
 
-fn predict_group(order: Order, path: Path, start: u32, end: u32) {
+fn predict_group(weights: Weights, path: Path, start: u32, end: u32) {
     var sums = Overlaps();
     for (var i = start; i < end; i++) {
         sums = add_overlaps(sums, knots[path.current + i], knots[path.previous + i]);
     }
-    let parts = mixture(sums, order);
+    let parts = mixture(sums, weights);
     var largest = Real(0.0);
     for (var i = start; i < end; i++) {
         let coordinate = predicted(parts, knots[path.current + i], knots[path.previous + i]);
@@ -20,13 +20,13 @@ fn predict_group(order: Order, path: Path, start: u32, end: u32) {
 
 @compute @workgroup_size(THREADS)
 fn predict_paths(@builtin(global_invocation_id) thread: vec3<u32>) {
-    if thread.x >= batch.orders {
+    if thread.x >= live.count {
         return;
     }
-    let order = orders[thread.x];
-    let path = unpack(order);
+    let weights = hermite(thread.x);
+    let path = path_of(thread.x);
     #for start..end in groups
-        predict_group(order, path, start, end);
+        predict_group(weights, path, start, end);
     #end
-    reports[thread.x] = Report(0u, 0u, 0u, (batch.stamp + 1u) | breakdown_flag());
+    mark_finished(thread.x);
 }

@@ -3,7 +3,7 @@
 //! `benches/amd-shader-stats` runs this on the null device of Mesa's AMD driver, which compiles but
 //! cannot run anything. wgpu refuses to open such a device, so this speaks Vulkan itself.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::error::Error;
 use std::ffi::CString;
 use std::path::Path;
@@ -19,7 +19,10 @@ use ugen::internals::{HardwareShader, hardware_shaders};
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// The driver's names for the figures.
-const COLUMNS: [&str; 6] = ["VGPRs", "SGPRs", "Spilled VGPRs", "Scratch size", "LDS size", "Code size"];
+const COLUMNS: [&str; 5] = ["VGPRs", "Spilled VGPRs", "Scratch size", "LDS size", "Instructions"];
+
+/// Up to so many unknowns, no loop is left in the kernels of a step, so each instruction runs once.
+const MOST_UNROLLED: usize = 26;
 
 /// Its Vulkan objects live until the process ends.
 struct Compiler {
@@ -135,7 +138,10 @@ fn report() -> Result<bool> {
     for file in std::env::args().skip(1) {
         let name = Path::new(&file).file_stem().unwrap_or_default().to_string_lossy();
         let text = std::fs::read_to_string(&file).map_err(|error| format!("{file}: {error}"))?;
-        for HardwareShader { program, unknowns, real, source } in hardware_shaders(&System::parse(&text)?)? {
+        let mut steps = BTreeMap::<String, u64>::new();
+        for HardwareShader { program, unknowns, real, source, threads } in
+            hardware_shaders(&System::parse(&text)?)?
+        {
             let module = naga::front::wgsl::parse_str(&source)?;
             let kernel = &module.entry_points[0].name;
             let figures = compiler.statistics(&module, kernel)?;
@@ -145,6 +151,12 @@ fn report() -> Result<bool> {
             }
             println!();
             clean &= real != "f32" || figures["Scratch size"] == 0;
+            if real == "f32" && unknowns <= MOST_UNROLLED {
+                *steps.entry(program).or_default() += figures["Instructions"] * threads as u64;
+            }
+        }
+        for (program, instructions) in steps {
+            println!("{name:<13}{program:<9}{instructions} instructions for a step of a path in f32");
         }
     }
     Ok(clean)

@@ -119,6 +119,7 @@ impl Result {
             ("csv", Format::Csv),
             ("bertini", Format::Bertini),
             ("phcpack", Format::Phcpack),
+            ("npy", Format::Npy),
         ];
         let format = format.map_or(Ok(Format::of(&path)), |name| choice("format", &name, &names))?;
         in_place(py, || match &*self.whole {

@@ -1,4 +1,4 @@
-//! What a backend does: given an order for each path, it tries one step and reports three numbers.
+//! What a stepper on the host does: given an order for each path, it tries one step and reports three numbers.
 //!
 //! A stepper has a number of slots, each of which holds one path's parameters and three of its
 //! points, `previous`, `current` and `trial`, each with its tangent `dx/ds`. One step is:
@@ -13,7 +13,8 @@
 //!    `J [Δ | v] = [H | ∂H/∂s]`, and set `y ← y - Δ`.
 //! 5. Store `y` as `trial`, with the tangent `-v` from the second solve.
 //!
-//! In `f32`, the CPU may approximate the second solve with the factors of the first.
+//! In `f32`, the CPU may approximate the second solve with the factors of the first. A device always does,
+//! and takes the same steps several at a time: see `gpu/stepper.rs`.
 //!
 //! The host chooses the weights, so it alone decides on step sizes and on the kind of predictor.
 
@@ -38,8 +39,6 @@ pub(crate) enum Action {
     Refine,
 }
 
-/// Only host steppers get complex times or weights, a `probe`, a `Refine` or a floor other than
-/// [`Order::FLOOR`], so a device needs to be sent five words.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Order {
     pub action: Action,

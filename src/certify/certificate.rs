@@ -37,6 +37,9 @@ pub struct Certificate {
     pub reasons: Vec<String>,
     /// What is proved of each point.
     pub points: Vec<Proof>,
+    /// Their number, even if they are kept elsewhere.
+    #[serde(skip)]
+    pub(crate) listed: usize,
 }
 
 /// What is proved of one listed point.
@@ -101,6 +104,44 @@ impl Proof {
     }
 }
 
+/// The counts of a list of proofs.
+#[derive(Default)]
+pub(super) struct Counts {
+    listed: usize,
+    real: usize,
+    nonreal: usize,
+    /// The points that are not certified as roots of their own, numbered from one.
+    exceptions: Vec<(usize, Verdict)>,
+}
+
+impl Counts {
+    pub fn of(proofs: &[Proof]) -> Counts {
+        let with_reality = |real| {
+            proofs.iter().filter(|own| (own.verdict, own.real) == (Verdict::Certified, Some(real))).count()
+        };
+        let exceptions =
+            (1..).zip(proofs.iter().map(|proof| proof.verdict)).filter(|own| own.1 != Verdict::Certified);
+        Counts {
+            listed: proofs.len(),
+            real: with_reality(true),
+            nonreal: with_reality(false),
+            exceptions: exceptions.collect(),
+        }
+    }
+
+    pub fn append(&mut self, later: Counts) {
+        self.exceptions
+            .extend(later.exceptions.iter().map(|&(number, verdict)| (self.listed + number, verdict)));
+        self.listed += later.listed;
+        self.real += later.real;
+        self.nonreal += later.nonreal;
+    }
+
+    pub fn distinct(&self) -> usize {
+        self.listed - self.exceptions.len()
+    }
+}
+
 impl Certificate {
     /// `shape` is the number of equations and of unknowns.
     pub(super) fn new(
@@ -109,27 +150,36 @@ impl Certificate {
         bounds: Bounds,
         points: Vec<Proof>,
     ) -> Certificate {
-        let with = |verdict| points.iter().filter(move |proof| proof.verdict == verdict);
-        let with_reality = |real| with(Verdict::Certified).filter(|proof| proof.real == Some(real)).count();
-        let distinct = with(Verdict::Certified).count();
+        let counts = Counts::of(&points);
+        Certificate { points, ..Certificate::without_points(system, shape, bounds, counts) }
+    }
+
+    pub(super) fn without_points(
+        system: &crate::System,
+        shape: (usize, usize),
+        bounds: Bounds,
+        counts: Counts,
+    ) -> Certificate {
+        let (distinct, Counts { listed, real, nonreal, exceptions }) = (counts.distinct(), counts);
         Certificate {
             format: FORMAT,
             variables: system.variables.clone(),
-            certified: distinct + with(Verdict::Duplicate).count(),
+            certified: distinct + exceptions.iter().filter(|own| own.1 == Verdict::Duplicate).count(),
             distinct,
-            real: with_reality(true),
-            nonreal: with_reality(false),
+            real,
+            nonreal,
             bezout_bound: bounds.bezout,
             mixed_volume: bounds.mixed_volume,
             complete: [bounds.bezout, bounds.mixed_volume].contains(&Some(distinct as u64)),
             approximate: system.approximate,
-            reasons: reasons(&points, shape),
-            points,
+            reasons: reasons(&exceptions, shape),
+            points: Vec::new(),
+            listed,
         }
     }
 }
 
-fn reasons(points: &[Proof], (equations, unknowns): (usize, usize)) -> Vec<String> {
+fn reasons(exceptions: &[(usize, Verdict)], (equations, unknowns): (usize, usize)) -> Vec<String> {
     const NAMED: usize = 5;
     let not_square = if equations > unknowns {
         "the slightest change to one equation would remove the root, so no interval test can prove it"
@@ -157,8 +207,7 @@ fn reasons(points: &[Proof], (equations, unknowns): (usize, usize)) -> Vec<Strin
         ),
     ];
     let reason = |(verdict, cause): (Verdict, String)| {
-        let numbers: Vec<_> =
-            (1..=points.len()).filter(|number| points[number - 1].verdict == verdict).collect();
+        let numbers: Vec<_> = exceptions.iter().filter(|own| own.1 == verdict).map(|own| own.0).collect();
         let named = numbers.iter().take(NAMED).map(usize::to_string).collect::<Vec<_>>().join(", ");
         match numbers.len() {
             0 => None,

@@ -14,7 +14,7 @@ use super::long::Long;
 use super::number::{Radius, Working};
 use super::size::Size;
 use super::wide::{Complex, Real};
-use crate::numeric::{C64, Random, size};
+use crate::numeric::{C64, Random, dot, size};
 use crate::poly::{GroupKind, System};
 
 /// No disc of finite doubles reaches two to this power.
@@ -70,6 +70,17 @@ impl<'a> Region<'a> {
         }
         let (center, radius): (Vec<_>, Vec<_>) = discs.into_iter().unzip();
         Region { center: center.into(), radius: radius.into(), ..region }
+    }
+
+    /// The centre and the radius of a disc that holds the values of the form on the box.
+    pub fn shadow(&self) -> (C64, f64) {
+        let terms = self.center.iter().zip(self.radius.iter()).zip(self.form);
+        // A sum of n complex products is off by less than n + 2 roundings of the sum of their sizes.
+        let rounding = (self.form.len() + 2) as f64 * f64::EPSILON;
+        let reach = |((centre, radius), c): ((&C64, &f64), &C64)| {
+            c.l1_norm() * (radius + rounding * centre.l1_norm())
+        };
+        (dot(self.form, &self.center), 2.0 * terms.map(reach).sum::<f64>() + f64::MIN_POSITIVE)
     }
 
     pub fn misses(&self, other: &Region) -> bool {

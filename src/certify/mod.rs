@@ -18,6 +18,7 @@ mod long_tests;
 mod number;
 mod precise;
 mod prove;
+mod running;
 mod saved;
 mod size;
 #[cfg(test)]
@@ -34,6 +35,7 @@ use bounds::Bounds;
 pub use certificate::{Certificate, Proof, Verdict};
 use circuit::Circuit;
 use listed::Listed;
+pub(crate) use running::Running;
 
 use crate::error::{Error, Result};
 use crate::numeric::C64;
@@ -81,10 +83,19 @@ pub(crate) fn certify_file(json: impl AsRef<[u8]>, name: &str, options: &Options
     on_threads(&system, points.iter().map(|point| point.listed()).collect(), options)
 }
 
-fn on_threads(system: &System, points: Vec<Listed>, options: &Options) -> Result<Certificate> {
+fn pool(options: &Options) -> Result<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build();
-    let pool = pool.map_err(|error| Error::Device(format!("cannot start the threads: {error}")))?;
-    pool.install(|| prove_all(system, &points, &options.monitor.cancelled))
+    pool.map_err(|error| Error::Device(format!("cannot start the threads: {error}")))
+}
+
+fn on_threads(system: &System, points: Vec<Listed>, options: &Options) -> Result<Certificate> {
+    pool(options)?.install(|| prove_all(system, &points, &options.monitor.cancelled))
+}
+
+/// The number of equations and of unknowns.
+fn shape_of(system: &System) -> (usize, usize) {
+    let projective = system.groups.iter().filter(|group| group.kind == GroupKind::Projective);
+    (system.equations.len(), system.variables.len() - projective.count())
 }
 
 /// Runs on the threads of the current rayon pool. The answer does not depend on their number.
@@ -93,9 +104,7 @@ fn prove_all(system: &System, points: &[Listed], cancelled: &AtomicBool) -> Resu
     if let Some(lifted) = Lifted::of(system)? {
         return lifted::certify(&lifted, points, cancelled);
     }
-    let circuit = &Circuit::new(system)?;
-    let projective = system.groups.iter().filter(|group| group.kind == GroupKind::Projective);
-    let shape = (system.equations.len(), system.variables.len() - projective.count());
+    let (circuit, shape) = (&Circuit::new(system)?, shape_of(system));
     if shape.0 != shape.1 {
         return Ok(Certificate::new(
             system,
@@ -104,6 +113,18 @@ fn prove_all(system: &System, points: &[Listed], cancelled: &AtomicBool) -> Resu
             vec![Proof::none(Verdict::NotSquare); points.len()],
         ));
     }
+    let proofs = prove_square(system, circuit, points, fit_doubles, cancelled)?;
+    let distinct = proofs.iter().filter(|proof| proof.verdict == Verdict::Certified).count();
+    Ok(Certificate::new(system, shape, Bounds::new(system, distinct as u64), proofs))
+}
+
+fn prove_square(
+    system: &System,
+    circuit: &Circuit,
+    points: &[Listed],
+    fit_doubles: Vec<bool>,
+    cancelled: &AtomicBool,
+) -> Result<Vec<Proof>> {
     let mut proofs = prove_in_doubles(system, circuit, points, cancelled)?;
     for (proof, _) in proofs.iter_mut().zip(fit_doubles).filter(|(_, fits)| !fits) {
         *proof = Proof::none(Verdict::Overflow);
@@ -111,8 +132,7 @@ fn prove_all(system: &System, points: &[Listed], cancelled: &AtomicBool) -> Resu
     for (later, earlier) in prove_the_rest(system, circuit, points, &mut proofs, cancelled)? {
         (proofs[later].verdict, proofs[later].overlaps) = (Verdict::Duplicate, Some(earlier));
     }
-    let distinct = proofs.iter().filter(|proof| proof.verdict == Verdict::Certified).count();
-    Ok(Certificate::new(system, shape, Bounds::new(system, distinct as u64), proofs))
+    Ok(proofs)
 }
 
 /// For each point, whether doubles hold its coordinates.

@@ -49,8 +49,7 @@ pub(super) fn tell_reasons(certificate: &Certificate) {
 
 pub(super) fn write_summary(out: &mut dyn Write, certificate: &Certificate) -> io::Result<()> {
     let &Certificate { certified, distinct, real, nonreal, .. } = certificate;
-    let (listed, roots) =
-        (counted(certificate.points.len(), "point"), counted(distinct, "distinct simple root"));
+    let (listed, roots) = (counted(certificate.listed, "point"), counted(distinct, "distinct simple root"));
     write!(out, "{certified} of {listed} certified: {roots}, {real} real, {nonreal} not real")?;
     match distinct - real - nonreal {
         0 => writeln!(out)?,

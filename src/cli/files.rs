@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 
 use crate::error::{Error, Result};
-use crate::formats::{Saved, read_points, read_saved, read_system, write_whole};
+use crate::formats::{Saved, folder_of, read_points, read_saved, read_system, write_whole};
 use crate::numeric::C64;
 use crate::poly::System;
 
@@ -113,7 +113,7 @@ pub(super) fn check(inputs: &[&Path], outputs: &[Option<&Path>]) -> Result<()> {
     }
     let mut written = Vec::new();
     for path in outputs.iter().flatten() {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = folder_of(path);
         let is_same = |input: &&Path| path.is_file() && input.canonicalize().ok() == path.canonicalize().ok();
         let place = (folder.canonicalize().ok(), path.file_name());
         let cause = if is_standard(path) {

@@ -19,6 +19,7 @@ mod ranks;
 mod run_args;
 mod sample;
 mod solve;
+mod stream;
 mod sweep;
 mod sweep_job;
 mod sweep_tally;
@@ -115,7 +116,13 @@ pub unsafe fn main() -> ExitCode {
         // SAFETY: the caller vouches that nothing else reads the environment meanwhile.
         unsafe { std::env::set_var(name, "1") };
     }
-    ExitCode::from(run_with(std::env::args_os().collect()))
+    let is_compiling = crate::track::leave_threads_behind();
+    let status = run_with(std::env::args_os().collect());
+    if is_compiling() {
+        let _ = std::io::stdout().flush();
+        signal_hook::low_level::exit(status.into());
+    }
+    ExitCode::from(status)
 }
 
 /// Runs a command, whose first argument is the program's name, and returns the exit status.

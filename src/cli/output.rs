@@ -8,12 +8,13 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use serde::Serialize;
 
 use super::filter_args::FilterArgs;
+use super::stream::Stream;
 use super::{Outcome, certify, files, tell, tell_doubts};
 use crate::display::{Screen, summary};
 use crate::error::Result;
 use crate::formats::write_whole;
 use crate::plot::{RealPoints, complex_plane};
-use crate::{Filter, Format, Options, Solution, Solutions, System};
+use crate::{Certificate, Filter, Format, Options, Solution, Solutions, System};
 
 pub(super) const BOTH_TO_STANDARD_OUTPUT: &str =
     "--json and --format both ask for standard output; add --output FILE";
@@ -28,6 +29,8 @@ enum FormatName {
     Bertini,
     /// The system and the listed points, as PHCpack reads them
     Phcpack,
+    /// The listed points, as a NumPy array
+    Npy,
 }
 
 /// Says so, if a file gets JSON although its name promises something else.
@@ -57,7 +60,7 @@ pub(super) struct Destination {
     /// Print the result as JSON, and nothing else
     #[arg(long)]
     json: bool,
-    /// Save the result. The format follows the ending: .csv, .bertini, .phc, and otherwise JSON
+    /// Save the result. The format follows the ending: .csv, .npy, .bertini, .phc, and otherwise JSON
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// The format of --output, or without it of standard output
@@ -72,6 +75,7 @@ impl Destination {
             FormatName::Csv => Format::Csv,
             FormatName::Bertini => Format::Bertini,
             FormatName::Phcpack => Format::Phcpack,
+            FormatName::Npy => Format::Npy,
         })
     }
 
@@ -216,7 +220,38 @@ pub(super) struct Output<'a> {
     filter: Filter,
 }
 
-impl Output<'_> {
+impl<'a> Output<'a> {
+    /// Where solutions can go as they are found, unless all are needed at once.
+    pub fn stream(&self, certifying: Option<&'a Options>) -> Option<Stream<'a>> {
+        let OutputArgs { listing: ListingArgs { destination, all }, plot, .. } = self.args;
+        let file = destination.file().map(|(path, format)| (format, Some(path)));
+        let formats = file.into_iter().chain(destination.printed().map(|format| (format, None))).collect();
+        Stream::new(self.system, self.filter.clone(), formats, certifying).filter(|_| !all && plot.is_none())
+    }
+
+    pub fn deliver_streamed(self, mut result: Solutions, stream: &Stream) -> Result<Outcome> {
+        self.filter.apply(&mut result)?;
+        tell_doubts(&result.warnings, &result.reasons);
+        let certificate = stream.certificate.as_ref();
+        certificate.into_iter().for_each(certify::tell_reasons);
+        self.args.listing.destination.send(
+            |out, format| stream.write(out, format, &result),
+            |out| {
+                summary::write_abridged(
+                    out,
+                    Some(self.system),
+                    &result,
+                    (&stream.first, stream.isolated),
+                    Screen::standard(false),
+                )?;
+                write_proved(out, certificate)
+            },
+        )?;
+        Ok(Outcome::complete_if(
+            result.complete && certificate.is_none_or(|proved| proved.reasons.is_empty()),
+        ))
+    }
+
     /// Given options, also certifies the solutions that are kept.
     pub fn deliver(self, mut result: Solutions, certifying: Option<Options>) -> Result<Outcome> {
         let Output { args: OutputArgs { listing, plot, .. }, system, points, filter } = self;
@@ -237,6 +272,14 @@ impl Output<'_> {
                 "there are solution sets of positive dimension, which only the JSON format holds",
             );
         }
+        if listing.destination.formats().any(|format| format == Format::Npy)
+            && result.solutions.iter().any(|own| own.precise.is_some())
+        {
+            tell(
+                "warning",
+                "some solutions have more digits than a NumPy array holds; JSON and CSV keep them",
+            );
+        }
         let proved =
             certifying.map(|options| crate::certify(system, &result.solutions, &options)).transpose();
         let certificate = proved.as_ref().ok().and_then(Option::as_ref);
@@ -244,9 +287,7 @@ impl Output<'_> {
         let whole = certify::Certified { result: &result, certificate };
         listing.send(system, &whole, &result, |out| {
             summary::write(out, Some(system), &result, Screen::standard(listing.all))?;
-            certificate.map_or(Ok(()), |certificate| {
-                writeln!(out).and_then(|()| certify::write_summary(out, certificate))
-            })
+            write_proved(out, certificate)
         })?;
         let all_certified = proved?.is_none_or(|proved| proved.reasons.is_empty());
         let outcome = Outcome::complete_if(result.complete && all_certified);
@@ -254,4 +295,9 @@ impl Output<'_> {
         std::mem::forget(result);
         drawn.map(|()| outcome)
     }
+}
+
+fn write_proved(out: &mut dyn Write, certificate: Option<&Certificate>) -> io::Result<()> {
+    certificate
+        .map_or(Ok(()), |certificate| writeln!(out).and_then(|()| certify::write_summary(out, certificate)))
 }

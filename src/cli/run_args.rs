@@ -9,7 +9,7 @@ use crate::solve::{Backend, Options};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum BackendName {
-    /// A hardware GPU where a batch is large enough to pay, and otherwise the CPU
+    /// The CPU, and beside it a hardware GPU if that proves to add speed
     Auto,
     /// The SIMD lanes of all cores
     Cpu,

@@ -7,6 +7,7 @@ use super::output::OutputArgs;
 use super::run_args::DigitsArgs;
 use super::system_args::EquationArgs;
 use crate::error::Result;
+use crate::solve::{Sink, solve_into};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,8 +43,13 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     args.output.check(&args.system.files())?;
     let output = args.output.for_system(&system)?;
     let options = args.checkpoint.apply(args.digits.apply(args.run.options().isolated(args.isolated)))?;
-    let (result, threads) = (crate::solve(&system, &options)?, options.threads);
+    let certifying = args.certify.then(|| crate::Options::default().threads(options.threads));
+    let mut stream = output.stream(certifying.as_ref());
+    let result = solve_into(&system, &options, stream.as_mut().map(|stream| stream as &mut dyn Sink))?;
     // This clears the progress bar.
     drop(options);
-    output.deliver(result, args.certify.then(|| crate::Options::default().threads(threads)))
+    match stream.filter(|stream| stream.is_whole) {
+        Some(stream) => output.deliver_streamed(result, &stream),
+        None => output.deliver(result, certifying.clone()),
+    }
 }

@@ -50,7 +50,15 @@ pub fn describe(result: &Solutions, screen: Screen) -> String {
 }
 
 pub fn describe_points(variables: &[String], solutions: &[Solution], screen: Screen) -> String {
-    as_text(|out| write_points(out, variables, solutions, screen).map(drop))
+    as_text(|out| write_points(out, variables, (solutions, solutions.len()), screen).map(drop))
+}
+
+/// How many isolated solutions there are.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Isolated {
+    pub all: usize,
+    pub real: usize,
+    pub singular: usize,
 }
 
 /// It says what was read if it is given the `system`.
@@ -60,8 +68,26 @@ pub(crate) fn write(
     result: &Solutions,
     screen: Screen,
 ) -> io::Result<()> {
+    let count =
+        |wanted: fn(&Solution) -> bool| result.solutions.iter().filter(|solution| wanted(solution)).count();
+    let isolated = Isolated {
+        all: result.solutions.len(),
+        real: count(|own| own.real),
+        singular: count(|own| own.singular),
+    };
+    write_abridged(out, system, result, (&result.solutions, isolated), screen)
+}
+
+/// The same from those of the solutions that come first in the table.
+pub(crate) fn write_abridged(
+    out: &mut dyn Write,
+    system: Option<&System>,
+    result: &Solutions,
+    (solutions, isolated): (&[Solution], Isolated),
+    screen: Screen,
+) -> io::Result<()> {
     let mut counts = Vec::new();
-    write_counts(&mut counts, system, result)?;
+    write_counts(&mut counts, system, result, isolated)?;
     out.write_all(&counts)?;
     if !result.near_misses.is_empty() {
         let finding =
@@ -73,11 +99,11 @@ pub(crate) fn write(
             .map(|miss| Line::at(&miss.x, format!("residual {:.1e}", miss.residual)));
         table::write(out, &result.variables, lines.collect(), screen)?;
     }
-    if result.solutions.is_empty() {
+    if solutions.is_empty() {
         return Ok(());
     }
     writeln!(out)?;
-    let height = write_points(out, &result.variables, &result.solutions, screen)?;
+    let height = write_points(out, &result.variables, (solutions, isolated.all), screen)?;
     // The counts would have scrolled out of view.
     if screen.height.is_some_and(|lines| height + counts.split(|&byte| byte == b'\n').count() + 1 > lines) {
         writeln!(out)?;
@@ -90,22 +116,25 @@ pub(crate) fn write(
 fn write_points(
     out: &mut dyn Write,
     variables: &[String],
-    solutions: &[Solution],
+    (solutions, all): (&[Solution], usize),
     screen: Screen,
 ) -> io::Result<usize> {
     let shown = table::first_in_order(solutions, if screen.show_all { usize::MAX } else { SHOWN });
     let height = table::write(out, variables, shown.iter().copied().map(Line::of).collect(), screen)?;
-    if shown.len() < solutions.len() {
-        writeln!(out, "... and {} more{}", solutions.len() - shown.len(), screen.hint)?;
+    if shown.len() < all {
+        writeln!(out, "... and {} more{}", all - shown.len(), screen.hint)?;
     }
     Ok(height)
 }
 
-fn write_counts(out: &mut dyn Write, system: Option<&System>, result: &Solutions) -> io::Result<()> {
-    let count =
-        |wanted: fn(&Solution) -> bool| result.solutions.iter().filter(|solution| wanted(solution)).count();
-    let isolated = counted(result.solutions.len(), "isolated solution");
-    writeln!(out, "{isolated}: {} real, {} singular", count(|s| s.real), count(|s| s.singular))?;
+fn write_counts(
+    out: &mut dyn Write,
+    system: Option<&System>,
+    result: &Solutions,
+    isolated: Isolated,
+) -> io::Result<()> {
+    let Isolated { all, real, singular } = isolated;
+    writeln!(out, "{}: {real} real, {singular} singular", counted(all, "isolated solution"))?;
     let shape = |c: &crate::solve::Component| (c.dimension, c.degree, c.multiplicity, c.irreducible);
     for alike in result.components.chunk_by(|a, b| shape(a) == shape(b)) {
         let (dimension, degree, multiplicity, irreducible) = shape(&alike[0]);

@@ -52,7 +52,7 @@ impl Controller for Newton {
 impl Batch<'_> {
     /// Records the regular ends among `from`, and returns the other waypoints. Those that `f64` cannot
     /// give to ten digits go to double-double if they seem regular, or if `is_last_word`.
-    pub(super) fn land(
+    pub fn land(
         &self,
         from: Vec<Waypoint>,
         policy: Policy,
@@ -156,7 +156,7 @@ impl Batch<'_> {
     }
 
     /// The end at a regular root that `f64` has found, unless that has too few digits.
-    fn plain_end(&self, root: &[Cdd], condition: f64) -> Option<End> {
+    pub(super) fn plain_end(&self, root: &[Cdd], condition: f64) -> Option<End> {
         let is_accurate = |group: &std::ops::Range<usize>| {
             condition < MOST_DOUBLE_CONDITION * size(narrow(root[group.start])).min(1.0)
         };

@@ -15,9 +15,9 @@ use crate::track::thresholds::*;
 use crate::track::{Arrivals, Batch, Care, Tracker};
 
 /// Smaller shares of a batch would leave too many lanes empty in the later phases.
-const LEAST_SHARE: usize = 1024;
+pub(super) const LEAST_SHARE: usize = 1024;
 
-pub(super) type Ends = Vec<(usize, End)>;
+pub(crate) type Ends = Vec<(usize, End)>;
 
 impl Batch<'_> {
     /// The ends of `paths`, which are in increasing order, as far as double-double decides them.
@@ -25,16 +25,14 @@ impl Batch<'_> {
         let is_plain =
             |&path: &usize| policy.care != Care::Meticulous && self.homotopy.precise_start(path).is_none();
         let (mut plain, difficult): (Vec<_>, Vec<_>) = paths.iter().copied().partition(is_plain);
-        let may_be_graded = policy.is_toric && self.tracker.uses_device(self.lowered, paths.len());
+        let may_be_graded = policy.is_toric && self.tracker.uses_device(paths.len());
         let is_graded = |path: &mut usize| {
             may_be_graded && self.homotopy.start(*path).iter().any(|&x| size(x) < LEAST_ON_DEVICE)
         };
         let graded: Vec<_> = plain.extract_if(.., is_graded).collect();
         let mut ends = Vec::with_capacity(paths.len());
-        if policy.care == Care::Swift
-            && let Some(arrivals) = self.advance_on_device(&plain)?
-        {
-            ends = self.finish(arrivals, plain.len(), policy)?;
+        if let Some(shared) = self.with_device(&plain, policy)? {
+            ends = shared;
         } else {
             // One share's bookkeeping and slow paths overlap the others' tracking.
             let shares: Vec<_> =
@@ -68,9 +66,9 @@ impl Batch<'_> {
 
     /// Most paths need only this batch's compact program, and `f32`. That goes for a device's
     /// stragglers too. The others go on with an explicit program.
-    fn finish(&self, mut arrivals: Arrivals, paths: usize, policy: Policy) -> Result<Ends> {
+    pub fn finish(&self, mut arrivals: Arrivals, paths: usize, policy: Policy) -> Result<Ends> {
         let manner = (policy.care, policy.is_toric);
-        if policy.care == Care::Swift && !arrivals.stuck.is_empty() {
+        if policy.care == Care::Swift && !(arrivals.stuck.is_empty() && arrivals.astray.is_empty()) {
             self.advance(&mut arrivals, manner, Precision::Single, true)?;
         }
         let mut ends = Vec::with_capacity(paths);

@@ -7,7 +7,7 @@ use super::rungs::{Climber, Rung};
 use super::{End, Horizon};
 use crate::backend::Trial;
 use crate::error::Result;
-use crate::homotopy::{Form, Homotopy, Point, Precise, Space};
+use crate::homotopy::{Form, Homotopy, Point, Precise, Remembered, Space};
 use crate::numeric::{Big, Dd, Scalar};
 use crate::track::Tracker;
 use crate::track::newton::{Corrected, Mode, Task};
@@ -170,7 +170,7 @@ impl Tracker {
         let mut candidates: Vec<_> = (0..still.paths()).map(candidate).collect();
         let wanted = conclusion.digits.max(conclusion.zero);
         if wanted < Dd::BITS.into() {
-            Rung::lowest(self, still, &still.lower(Form::Explicit)).in_lanes(&mut candidates)?;
+            Rung::lowest(self, still, &Remembered::new(still).lower(Form::Explicit)).in_lanes(&mut candidates)?;
         }
         if accuracy.is_some() && candidates.iter().any(Candidate::is_open) {
             let known =

@@ -69,7 +69,7 @@ fn only_a_regular_root_is_refined() {
         .iter()
         .map(|x| problem.point_at(&x.map(C64::from)))
         .collect();
-    let still = Still { equations: &problem.equations, rows: 2, slices: &[], points: &points };
+    let still = Still { kept: None, equations: &problem.equations, rows: 2, slices: &[], points: &points };
     let refined = tracker(1.0).refine(&still, Some(Accuracy::of(300.0))).unwrap();
     assert_eq!(refined.iter().map(Option::is_some).collect::<Vec<_>>(), [true, false, false]);
     let (x, _) = &problem.to_user_precisely(refined[0].as_ref().unwrap())[0];

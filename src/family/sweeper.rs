@@ -15,7 +15,7 @@ use crate::solve::lifted::{DECIDING_DIGITS, OTHER_BRANCHES};
 use crate::solve::report::{LACKS_DIGITS, remove_flawed};
 use crate::solve::run::Run;
 use crate::solve::witness::{Found, singular_size};
-use crate::solve::{Backend, Options, PathCounts, Solution};
+use crate::solve::{Options, PathCounts, Solution};
 
 /// The parameters' units are chosen from this many rows at the start.
 pub(crate) const SAMPLE_ROWS: usize = 256;
@@ -167,8 +167,8 @@ impl Sweeper {
 
     pub fn rows_per_batch(&self) -> usize {
         // A checkpoint is resumed on either backend, so its batches must not depend on that.
-        let options = &self.run.options;
-        let paths = if options.backend == Backend::Gpu && options.monitor.journal.is_none() {
+        let tracker = &self.run.tracker;
+        let paths = if tracker.uses_device(DEVICE_BATCH_PATHS) && tracker.monitor.journal.is_none() {
             DEVICE_BATCH_PATHS
         } else {
             BATCH_PATHS

@@ -29,6 +29,8 @@ pub(crate) fn stewart_gough_sweep(platforms: usize, options: &Options) -> Result
         (0..rows).map(|_| Row::of((0..count).map(&mut value).collect())).collect()
     };
     let (mut sweeper, _) = Sweeper::solving(&system, &borrowed(&draw(SAMPLE_ROWS)), options)?;
+    // These rows compile the shaders.
+    sweeper.solve(&borrowed(&draw(platforms.min(SAMPLE_ROWS))))?;
     let (before, started, mut roots) = (sweeper.run.tracker.counts(), Instant::now(), 0);
     let batch = sweeper.rows_per_batch();
     for first in (0..platforms).step_by(batch) {

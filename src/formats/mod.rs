@@ -11,7 +11,7 @@ mod whole_file;
 
 pub use counts::Counts;
 pub(crate) use counts::read_counts;
-pub(crate) use points::{CsvWriter, PointRecord, distinct, part_headings, read_points};
+pub(crate) use points::{CsvWriter, Lists, PointRecord, Spool, distinct, part_headings, read_points};
 pub use points::{Format, PointList};
 pub use syntax::Declarations;
 pub(crate) use syntax::{
@@ -20,5 +20,5 @@ pub(crate) use syntax::{
 pub(crate) use text::count_lines;
 use text::decode;
 pub(crate) use versioned::{Saved, Version, read_saved};
-pub(crate) use whole_file::read_file;
 pub use whole_file::write_whole;
+pub(crate) use whole_file::{folder_of, read_file};

@@ -41,6 +41,11 @@ impl Lowered {
         self.free[unknown]
     }
 
+    /// The program for the values alone, or else the whole one with only those as its outputs.
+    pub fn values_alone(&self) -> Slp {
+        self.values.clone().unwrap_or_else(|| self.slp.values())
+    }
+
     /// Whether every coordinate is an unknown.
     pub fn is_explicit(&self) -> bool {
         self.dependent.is_empty()
@@ -70,7 +75,30 @@ impl Lowered {
         self.lift(unknowns, |_| C64::ONE, narrow)
     }
 
-    /// The same with no rounding on the way.
+    /// The unknowns of a cone's end, which has only the space's coordinates. The last one is the cone's `w`,
+    /// and a coordinate that moves with it gives it back.
+    pub fn end_unknowns(&self, point: &[C64]) -> impl Iterator<Item = C64> {
+        let term = |&(unknown, coefficient): &(usize, Cdd)| narrow(coefficient) * point[self.free[unknown]];
+        let moving = self.dependent.iter().filter_map(|own| Some((own, narrow(own.moving?.1))));
+        let firmest = moving.max_by(|a, b| a.1.norm_sqr().total_cmp(&b.1.norm_sqr()));
+        let w = firmest.map(|(own, c)| (point[own.coordinate] - own.terms.iter().map(term).sum::<C64>()) / c);
+        self.free[..self.free.len() - 1]
+            .iter()
+            .map(|&coordinate| point[coordinate])
+            .chain([w.unwrap_or_default()])
+    }
+
+    /// The end as a linear form for each coordinate.
+    pub(super) fn end_forms(&self) -> Vec<Vec<(usize, Cdd)>> {
+        let mut forms = vec![Vec::new(); self.length];
+        self.free.iter().enumerate().for_each(|(unknown, &own)| forms[own].push((unknown, widen(C64::ONE))));
+        for Dependent { coordinate, terms, moving, .. } in &self.dependent {
+            forms[*coordinate].extend(terms.iter().chain(moving));
+        }
+        forms
+    }
+
+    /// The end with no rounding on the way.
     pub fn precise_end(&self, unknowns: &[Cdd]) -> Vec<Cdd> {
         self.lift(unknowns, |_| widen(C64::ONE), |c| c)
     }

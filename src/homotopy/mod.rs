@@ -17,6 +17,7 @@ mod product;
 mod remembered;
 mod slice_move;
 mod space;
+mod tree;
 mod uniform;
 
 pub(crate) use cone::Cone;
@@ -35,6 +36,7 @@ pub(crate) use product::{LinearProduct, TotalDegree};
 pub(crate) use remembered::Remembered;
 pub(crate) use slice_move::{SliceMove, SliceTour, Still};
 pub(crate) use space::{Linear, Space};
+pub(crate) use tree::{Branches, Level, Tree};
 
 use crate::numeric::{Big, Cdd};
 
@@ -53,7 +55,12 @@ pub(crate) trait Homotopy: Sync {
         Vec::new()
     }
 
-    /// The same for a program in [`Form::Exact`], rounded afresh.
+    /// Paths that agree in this number carry the same values.
+    fn leg(&self, path: usize) -> usize {
+        path
+    }
+
+    /// The parameters for a program in [`Form::Exact`], rounded afresh.
     fn precise_parameters(&self, path: usize, bits: u32) -> Vec<Big> {
         self.parameters(path).into_iter().map(|value| Big::from_cdd(value, bits)).collect()
     }

@@ -86,6 +86,10 @@ impl Homotopy for ParameterMove<'_> {
         carried
     }
 
+    fn leg(&self, path: usize) -> usize {
+        self.paths[path].0
+    }
+
     fn precise_parameters(&self, path: usize, bits: u32) -> Vec<Big> {
         let leg = self.paths[path].0;
         let carried = |part: Values| match part {

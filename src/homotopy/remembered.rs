@@ -36,6 +36,10 @@ impl Homotopy for Remembered<'_> {
         self.homotopy.parameters(path)
     }
 
+    fn leg(&self, path: usize) -> usize {
+        self.homotopy.leg(path)
+    }
+
     fn precise_start(&self, path: usize) -> Option<&Precise> {
         self.homotopy.precise_start(path)
     }

@@ -1,7 +1,7 @@
 //! Homotopies that move the slices of a witness set and keep its equations.
 
 use super::frame::Frame;
-use super::{Equations, Form, Homotopy, Linear, Lowered, Point, Precise, Space};
+use super::{Equations, Form, Homotopy, Kept, Linear, Lowered, Point, Precise, Space};
 use crate::numeric::{Big, Cdd, Scalar, largest_position};
 use crate::slp::Row;
 
@@ -112,6 +112,7 @@ impl Homotopy for SliceTour<'_> {
 
 /// Moves nothing. It is a square system in which to refine witness points.
 pub(crate) struct Still<'a> {
+pub kept: Option<&'a Kept>,
     pub equations: &'a Equations,
     pub rows: usize,
     pub slices: &'a [Linear],
@@ -135,8 +136,8 @@ impl Homotopy for Still<'_> {
         self.points[path].precise.as_deref()
     }
 
-    fn lower(&self, form: Form) -> Lowered {
-        let equations = &self.equations.in_form(form);
-        Frame::new(equations, self.rows, self.slices).finish(form)
+    fn kept(&self) -> Option<&Kept> { self.kept }
+
+fn lower(&self, form: Form) -> Lowered { let equations = &self.equations.in_form(form); Frame::new(equations, self.rows, self.slices).finish(form)
     }
 }

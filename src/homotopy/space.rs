@@ -7,6 +7,7 @@ use crate::slp::{Coefficient, Graph, Value};
 
 /// The first coordinate of each group is its homogeniser, which vanishes at infinity.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Space {
     pub groups: Vec<Range<usize>>,
 }

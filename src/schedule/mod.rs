@@ -4,5 +4,8 @@
 pub(crate) mod cluster;
 mod journal;
 mod pieces;
+mod walk;
 
 pub(crate) use journal::{Journal, Subject};
+pub(crate) use pieces::Finished;
+pub(crate) use walk::Known;

@@ -67,7 +67,7 @@ impl Slp {
 #[cfg(test)]
 mod tests {
     use crate::numeric::{C64, Random};
-    use crate::slp::testing::{RandomHomotopy, evaluate};
+    use crate::slp::testing::RandomHomotopy;
 
     #[test]
     fn the_derivative_is_the_jacobian_times_the_direction() {
@@ -78,7 +78,7 @@ mod tests {
             let (mut random, n, s) = (Random::new(seed), slp.program.unknowns(), C64::new(0.3, 0.1));
             let (x, inputs) = (random.vector(n), random.vector(slp.program.parameters));
             let (parameters, direction) = inputs.split_at(inputs.len() - n);
-            let (found, rows) = (evaluate(&slp, &x, s, &inputs), homotopy.evaluate(&x, s, parameters));
+            let (found, rows) = (slp.evaluate(&x, s, &inputs), homotopy.evaluate(&x, s, parameters));
             assert_eq!(found.len(), 2 * slp.program.equations());
             for (found, row) in found.chunks(2).zip(rows.chunks(n + 2)) {
                 let slope = row[n + 1] + row.iter().zip(direction).map(|(a, v)| a * v).sum::<C64>();

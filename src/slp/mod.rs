@@ -9,6 +9,7 @@ mod evaluator;
 mod factors;
 mod graph;
 mod import;
+mod interpret;
 mod precise;
 mod program;
 mod rows;

@@ -91,6 +91,11 @@ impl Program {
         self.instructions.iter().map(of).sum()
     }
 
+    /// Roughly, the nanoseconds that a path takes on one thread.
+    pub fn work_a_path(&self) -> f64 {
+        (2000 + self.operations() + self.unknowns().pow(3)) as f64
+    }
+
     /// How many equations have a zero factor in every term, at `s = 0` and with these unknowns zero.
     pub fn equations_that_vanish(&self, zeros: &[bool]) -> usize {
         let is_zero = |operand: &Operand, results: &[bool]| match *operand {
@@ -117,6 +122,49 @@ pub(crate) struct Slp {
     pub program: Program,
     /// The first two are always 1 and -1, so code generators may skip those multiplications.
     pub coefficients: Vec<Cdd>,
+}
+
+impl Slp {
+    /// The same with only `H` as its outputs.
+    pub fn values(&self) -> Slp {
+        let mut values = self.clone();
+        let program = &mut values.program;
+        program.outputs =
+            program.outputs.chunks(program.width()).map(|row| row[program.unknowns()]).collect();
+        values
+    }
+
+    /// A program in one group, with each unknown replaced by a linear form in so many new ones. Its outputs
+    /// are the forms that are `also` named, and then its own.
+    pub fn after_forms(&self, forms: &[Vec<(usize, Cdd)>], unknowns: usize, also: &[usize]) -> Slp {
+        let mut coefficients = self.coefficients.clone();
+        let mut term = |&(unknown, coefficient): &(usize, Cdd)| {
+            let position = if coefficient == coefficients[0] { 0 } else { coefficients.len() };
+            coefficients.extend((position > 0).then_some(coefficient));
+            (position as u32, Operand::Input(Input::Unknown(unknown as u32)))
+        };
+        let sum = |form: &Vec<_>| Instruction {
+            complex_multiples: form.iter().map(&mut term).collect(),
+            ..Instruction::default()
+        };
+        let mut instructions: Vec<_> = forms.iter().map(sum).collect();
+        let moved = |operand: Operand| match operand {
+            Operand::Input(Input::Unknown(index)) => Operand::Result(index),
+            Operand::Result(index) => Operand::Result(forms.len() as u32 + index),
+            other => other,
+        };
+        let all_moved =
+            |terms: &[(u32, Operand)]| terms.iter().map(|&(c, operand)| (c, moved(operand))).collect();
+        instructions.extend(self.program.instructions.iter().map(|own| Instruction {
+            products: own.products.iter().map(|pair| pair.map(moved)).collect(),
+            complex_multiples: all_moved(&own.complex_multiples),
+            real_multiples: all_moved(&own.real_multiples),
+        }));
+        let named = also.iter().map(|&form| Some(Operand::Result(form as u32)));
+        let outputs = named.chain(self.program.outputs.iter().map(|output| output.map(moved))).collect();
+        let groups = std::iter::once(0..unknowns).collect();
+        Slp { program: Program { groups, instructions, outputs, ..self.program }, coefficients }
+    }
 }
 
 #[cfg(test)]

@@ -168,7 +168,7 @@ fn euler_sum(graph: &mut Graph, terms: Vec<(usize, Value)>, degree: u32) -> Valu
 #[cfg(test)]
 mod tests {
     use crate::numeric::{C64, Random};
-    use crate::slp::testing::{RandomHomotopy, evaluate};
+    use crate::slp::testing::RandomHomotopy;
 
     #[test]
     fn programs_agree_with_direct_evaluation_on_random_systems() {
@@ -180,7 +180,7 @@ mod tests {
             let (x, parameters) =
                 (random.vector(slp.program.unknowns()), random.vector(slp.program.parameters));
             let s = C64::new(0.3, 0.1);
-            let (found, wanted) = (evaluate(&slp, &x, s, &parameters), homotopy.evaluate(&x, s, &parameters));
+            let (found, wanted) = (slp.evaluate(&x, s, &parameters), homotopy.evaluate(&x, s, &parameters));
             assert_eq!(found.len(), wanted.len());
             for (found, wanted) in found.iter().zip(wanted) {
                 assert!(

@@ -1,9 +1,10 @@
-//! Random homotopies with an independent evaluation, and a plain interpreter, for tests.
+//! Random homotopies with an independent evaluation, for tests.
 
 use std::ops::Range;
 
-use super::{Coefficient, Graph, Input, Operand, Row, Rows, Slp, Value};
-use crate::numeric::{C64, Random, narrow, widen};
+use super::interpret::input_value;
+use super::{Coefficient, Graph, Input, Row, Rows, Slp, Value};
+use crate::numeric::{C64, Random, widen};
 
 struct Term {
     coefficient: C64,
@@ -102,41 +103,4 @@ impl RandomHomotopy {
 
 pub(crate) fn random_slp(groups: &[usize], parameters: usize, seed: u64) -> Slp {
     RandomHomotopy::new(groups, parameters, seed).slp()
-}
-
-fn input_value(input: Input, x: &[C64], s: C64, parameters: &[C64]) -> C64 {
-    match input {
-        Input::One => C64::ONE,
-        Input::Unknown(index) => x[index as usize],
-        Input::Remaining => s,
-        Input::Elapsed => 1.0 - s,
-        Input::Parameter(index) => parameters[index as usize],
-        Input::Weight(index) => {
-            (-parameters[index as usize].re * s.powi(3) - parameters[index as usize].im).exp()
-        }
-        Input::Rate(index) => {
-            -3.0 * parameters[index as usize].re * input_value(Input::Weight(index), x, s, parameters)
-        }
-        Input::Constant(_) => unreachable!("only exact programs have these"),
-    }
-}
-
-/// A program's outputs.
-pub(crate) fn evaluate(slp: &Slp, x: &[C64], s: C64, parameters: &[C64]) -> Vec<C64> {
-    let value = |results: &[C64], operand: Operand| match operand {
-        Operand::Input(input) => input_value(input, x, s, parameters),
-        Operand::Result(index) => results[index as usize],
-    };
-    let mut results = Vec::new();
-    for instruction in &slp.program.instructions {
-        let products = instruction.products.iter().map(|&[a, b]| value(&results, a) * value(&results, b));
-        let multiples = instruction.complex_multiples.iter().chain(&instruction.real_multiples);
-        let multiples = multiples.map(|&(c, a)| narrow(slp.coefficients[c as usize]) * value(&results, a));
-        results.push(products.chain(multiples).sum());
-    }
-    slp.program
-        .outputs
-        .iter()
-        .map(|output| output.map_or(C64::ZERO, |operand| value(&results, operand)))
-        .collect()
 }

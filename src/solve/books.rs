@@ -16,6 +16,8 @@ pub(crate) struct Books {
     pub basis: Option<Basis>,
     /// A bound on the isolated solutions that is below the Bézout number.
     pub bound: Option<u64>,
+    /// The regular solutions that went to a sink, and are not in the answer.
+    pub streamed: u64,
     pub method: Option<Method>,
     /// What the presolve changed, in words.
     pub presolve: Vec<String>,

@@ -277,10 +277,17 @@ impl Cascade {
     fn check_size(&self, run: &Run, paths: usize) -> Result<()> {
         let is_generic =
             paths > 10_000 && self.slices.len() == 1 && self.solutions.is_empty() && !self.has_diverged;
-        let later = (self.rows + 1..self.end.min(self.equations.freedom())).filter(|_| is_generic);
-        let expected =
-            later.fold(paths as f64, |paths, row| paths * f64::from(self.equations.degrees(row)[0]));
-        too_many_paths(expected, run.options.max_paths)
+        too_many_paths(
+            paths as f64 * if is_generic { self.growth_from(self.rows + 1) } else { 1.0 },
+            run.options.max_paths,
+        )
+    }
+
+    /// The product of the degrees in the first group, of the rows from this one on.
+    pub fn growth_from(&self, row: usize) -> f64 {
+        (row..self.end.min(self.equations.freedom()))
+            .map(|row| f64::from(self.equations.degrees(row)[0]))
+            .product()
     }
 }
 

@@ -8,6 +8,7 @@ use crate::poly::System;
 use crate::schedule::{Journal, Subject};
 use crate::track::locked;
 
+const SUBTREES: &str = "walk by subtrees";
 const NO_PRESOLVE: &str = "--no-presolve";
 
 impl Options {
@@ -16,8 +17,11 @@ impl Options {
     pub(crate) fn resumed(&self, command: &str, system: &System) -> Result<Options> {
         let mut options = self.clone();
         let Some(folder) = &options.checkpoint.take() else { return Ok(options) };
+        let stored = Subject::stored(folder);
+        options.walks_subtrees =
+            stored.as_ref().is_none_or(|stored| stored.settings.get(SUBTREES).is_some_and(|own| own == "on"));
         // A checkpoint that does not know the presolve holds the paths of a run without it, or `auto`.
-        if Subject::stored(folder).is_some_and(|stored| !stored.settings.contains_key(NO_PRESOLVE)) {
+        if stored.is_some_and(|stored| !stored.settings.contains_key(NO_PRESOLVE)) {
             options.presolve = false;
             options.method =
                 if options.method == Method::Auto { Method::UGeneration } else { options.method };
@@ -43,6 +47,7 @@ impl Options {
             ("--keep-order", switch(options.keep_order)),
             ("--merge-groups", switch(options.merge_groups)),
             ("--isolated", switch(options.isolated)),
+            (SUBTREES, switch(options.walks_subtrees)),
             (NO_PRESOLVE, switch(!options.presolve)),
         ];
         let settings = settings.into_iter().map(|(name, value)| (name.into(), value.into())).collect();

@@ -41,6 +41,10 @@ impl Filter {
         Ok(self.real())
     }
 
+    pub(crate) fn wants_real(&self) -> bool {
+        self.real
+    }
+
     /// What is not kept, in words.
     pub fn omitted(&self) -> Vec<String> {
         let fixed = [(self.real, "are not real"), (self.positive, "are not positive")];

@@ -4,7 +4,7 @@ use super::{ConeStart, Method};
 use crate::endgame::{End, Fate, Policy};
 use crate::error::Result;
 use crate::homotopy::{
-    Cone, EpsilonStart, Equations, Homotopy, Linear, LinearProduct, Pencil, Point, SliceMove,
+    Cone, EpsilonStart, Equations, Homotopy, Level, Linear, LinearProduct, Pencil, Point, SliceMove,
 };
 use crate::numeric::{C64, Random, size};
 use crate::slp::{Bounded, Evaluator};
@@ -102,6 +102,25 @@ impl Curve<'_> {
             return tracker.track_together(&[&EpsilonStart { cones: &cones }], policy);
         }
         tracker.track_together(&cones.iter().map(|cone| cone as &dyn Homotopy).collect::<Vec<_>>(), policy)
+    }
+
+    /// The pencil of a curve in one group, of whose points a sample is enough.
+    pub fn level(&self, is_for_device: bool, random: &mut Random) -> Level {
+        let Curve { equations, rows: row, ref slices, ref cutting, .. } = *self;
+        let (gamma, degree) =
+            (random.unit() * self.balance(&self.row(), |_| 0.0), equations.degrees(row)[0] as usize);
+        let cone = Cone {
+            equations,
+            row,
+            slices,
+            cutting,
+            fresh: &[],
+            gamma,
+            group: 0,
+            degree,
+            points: self.points[0],
+        };
+        Level::of(&Pencil { cones: &[cone], roots: Vec::new() }, is_for_device)
     }
 
     fn regenerate(

@@ -25,6 +25,7 @@ pub(crate) mod saved;
 mod scaling;
 mod stage;
 pub(crate) mod strategy;
+mod stream;
 pub(crate) mod tally;
 pub(crate) mod trace;
 pub(crate) mod vanishing;
@@ -41,15 +42,28 @@ use crate::numeric::C64;
 use crate::poly::{Lifted, System};
 pub(crate) use last_step::LastStep;
 pub(crate) use run::Run;
+pub(crate) use stream::Sink;
 
 /// Finds all isolated solutions, and a witness set for the solutions of each positive dimension.
 ///
 /// Check [`Solutions::complete`]: a run that may have missed solutions still returns what it found.
 pub fn solve(system: &System, options: &Options) -> Result<Solutions> {
+    solve_into(system, options, None)
+}
+
+/// The same, but the solutions of a large system may go to the sink as they are found. The result then lists none.
+pub(crate) fn solve_into(
+    system: &System,
+    options: &Options,
+    sink: Option<&mut dyn Sink>,
+) -> Result<Solutions> {
     let options = &options.resumed("solve", system)?;
     let mut result = match Lifted::of(system)? {
         Some(lifted) => lifted.solve(options)?,
-        None => solve_polynomials(system, options)?,
+        None => {
+            let mut run = Run::new(options)?;
+            strategy::solve_into(&mut run, system, !options.merge_groups, None, sink)?.report(&run, system)?
+        }
     };
     if result.solutions.is_empty() && result.components.is_empty() && !options.isolated {
         result.near_misses = near_misses::near_misses(system, options);

@@ -13,7 +13,7 @@ use crate::track::{Monitor, Progress};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// A hardware GPU for batches that are large enough to pay, and otherwise the CPU.
+    /// The CPU, and beside it a hardware GPU if the run is long enough and the GPU proves faster than a core.
     #[default]
     Auto,
     /// The SIMD lanes of all cores.
@@ -72,6 +72,8 @@ pub struct Options {
     pub(crate) digits: Option<usize>,
     pub(crate) exact_count: bool,
     pub(crate) effort: u32,
+    /// Whether a large cascade is walked by subtrees. The checkpoints of earlier releases hold whole stages.
+    pub(crate) walks_subtrees: bool,
     pub(crate) gpu: GpuSettings,
     pub(crate) checkpoint: Option<PathBuf>,
     /// Is told what is wrong with a checkpoint, which otherwise waits for the result's warnings.
@@ -97,6 +99,7 @@ impl Default for Options {
             digits: None,
             exact_count: true,
             effort: 1,
+            walks_subtrees: true,
             gpu: GpuSettings::default(),
             checkpoint: None,
             tell_at_once: None,

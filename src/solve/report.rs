@@ -1,5 +1,6 @@
 //! Turns the solver's points into the user's solutions.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::books::Books;
@@ -13,7 +14,7 @@ use super::{Component, Solution, Solutions, WitnessPoint};
 use crate::endgame::Basis;
 use crate::error::Result;
 use crate::formats::Version;
-use crate::homotopy::{Point, Precise, Still};
+use crate::homotopy::{Kept, Point, Precise, Still};
 use crate::numeric::{C64, Random, size};
 use crate::poly::System;
 use crate::slp::{Bounded, Evaluator};
@@ -45,27 +46,35 @@ impl<'a> Describer<'a> {
 
     /// `parameters` are the values of the system's parameters, if it has any.
     pub fn solutions(&self, found: &[Found], parameters: &[C64]) -> Vec<Solution> {
-        let points: Vec<_> =
-            found.iter().map(|found| (found, self.symbols(&found.point, parameters))).collect();
+        let parameters: Vec<_> = parameters.iter().map(|&value| Bounded { value, terms: modulus(value) }).collect();
+        let length = self.written().space().coordinates();
+let mut symbols = Vec::with_capacity(found.len() * length);
+        found.iter().for_each(|found| self.add_symbols(&found.point, &mut symbols));
+        let is_real_system = self.problem.has_real_coefficients && parameters.iter().all(|own| own.value.im == 0.0);
         self.evaluator.map_abreast(
-            &points,
-            |(_, symbols), index| symbols[index],
-            |(found, _), values| self.solution(found, parameters, relative_size(values)),
+            &found.iter().zip(symbols.chunks_exact(length)).collect::<Vec<_>>(),
+            |(_, symbols), index| symbols.get(index).copied().unwrap_or_else(|| parameters[index - length]),
+            |(found, _), values| self.solution(found, is_real_system, relative_size(values)),
         )
+    }
+
+    fn written(&self) -> &Problem {
+        self.problem.written.as_deref().unwrap_or(self.problem)
     }
 
     pub fn on_all_threads(&self, tracker: &Tracker, found: &[Found], parameters: &[C64]) -> Vec<Solution> {
         tracker.map_parts(found, 128, |part| self.solutions(part, parameters))
     }
 
-    fn solution(&self, found: &Found, parameters: &[C64], residual: f64) -> Solution {
+    fn solution(&self, found: &Found, is_real_system: bool, residual: f64) -> Solution {
         let problem = self.problem;
-        let (mut x, real) = (problem.reported(&found.point), problem.is_real(found));
+        let mut x = problem.reported(&found.point);
+let real = !problem.is_plainly_complex(found, &x) && problem.is_real(found);
         let digits = found.point.precise.as_ref().zip(found.digits);
         let mut precise: Option<Vec<_>> = digits.map(|(own, digits)| {
             problem.reported_precisely(own).iter().map(|x| decimals(x, digits.into())).collect()
         });
-        if real && problem.has_real_coefficients && parameters.iter().all(|value| value.im == 0.0) {
+        if real && is_real_system {
             x.iter_mut().for_each(|c| c.im = 0.0);
             precise.iter_mut().flatten().for_each(|[_, im]| *im = "0".into());
         }
@@ -86,31 +95,29 @@ impl<'a> Describer<'a> {
     }
 
     pub fn residual(&self, point: &Point, parameters: &[C64]) -> f64 {
-        relative_size(&self.evaluator.evaluate(&self.symbols(point, parameters)))
+        let mut symbols = Vec::new();
+self.add_symbols(point, &mut symbols);
+symbols.extend(parameters.iter().map(|&value| Bounded { value, terms: modulus(value) }));
+relative_size(&self.evaluator.evaluate(&symbols))
     }
 
     /// In the bound on the terms, a coordinate counts as at least one unit: zero has no relative error.
-    fn symbols(&self, point: &Point, parameters: &[C64]) -> Vec<Bounded> {
-        let written = self.problem.written.as_deref();
-        let moved = written.map(|written| match &point.precise {
+    fn add_symbols(&self, point: &Point, symbols: &mut Vec<Bounded>) { let moved = self.problem.written.as_deref().map(|written| match &point.precise {
             Some(own) if !self.problem.fits_double(point) => {
                 written.point_at_precisely(&self.problem.to_user_precisely(own))
             }
             _ => written.point_at(&self.problem.reported(point)),
         });
-        let (point, space) = (moved.as_ref().unwrap_or(point), written.unwrap_or(self.problem).space());
-        let modulus = |z: C64| z.norm_sqr().sqrt().max(size(z));
-        let mut symbols = Vec::with_capacity(point.len() + parameters.len());
-        for group in &space.groups {
+        let point = moved.as_ref().unwrap_or(point);
+        for group in &self.written().space().groups {
             let unit = modulus(point[group.start]);
             symbols.extend(
                 point[group.clone()].iter().map(|&value| Bounded { value, terms: modulus(value).max(unit) }),
             );
         }
-        symbols.extend(parameters.iter().map(|&value| Bounded { value, terms: modulus(value) }));
-        symbols
-    }
-}
+        } }
+
+fn modulus(z: C64) -> f64 { z.norm_sqr().sqrt().max(size(z)) }
 
 fn relative_size(values: &[Bounded]) -> f64 {
     let relative = |found: &Bounded| match size(found.value) / found.terms {
@@ -144,9 +151,15 @@ pub(crate) fn remove_flawed(solutions: &mut Vec<Solution>) -> Vec<String> {
 pub(crate) const LACKS_DIGITS: &str =
     "some solutions could not be given the digits that they need within the budget";
 
-impl Solved {
-    pub fn report(mut self, run: &Run, system: &System) -> Result<Solutions> {
-        let problem = &self.problem;
+impl Run {
+    /// Gives isolated solutions the digits that their report needs. Returns whether all have them.
+    /// Close solutions are looked for within each of `among`.
+    pub(super) fn give_digits(
+        &self,
+        problem: &Problem,
+        found: &mut [Found],
+        among: &[Range<usize>], kept: Option<&Kept>,
+    ) -> Result<bool> {
         let refiner = |_: &[usize], points: &[Point], accuracy| {
             let (mut equations, rows) =
                 (std::borrow::Cow::Borrowed(&problem.equations), problem.equations.freedom());
@@ -154,19 +167,25 @@ impl Solved {
                 equations =
                     std::borrow::Cow::Owned(equations.into_owned().squared_up(0, &mut Random::fixed()));
             }
-            run.tracker.refine(&Still { equations: &equations, rows, slices: &[], points }, Some(accuracy))
+            self.tracker.refine(&Still { kept, equations: &equations, rows, slices: &[], points }, Some(accuracy))
         };
         let (horizon, is_complex) =
             (&|_: &[usize]| problem.input.full_horizon(), !problem.has_real_coefficients);
-        let digits = Digits { problem, horizon, wanted: run.options.digits, is_complex, refiner: &refiner };
-        run.tracker.budget.renew();
+        let digits = Digits { problem, horizon, wanted: self.options.digits, is_complex, refiner: &refiner };
+        self.tracker.budget.renew();
+        Ok(digits.give(found, among)?.is_empty())
+    }
+}
+
+impl Solved {
+    pub fn report(mut self, run: &Run, system: &System) -> Result<Solutions> {
         for set in self.variety.sets.iter_mut().filter(|set| set.dimension == 0) {
             let all = 0..set.points.len();
-            if !digits.give(&mut set.points, &[all])?.is_empty() {
+            if !run.give_digits(&self.problem, &mut set.points, &[all], None)? {
                 self.books.doubt(LACKS_DIGITS.into());
             }
         }
-        Ok(run.report(system, problem, self.variety, self.books))
+        Ok(run.report(system, &self.problem, self.variety, self.books))
     }
 }
 

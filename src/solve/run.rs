@@ -7,7 +7,7 @@ use super::books::Books;
 use super::digits::MOST_DIGITS;
 use super::{Backend, BackendUse, Options, PathCounts};
 use crate::backend::cpu;
-use crate::backend::gpu::Gpu;
+use crate::backend::gpu::{Adapter, Gpu};
 use crate::endgame::Counter;
 use crate::error::{Error, Result};
 use crate::numeric::Random;
@@ -42,7 +42,7 @@ impl Run {
             Backend::Auto => {
                 // A misspelt name must not leave a long run on the CPU unnoticed.
                 if options.gpu.adapter.is_some() {
-                    Gpu::open(&options.gpu)?;
+                    Adapter::chosen(&options.gpu)?;
                 }
                 Some(Device::if_worthwhile(options.gpu.clone()))
             }
@@ -50,12 +50,7 @@ impl Run {
         };
         let tracker =
             Arc::new(Tracker::new(options.threads, device, options.monitor.clone(), options.effort.into()));
-        if let Some(gpu) = tracker.device().and_then(Device::opened).filter(|gpu| gpu.is_software()) {
-            tracker.warn(format!(
-                "{} is a software adapter: it runs on the CPU, and its times are not a GPU's",
-                gpu.name()
-            ));
-        }
+        tracker.tell_of_device();
         let (options, random) =
             (options.clone().method(options.chosen_method()), Random::for_solver(options.seed));
         Ok(Run { options, tracker, random, started })
@@ -76,7 +71,9 @@ impl Run {
     }
 
     pub fn backend_use(&self) -> BackendUse {
-        let (counts, gpu) = (self.tracker.counts(), self.tracker.device().and_then(Device::opened));
+        let (counts, [_, own_device_steps]) = (self.tracker.counts(), self.tracker.own_steps());
+        let used = self.tracker.device().filter(|device| device.is_demanded() || own_device_steps > 0);
+        let gpu = used.and_then(Device::opened);
         BackendUse {
             name: if gpu.is_some() { "gpu" } else { "cpu" }.into(),
             adapter: gpu.map_or(cpu::instruction_set(), Gpu::name).into(),

@@ -11,7 +11,7 @@ use super::run::Run;
 use super::stage::Cut;
 use super::tally::Solved;
 use super::witness::{Sliced, Variety};
-use super::{Method, Stage, polyhedral};
+use super::{Method, Sink, Stage, polyhedral};
 use crate::components::without_redundant;
 use crate::endgame::{Counter, Policy, settle};
 use crate::error::{Error, Result};
@@ -27,6 +27,16 @@ const HIGH_DEGREE: u32 = 32;
 
 /// `digits` is the length in bits of the numbers that the user wrote, if the system has random ones too.
 pub(crate) fn solve(run: &mut Run, system: &System, use_groups: bool, digits: Option<f64>) -> Result<Solved> {
+    solve_into(run, system, use_groups, digits, None)
+}
+
+pub(crate) fn solve_into(
+    run: &mut Run,
+    system: &System,
+    use_groups: bool,
+    digits: Option<f64>,
+    sink: Option<&mut dyn Sink>,
+) -> Result<Solved> {
     if let Some(name) = system.parameters.first() {
         return Err(Error::Invalid(format!("the parameter {name} has no value")));
     }
@@ -42,12 +52,12 @@ pub(crate) fn solve(run: &mut Run, system: &System, use_groups: bool, digits: Op
     }
     let mut solved = match sparse {
         Some(sparse) if sparse.books.doubts.is_empty() => sparse,
-        Some(sparse) => match by_cascade(run, &presolved, use_groups, counter, likely_paths) {
+        Some(sparse) => match by_cascade(run, &presolved, use_groups, counter, likely_paths, sink) {
             Ok(other) if other.books.doubts.is_empty() => other,
             Ok(_) | Err(Error::TooManyPaths { .. }) => sparse,
             Err(error) => return Err(error),
         },
-        None => by_cascade(run, &presolved, use_groups, counter, likely_paths)?,
+        None => by_cascade(run, &presolved, use_groups, counter, likely_paths, sink)?,
     };
     if run.options.method == Method::Polyhedral && solved.books.method != Some(Method::Polyhedral) {
         solved.books.warn("a polyhedral start does not serve this system, so u-generation was used".into());
@@ -68,6 +78,7 @@ fn by_cascade(
     use_groups: bool,
     counter: &Counter,
     likely_paths: Option<f64>,
+    mut sink: Option<&mut dyn Sink>,
 ) -> Result<Solved> {
     // The cascade can take far fewer paths than the degrees suggest, but no fewer than there are solutions.
     if Estimate::of(&presolved.scaled.system, use_groups).paths > run.options.max_paths as f64 {
@@ -84,7 +95,7 @@ fn by_cascade(
             }
         }
         let problem = presolved.problem(&setup, &mut run.random)?;
-        let (variety, books) = whole(run, &problem, policy)?;
+        let (variety, books) = whole(run, &problem, policy, sink.take())?;
         Ok(Solved::new(problem, variety, books, run.options.digits))
     })
 }
@@ -108,7 +119,12 @@ pub(crate) fn settled(
 }
 
 /// Finds the solutions of every dimension, for a problem in one group.
-fn whole(run: &mut Run, problem: &Problem, policy: Policy) -> Result<(Variety, Books)> {
+fn whole(
+    run: &mut Run,
+    problem: &Problem,
+    policy: Policy,
+    mut sink: Option<&mut dyn Sink>,
+) -> Result<(Variety, Books)> {
     if problem.is_inconsistent {
         return Ok((Variety::default(), problem.opening_books()));
     }
@@ -118,8 +134,14 @@ fn whole(run: &mut Run, problem: &Problem, policy: Policy) -> Result<(Variety, B
     let finished = if is_asked || is_long_univariate { total_degree(run, problem, policy)? } else { None };
     let is_refused = is_asked && finished.is_none();
     let mut cascade = finished.map_or_else(|| Cascade::new(run, problem, policy), Ok)?;
+    let mut may_stream = true;
     while !cascade.is_finished() {
-        cascade.advance(run)?;
+        if may_stream && cascade.is_ready_to_stream(run) {
+            may_stream = false;
+            cascade.stream(run, problem, sink.take())?;
+        } else {
+            cascade.advance(run)?;
+        }
     }
     let Cascade { mut slices, solutions, mut books, .. } = cascade;
     if is_refused {

@@ -31,7 +31,7 @@ impl Solved {
         let (equations, isolated) = (&problem.equations, variety.isolated());
         let is_square = equations.polynomials.len() == equations.freedom();
         let singular = || isolated.iter().filter(|found| found.is_singular);
-        let regular = (isolated.len() - singular().count()) as u64;
+        let regular = (isolated.len() - singular().count()) as u64 + books.streamed;
         let meets_bound = books.bound == Some(regular) || meets_bound(&problem, &variety);
         if is_square && singular().any(|found| found.multiplicity == 1) {
             books.doubt("only one path ends at a singular solution, so another was lost".into());

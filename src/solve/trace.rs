@@ -128,7 +128,7 @@ impl Sliced<'_> {
                 let slices = &[fixed, std::slice::from_ref(last)].concat();
                 for (i, precise) in open
                     .into_iter()
-                    .zip(tracker.refine(&Still { equations, rows, slices, points }, Some(accuracy))?)
+                    .zip(tracker.refine(&Still { kept: None, equations, rows, slices, points }, Some(accuracy))?)
                 {
                     positions[i] = precise.map(|precise| Bend::position(&precise, group, &direction));
                 }

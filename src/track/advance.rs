@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::corrector::{Corrector, Judgement};
 use super::drive::{Controller, Next, Time, Waypoint};
-use super::pace::{Pace, euler, hermite, step_for};
+use super::pace::{Pace, Tried, euler, hermite};
 use crate::backend::{Action, Order, Precision, Report, Stored};
 use crate::numeric::{C64, Cdd, greater, lesser, narrow, size};
 
@@ -19,7 +19,7 @@ pub(crate) const NEAR_INFINITY: f64 = 1e-3;
 pub(crate) enum Arrival {
     Landed,
     Boundary,
-    /// The path needs more precision, or was evicted.
+    /// The path needs more precision, or was one of the last few on a device.
     Stuck,
     /// The point that a lower precision handed over is not on a path.
     Astray,
@@ -41,7 +41,7 @@ pub(crate) struct Flight {
     /// The step being tried, which is zero at first, and the last accepted one.
     step: f64,
     previous: f64,
-    /// The last step's `√error_ratio / (h (h + previous))`, or zero.
+    /// The last step's, or zero.
     curvature: f64,
     rejections: u32,
     steps: u32,
@@ -52,55 +52,45 @@ pub(crate) struct Flight {
     arrival: Arrival,
 }
 
-impl Advance<'_> {
-    /// How many rejections in a row, and how many steps without headway, show that this precision will not do.
-    fn patience(&self) -> (u32, u32) {
-        if self.precision == Precision::Single {
-            (5, self.pace.patience)
-        } else {
-            (12, 2 * self.pace.patience)
-        }
-    }
+/// How many rejections in a row, and how many steps without headway, show that this precision will not do.
+#[inline]
+pub(super) fn patience(pace: &Pace, precision: Precision) -> (u32, u32) {
+    if precision == Precision::Single { (5, pace.patience) } else { (12, 2 * pace.patience) }
+}
 
+#[inline]
+pub(super) fn has_headway(then: Time, now: Time) -> bool {
+    now.remaining * then.elapsed < 0.8 * then.remaining * now.elapsed
+}
+
+/// The step to take in place of the one that is wanted, and where it ends.
+#[inline]
+pub(super) fn fitted(time: Time, wanted: f64, may_land: bool, is_retry: bool) -> (f64, Time) {
+    let remaining = time.remaining;
+    // A little stretch saves a whole step, but a landing that was just refused is not tried again.
+    let stretch = if is_retry { 1.0 } else { 1.1 };
+    if may_land && wanted * stretch >= remaining {
+        return (remaining, Time::at(0.0));
+    }
+    // Ending just short of a singular end would leave the path badly placed.
+    let step = lesser(wanted, 0.9 * remaining);
+    if remaining - step <= BOUNDARY {
+        (remaining - BOUNDARY, Time::at(BOUNDARY))
+    } else {
+        (step, time.after(step))
+    }
+}
+
+impl Advance<'_> {
     #[inline]
     fn aim(&self, flight: &mut Flight, action: Action, wanted: f64, order: &mut Order) {
-        let remaining = flight.time.remaining;
-        // A little stretch saves a whole step, but a landing that was just refused is not tried again.
-        let stretch = if action == Action::Try { 1.0 } else { 1.1 };
-        (flight.step, flight.target) = if flight.may_land && wanted * stretch >= remaining {
-            (remaining, Time::at(0.0))
-        } else {
-            // Ending just short of a singular end would leave the path badly placed.
-            let step = lesser(wanted, 0.9 * remaining);
-            if remaining - step <= BOUNDARY {
-                (remaining - BOUNDARY, Time::at(BOUNDARY))
-            } else {
-                (step, flight.time.after(step))
-            }
-        };
+        (flight.step, flight.target) = fitted(flight.time, wanted, flight.may_land, action == Action::Try);
         let weights = if flight.previous > 0.0 {
             hermite(-flight.step, flight.step / flight.previous, [C64::ONE; 2])
         } else {
             euler(C64::from(-flight.step))
         };
         *order = Order { weights, floor: flight.corrector.floor(), ..flight.target.order(action) };
-    }
-
-    #[inline]
-    fn next_step(&self, flight: &mut Flight, error_ratio: f64, speed: f64) -> f64 {
-        let (step, previous) = (flight.step, flight.previous);
-        if step == 0.0 {
-            return self.pace.first_step(speed);
-        }
-        if previous == 0.0 {
-            return step * (1.5 / error_ratio.sqrt()).clamp(0.5, 2.0);
-        }
-        // No division here waits for another.
-        let (root, span) = (error_ratio.sqrt(), step * (step + previous));
-        let (budget, earlier) = (span / root, std::mem::replace(&mut flight.curvature, root / span));
-        // Trouble builds up over several steps, so its growth is carried forward.
-        let trend = if earlier > 0.0 { (budget * earlier).clamp(0.5, 1.0 / 0.6) } else { 1.0 };
-        lesser(step_for(budget * trend, step), 2.5 * step)
     }
 }
 
@@ -130,7 +120,7 @@ impl Controller for Advance<'_> {
 
     #[inline]
     fn react(&self, flight: &mut Flight, report: &Report, order: &mut Order) -> Next {
-        let (most_rejections, most_steps) = self.patience();
+        let (most_rejections, most_steps) = patience(&self.pace, self.precision);
         flight.steps += 1;
         let scale = greater(flight.step, 0.01 * lesser(flight.time.remaining, flight.time.elapsed));
         let (accepted, error_ratio) =
@@ -139,6 +129,7 @@ impl Controller for Advance<'_> {
                 Judgement::Rejected { error_ratio } => (false, error_ratio),
                 Judgement::Pending => return Next::Step,
             };
+        let tried = Tried { step: flight.step, previous: flight.previous, error_ratio };
         if !accepted {
             flight.rejections += 1;
             if flight.rejections >= 4 && flight.corrector.fall_back() {
@@ -150,24 +141,21 @@ impl Controller for Advance<'_> {
             if flight.step == 0.0 || flight.rejections >= most_rejections {
                 return Next::Read(Stored::Current);
             }
-            let shorter =
-                step_for(flight.step * (flight.step + flight.previous) / error_ratio.sqrt(), flight.previous);
-            let wanted = shorter.max(0.1 * flight.step).min(0.6 * flight.step);
-            self.aim(flight, Action::Try, wanted, order);
+            self.aim(flight, Action::Try, tried.shortened(), order);
             return Next::Step;
         }
         if flight.target.remaining == 0.0 {
             flight.arrival = Arrival::Landed;
             return Next::Read(Stored::Trial);
         }
-        let wanted = self.next_step(flight, error_ratio, report.speed);
+        let wanted = self.pace.after_acceptance(tried, report.speed, &mut flight.curvature);
         (flight.time, flight.previous, flight.rejections) = (flight.target, flight.step, 0);
         if flight.time.remaining <= BOUNDARY {
             flight.arrival = Arrival::Boundary;
             return Next::Read(Stored::Trial);
         }
         let (now, then) = (flight.time, flight.milestone);
-        let has_headway = now.remaining * then.elapsed < 0.8 * then.remaining * now.elapsed;
+        let has_headway = has_headway(then, now);
         flight.steps *= u32::from(!has_headway);
         flight.milestone = *select_unpredictable(has_headway, &now, &then);
         if flight.steps >= most_steps && flight.corrector.fall_back() {
@@ -190,13 +178,5 @@ impl Controller for Advance<'_> {
             flight.time = flight.target;
         }
         Some((flight.arrival, Waypoint { path: flight.path, time: flight.time, point: point.to_vec() }))
-    }
-
-    fn evict(&self, flight: &mut Flight, order: &Order) -> Next {
-        match order.action {
-            _ if flight.previous == 0.0 => Next::Step,
-            Action::AcceptAndTry => Next::Read(Stored::Trial),
-            _ => Next::Read(Stored::Current),
-        }
     }
 }

@@ -6,7 +6,7 @@ use super::advance::{Advance, Arrival, NEAR_INFINITY};
 use super::corrector::Corrector;
 use super::drive::{Controller, Time, Waypoint};
 use super::pace::Pace;
-use super::thresholds::TORIC_FLOOR;
+use super::thresholds::{DOUBLE_FLOOR, TORIC_FLOOR};
 use super::{Care, Tracker};
 use crate::backend::{Precision, cpu};
 use crate::error::Result;
@@ -29,6 +29,19 @@ pub(crate) struct Arrivals {
 }
 
 impl Arrivals {
+    pub fn paths(&self) -> impl Iterator<Item = usize> {
+        let waypoints = self.landed.iter().chain(&self.boundary).chain(&self.stuck);
+        waypoints.map(|waypoint| waypoint.path).chain(self.astray.iter().copied())
+    }
+
+    pub fn rename(&mut self, name: impl Fn(usize) -> usize) {
+        let waypoints = self.landed.iter_mut().chain(&mut self.boundary).chain(&mut self.stuck);
+        waypoints
+            .map(|waypoint| &mut waypoint.path)
+            .chain(&mut self.astray)
+            .for_each(|path| *path = name(*path));
+    }
+
     pub fn add(&mut self, (arrival, waypoint): (Arrival, Waypoint)) {
         match arrival {
             Arrival::Landed => self.landed.push(waypoint),
@@ -94,9 +107,9 @@ impl Batch<'_> {
             (Precision::Single, false) => (Corrector::plain(), NEAR_INFINITY),
             (Precision::Single, true) => (Corrector::with_floor(TORIC_FLOOR), TORIC_FLOOR),
             (Precision::Double, false) if care != Care::Guarded => {
-                (Corrector::relative_or(1e-5), NEAR_INFINITY)
+                (Corrector::relative_or(DOUBLE_FLOOR), NEAR_INFINITY)
             }
-            (Precision::Double, _) => (Corrector::relative_or(1e-5), 0.0),
+            (Precision::Double, _) => (Corrector::relative_or(DOUBLE_FLOOR), 0.0),
         };
         let corrector = if care == Care::Guarded { corrector.guarded() } else { corrector };
         let controller = Advance {

@@ -56,7 +56,7 @@ pub(crate) struct Corrector {
 }
 
 impl Corrector {
-    /// Uses only what a device offers.
+    /// With no further iterations, as on a device.
     pub fn plain() -> Self {
         Corrector::with_floor(Order::FLOOR)
     }

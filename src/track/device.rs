@@ -1,184 +1,135 @@
-//! When and how the main phase runs on a GPU, and what happens when the GPU fails.
+//! A run's GPU: when it is opened, what has been learnt of its speed, and how often it has failed.
 
-use std::ops::RangeInclusive;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
 
-use super::advance::{Advance, Arrival, NEAR_INFINITY};
-use super::corrector::Corrector;
-use super::drive::{Waypoint, drive};
-use super::pace::Pace;
-use super::{Arrivals, Batch, Care, Tracker};
+use super::background::{Background, Opener, Opening};
+use super::{Tracker, locked};
 use crate::backend::Precision;
-use crate::backend::gpu::{Gpu, GpuSettings};
-use crate::error::{Error, Result};
-use crate::homotopy::Lowered;
+use crate::backend::gpu::{Adapter, Gpu, GpuSettings, Task};
 
-/// Unless the GPU is demanded, the batches so far must hold this much work, in paths times unknowns cubed for
-/// each CPU thread, to repay opening the adapter and compiling. That is about a second of CPU time.
-const WORTH_A_DEVICE: usize = 300_000_000;
-/// A batch of this many paths repays a shader of its own, in place of the cascade's shared one.
-pub(crate) const WORTH_A_SHADER: usize = 1 << 16;
-/// Fewer paths than this, in need of `f64`, are quicker on the host than a second shader.
-const WORTH_DOUBLE: usize = 512;
-/// A stepper's last few paths finish on the host, once they fill less than this share of its slots.
-const STRAGGLER_SHARE: usize = 32;
-/// While one host thread steers and one waits for its points, a third keeps a hardware GPU busy.
-/// Beyond the upper number, more would only queue for the device.
-const HARDWARE_WORKERS: RangeInclusive<usize> = 3..=16;
-/// Each fault quarters the batches, and after this many, or a loss, the device is given up.
+/// A card is looked for once the run is known to hold this much work for each thread, in nanoseconds.
+const WORTH_A_CARD: f64 = 3e8;
+/// Each fault quarters the chunks, and after this many, or a loss, the device is given up.
 const MOST_FAULTS: u32 = 3;
 
-pub(crate) struct Device {
-    settings: GpuSettings,
-    is_demanded: bool,
-    gpu: OnceLock<Option<Gpu>>,
-    faults: AtomicU32,
-    work_seen: AtomicUsize,
+/// What is known of a card in one precision.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Speed {
+    /// How many of the CPU's threads it is worth.
+    pub threads: Option<f64>,
+    /// The most paths that it has finished at once.
+    pub longest: usize,
+    pub is_too_slow: bool,
 }
 
-fn work_of(tracker: &Tracker, lowered: &Lowered, paths: usize) -> usize {
-    paths.saturating_mul(lowered.slp.program.unknowns().pow(3)) / tracker.threads()
+pub(crate) struct Device {
+    opening: Arc<Opening>,
+    /// Absent if the device is demanded. It then takes every path, and is waited for.
+    background: Option<Background>,
+    faults: AtomicU32,
+    work_seen: Mutex<f64>,
+    pub(super) speeds: Mutex<[Speed; 2]>,
 }
 
 impl Device {
-    /// Every path starts on this adapter.
-    pub fn demanded(gpu: Gpu) -> Self {
+    fn new(opening: Arc<Opening>, background: Option<Background>) -> Self {
         Device {
-            settings: GpuSettings::default(),
-            is_demanded: true,
-            gpu: OnceLock::from(Some(gpu)),
+            opening,
+            background,
             faults: 0.into(),
-            work_seen: 0.into(),
+            work_seen: Mutex::default(),
+            speeds: Mutex::default(),
         }
     }
 
-    /// A hardware adapter is looked for when the first large batch comes.
+    pub fn demanded(gpu: Gpu) -> Self {
+        Device::new(Arc::new(OnceLock::from(Ok(Some(gpu)))), None)
+    }
+
+    /// A hardware adapter, if the run turns out long enough and there is one.
     pub fn if_worthwhile(settings: GpuSettings) -> Self {
-        let settings = GpuSettings { hardware_only: true, ..settings };
-        Device { settings, is_demanded: false, gpu: OnceLock::new(), faults: 0.into(), work_seen: 0.into() }
+        Device::opened_by(Box::new(move || {
+            let card = Adapter::chosen(&settings).ok().filter(|adapter| !adapter.is_software());
+            card.map(|card| Gpu::on(card, &settings)).transpose()
+        }))
+    }
+
+    pub fn opened_by(opener: Opener) -> Self {
+        let opening = Arc::default();
+        Device::new(Arc::clone(&opening), Some(Background::new(opener, opening)))
+    }
+
+    pub fn is_demanded(&self) -> bool {
+        self.background.is_none()
     }
 
     pub fn opened(&self) -> Option<&Gpu> {
-        self.gpu.get()?.as_ref()
+        self.opening.get()?.as_ref().ok()?.as_ref()
     }
 
-    pub(crate) fn for_batch(&self, tracker: &Tracker, lowered: &Lowered, paths: usize) -> Option<&Gpu> {
-        let work = work_of(tracker, lowered, paths);
-        // A sweep is many middling batches, which repay the start together.
-        let pays = work >= WORTH_A_DEVICE / 20 && work + self.work_seen.load(Relaxed) >= WORTH_A_DEVICE;
-        if !(self.is_demanded || pays) || self.faults.load(Relaxed) >= MOST_FAULTS {
-            return None;
+    /// Whether it takes work in this precision, or may yet do so once it is open.
+    pub fn is_hopeful(&self, precision: Precision) -> bool {
+        let is_there = match self.opening.get() {
+            None => self.background.as_ref().is_some_and(Background::has_started),
+            Some(_) => self.opened().is_some_and(|gpu| gpu.precisions().contains(&precision)),
+        };
+        is_there && self.faults() < MOST_FAULTS && !self.speed(precision).is_too_slow
+    }
+
+    pub(super) fn speed(&self, precision: Precision) -> Speed {
+        locked(&self.speeds)[precision as usize]
+    }
+
+    /// Whether a task can be given to the open device now. If not, it is compiled meanwhile.
+    pub fn can_start(&self, task: &Task) -> bool {
+        let Some(background) = &self.background else { return true };
+        let is_ready = self.opened().is_some_and(|gpu| gpu.is_ready(task));
+        if !is_ready {
+            background.compile(task);
         }
-        self.gpu.get_or_init(|| Gpu::open(&self.settings).ok()).as_ref()
+        is_ready
+    }
+
+    pub(super) fn faults(&self) -> u32 {
+        self.faults.load(Relaxed)
+    }
+
+    /// Returns what is done about it.
+    pub(super) fn note_fault(&self) -> &'static str {
+        let weight = if self.opened().is_some_and(Gpu::is_lost) { MOST_FAULTS } else { 1 };
+        if self.faults.fetch_add(weight, Relaxed) + weight >= MOST_FAULTS {
+            "on the CPU"
+        } else {
+            "in smaller batches"
+        }
     }
 }
 
-impl Batch<'_> {
-    /// Takes paths from their start as far as the device can, unless it is not to be used.
-    pub(crate) fn advance_on_device(&self, paths: &[usize]) -> Result<Option<Arrivals>> {
-        let tracker = self.tracker;
-        let Some(device) = &tracker.device else { return Ok(None) };
-        let gpu = device.for_batch(tracker, self.lowered, paths.len());
-        device.work_seen.fetch_add(work_of(tracker, self.lowered, paths.len()), Relaxed);
-        let Some(gpu) = gpu else { return Ok(None) };
-        let own_shader =
-            paths.len() >= WORTH_A_SHADER || gpu.is_compiled(&self.lowered.slp.program, Precision::Single);
-        let uniform = if own_shader { None } else { self.homotopy.uniform() };
-        let uniform = uniform.filter(|uniform| gpu.supports(&uniform.slp.program).is_ok());
-        let lowered = uniform.as_ref().unwrap_or(self.lowered);
-        if let Err(reason) = gpu.supports(&lowered.slp.program) {
-            tracker.warn(format!("{reason}; those paths ran on the CPU"));
-            return Ok(None);
+impl Tracker {
+    /// Notes so many nanoseconds of work that is about to be done.
+    pub(crate) fn note_work(&self, work: f64) {
+        self.budget.note(work);
+        if let Some(device) = &self.device {
+            *locked(&device.work_seen) += work;
+            self.foresee(0.0);
         }
-        let mut arrivals =
-            Arrivals { stuck: Batch { lowered, ..*self }.starts(paths), ..Arrivals::default() };
-        for &precision in gpu.precisions() {
-            // Stragglers are among the stuck paths, and need no more precision.
-            let enough = WORTH_DOUBLE + paths.len() / STRAGGLER_SHARE;
-            if precision != Precision::Single && arrivals.stuck.len() < enough {
-                break;
-            }
-            let mut waiting = std::mem::take(&mut arrivals.stuck);
-            while !waiting.is_empty() && device.faults.load(Relaxed) < MOST_FAULTS {
-                let mut done = vec![false; waiting.len()];
-                for (position, outcome) in self.dispatch(device, gpu, lowered, precision, &waiting)? {
-                    done[position] = true;
-                    arrivals.add(outcome);
-                }
-                let mut done = done.into_iter();
-                waiting.retain(|_| done.next() == Some(false));
-            }
-            arrivals.stuck.append(&mut waiting);
-        }
-        if uniform.is_some() {
-            for waypoints in [&mut arrivals.landed, &mut arrivals.boundary, &mut arrivals.stuck] {
-                Batch { lowered, ..*self }.convert(waypoints, self.lowered);
-            }
-        }
-        Ok(Some(arrivals))
     }
 
-    /// Runs at least two host threads, each with its own slots, so that the device works on one's
-    /// batch while the other steers. After a fault, the paths that were in flight have no outcome.
-    fn dispatch(
-        &self,
-        device: &Device,
-        gpu: &Gpu,
-        lowered: &Lowered,
-        precision: Precision,
-        from: &[Waypoint],
-    ) -> Result<Vec<(usize, (Arrival, Waypoint))>> {
-        let tracker = self.tracker;
-        let (workers, most_slots) = if gpu.is_software() {
-            (tracker.threads().max(2), 2048)
-        } else {
-            (tracker.threads().clamp(*HARDWARE_WORKERS.start(), *HARDWARE_WORKERS.end()), 1 << 15)
-        };
-        let workers = workers.min(from.len().div_ceil(512));
-        let slots =
-            from.len().div_ceil(workers).min(most_slots).min(gpu.most_slots(&lowered.slp.program, precision));
-        let slots = (slots >> (2 * device.faults.load(Relaxed))).max(1);
-        let groups = &lowered.slp.program.groups;
-        let controller = Advance {
-            groups,
-            pace: Pace::new(Care::Swift, precision),
-            precision,
-            may_land: true,
-            least_homogeniser: NEAR_INFINITY,
-            corrector: Corrector::plain(),
-        };
-        let queue = tracker.queue(self.homotopy, from, &tracker.device_steps);
-        let work = || {
-            let mut outcomes = Vec::new();
-            let result = gpu.stepper(&lowered.slp, precision, slots).and_then(|mut stepper| {
-                let stragglers = stepper.slots() / STRAGGLER_SHARE;
-                drive(&mut *stepper, &controller, &queue, stragglers, &mut outcomes)
-            });
-            (outcomes, result)
-        };
-        let parts: Vec<_> = std::thread::scope(|scope| {
-            let others: Vec<_> = (1..workers).map(|_| scope.spawn(work)).collect();
-            let own = work();
-            let others = others
-                .into_iter()
-                .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            others.chain([own]).collect()
-        });
-        let (mut outcomes, mut fault) = (Vec::new(), None);
-        for (part, result) in parts {
-            outcomes.extend(part);
-            match result {
-                Err(Error::Device(message)) => fault = Some(message),
-                other => other?,
-            }
+    /// Starts to open a card if it will pay, given that this much work is likely beyond what has been noted.
+    pub fn foresee(&self, work: f64) {
+        let Some(device) = &self.device else { return };
+        if *locked(&device.work_seen) + work >= WORTH_A_CARD * self.threads() as f64 {
+            device.background.iter().for_each(Background::start);
         }
-        if let Some(message) = fault {
-            let weight = if gpu.is_lost() { MOST_FAULTS } else { 1 };
-            let given_up = device.faults.fetch_add(weight, Relaxed) + weight >= MOST_FAULTS;
-            let remedy = if given_up { "on the CPU" } else { "in smaller batches" };
-            tracker.warn(format!("{message}; the paths in flight were tracked again {remedy}"));
+        self.tell_of_device();
+    }
+
+    pub(crate) fn tell_of_device(&self) {
+        match self.device.as_ref().and_then(|device| device.opening.get()) {
+            Some(Err(cause)) => self.warn(format!("{cause}; the CPU is used alone")),
+            Some(Ok(Some(gpu))) => gpu.caveat().into_iter().for_each(|caveat| self.warn(caveat)),
+            _ => {}
         }
-        Ok(outcomes)
     }
 }

@@ -1,4 +1,4 @@
-//! The lockstep loop. It fills a stepper's slots from a shared queue, steps them all, lets a controller
+//! The lockstep loop on the host. It fills a stepper's slots from a shared queue, steps them all, lets a controller
 //! steer each path, and retires the paths that are done.
 
 use std::hint::select_unpredictable;
@@ -63,11 +63,6 @@ pub(crate) trait Controller: Sync {
 
     /// Gets the point that was asked for. An outcome retires the path.
     fn inspect(&self, state: &mut Self::State, point: &[Cdd], order: &mut Order) -> Option<Self::Outcome>;
-
-    /// Asks to retire a path early, in place of its next order.
-    fn evict(&self, _state: &mut Self::State, _order: &Order) -> Next {
-        Next::Step
-    }
 }
 
 /// The work that all threads of a phase draw from.
@@ -79,13 +74,11 @@ pub(crate) struct Queue<'a> {
     pub cancelled: &'a AtomicBool,
 }
 
-/// Appends each outcome with its position in the queue. Once the queue is empty and at most
-/// `stragglers` paths are left, they are evicted.
+/// Appends each outcome with its position in the queue.
 pub(crate) fn drive<P: Controller>(
     stepper: &mut dyn Stepper,
     controller: &P,
     queue: &Queue,
-    stragglers: usize,
     outcomes: &mut Vec<(usize, P::Outcome)>,
 ) -> Result<()> {
     let slots = stepper.slots();
@@ -122,11 +115,7 @@ pub(crate) fn drive<P: Controller>(
             prefetch_ahead(&flights, slot, |flight| flight);
             prefetch_ahead(&orders, slot, |order| order);
             let Some((_, state)) = &mut flights[slot] else { continue };
-            let next = match controller.react(state, &reports[slot], &mut orders[slot]) {
-                Next::Step if drained && live <= stragglers => controller.evict(state, &orders[slot]),
-                next => next,
-            };
-            if let Next::Read(stored) = next {
+            if let Next::Read(stored) = controller.react(state, &reports[slot], &mut orders[slot]) {
                 wanted.push((slot, stored));
             }
         }

@@ -4,8 +4,9 @@
 //! fast Newton's method contracts, which compares the predictor's error with the distance to the
 //! nearest other path.
 
-use crate::backend::{Precision, Report};
-use crate::numeric::{C64, greater};
+use crate::backend::gpu::Terms;
+use crate::backend::{Precision, Report, cpu};
+use crate::numeric::{C64, greater, lesser};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
@@ -58,6 +59,33 @@ impl Pace {
         greater(contraction, greater(report.first / self.correction, 1e-6))
     }
 
+    /// The same test for a device, whose second correction uses the first one's factors.
+    pub fn terms(&self, floor: f64) -> Terms {
+        let [floor, contraction, correction, slack, rounding] =
+            [floor, self.contraction / cpu::CAUTION, self.correction, self.slack, self.rounding]
+                .map(|x| x as f32);
+        Terms { floor, contraction, correction, slack, rounding }
+    }
+
+    /// The length to try after a step was accepted. `curvature` is that of the step before, or zero, and
+    /// becomes this one's.
+    #[inline]
+    pub fn after_acceptance(&self, tried: Tried, speed: f64, curvature: &mut f64) -> f64 {
+        let Tried { step, previous, error_ratio } = tried;
+        if step == 0.0 {
+            return self.first_step(speed);
+        }
+        if previous == 0.0 {
+            return step * (1.5 / error_ratio.sqrt()).clamp(0.5, 2.0);
+        }
+        // No division here waits for another.
+        let budget = step * (step + previous) / error_ratio.sqrt();
+        let earlier = std::mem::replace(curvature, tried.curvature());
+        // Trouble builds up over several steps, so its growth is carried forward.
+        let trend = if earlier > 0.0 { (budget * earlier).clamp(0.5, 1.0 / 0.6) } else { 1.0 };
+        lesser(step_for(budget * trend, step), 2.5 * step)
+    }
+
     /// The length of a step along the tangent, when nothing is known of the curvature.
     pub fn first_step(&self, speed: f64) -> f64 {
         (self.opening.sqrt() / speed).min(0.1)
@@ -66,6 +94,28 @@ impl Pace {
     #[inline]
     pub fn accepts(&self, error_ratio: f64) -> bool {
         error_ratio <= self.slack
+    }
+}
+
+/// A step's length, that of the accepted one before it or zero, and its error as a multiple of the aim.
+#[derive(Clone, Copy)]
+pub(crate) struct Tried {
+    pub step: f64,
+    pub previous: f64,
+    pub error_ratio: f64,
+}
+
+impl Tried {
+    #[inline]
+    pub fn curvature(self) -> f64 {
+        self.error_ratio.sqrt() / (self.step * (self.step + self.previous))
+    }
+
+    /// The length to try in place of this rejected step.
+    #[inline]
+    pub fn shortened(self) -> f64 {
+        let Tried { step, previous, error_ratio } = self;
+        step_for(step * (step + previous) / error_ratio.sqrt(), previous).max(0.1 * step).min(0.6 * step)
     }
 }
 

@@ -21,6 +21,8 @@ pub(crate) const MOST_DOUBLE_CONDITION: f64 = 1e6;
 pub(crate) const LEAST_ON_DEVICE: f64 = 3e-3;
 /// The floor under coordinates that are not zero, in `f32` on the host. Their powers must not underflow.
 pub(crate) const TORIC_FLOOR: f64 = 1e-4;
+/// The floor in `f64`, for a path that cannot be held to relative accuracy, and on a device.
+pub(crate) const DOUBLE_FLOOR: f64 = 1e-5;
 /// A floor that holds every coordinate to its own relative accuracy.
 pub(crate) const RELATIVE: f64 = 1e-200;
 
@@ -96,6 +98,8 @@ pub(crate) const CLEAR_RANK: f64 = 1e-7;
 /// Relative gaps between diverging paths: what two samples of one path can differ by, and far more.
 pub(crate) const MERGED: f64 = 1e-5;
 pub(crate) const APART: f64 = 1e-2;
+/// A key moves by about twice a point's error, for each coordinate in quadrature, and two copies err.
+pub(crate) const SAME_KEY: f64 = 32.0;
 
 // The trace test.
 

@@ -1,5 +1,6 @@
 //! The tracker's resources and books: threads, the device, counts, and reports to the caller.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
@@ -9,13 +10,18 @@ use rayon::prelude::*;
 use super::Device;
 use super::budget::Budget;
 use super::drive::{Controller, Queue, Waypoint, drive};
-use crate::backend::Stepper;
+use super::sharing::LEAST_PIECE;
+use crate::backend::{Precision, Stepper};
 use crate::error::{Error, Result};
-use crate::homotopy::{Homotopy, Lowered};
+use crate::homotopy::Homotopy;
 use crate::schedule::Journal;
 
 /// Paths go through all phases this many at a time, which bounds the memory for unfinished ones.
 const CHUNK: usize = 1 << 15;
+
+thread_local! {
+    static IS_ALONE: Cell<bool> = const { Cell::new(false) };
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Counts {
@@ -59,12 +65,16 @@ impl std::fmt::Debug for Monitor {
 }
 
 impl Monitor {
-    pub fn wants_pieces(&self) -> bool {
+    pub fn has_cluster(&self) -> bool {
         #[cfg(feature = "mpi")]
         if self.cluster.is_some() {
             return true;
         }
-        self.journal.is_some()
+        false
+    }
+
+    pub fn wants_pieces(&self) -> bool {
+        self.has_cluster() || self.journal.is_some()
     }
 }
 
@@ -112,8 +122,17 @@ impl Tracker {
         }
     }
 
+    /// The threads that the caller's work can use.
     pub fn threads(&self) -> usize {
-        self.threads
+        if IS_ALONE.get() { 1 } else { self.threads }
+    }
+
+    /// Does a share of some larger work on this thread alone, with no other thread and no device.
+    pub fn alone<T>(work: impl FnOnce() -> T) -> T {
+        let before = IS_ALONE.replace(true);
+        let outcome = work();
+        IS_ALONE.set(before);
+        outcome
     }
 
     /// Without one, the caller's thread does all the work.
@@ -125,7 +144,7 @@ impl Tracker {
             })
             .ok()
         };
-        (self.threads > 1 && tasks > 1).then(|| self.pool.get_or_init(start).as_ref())?
+        (self.threads() > 1 && tasks > 1).then(|| self.pool.get_or_init(start).as_ref())?
     }
 
     pub fn device(&self) -> Option<&Device> {
@@ -213,27 +232,31 @@ impl Tracker {
     }
 
     /// A device wants larger chunks, since each ends with a tail of half-empty dispatches.
-    pub(crate) fn chunk(&self, lowered: &Lowered, paths: usize) -> usize {
-        if self.uses_device(lowered, paths) { 8 * CHUNK } else { CHUNK.max(CHUNK / 8 * self.threads()) }
+    pub(crate) fn chunk(&self, paths: usize) -> usize {
+        if self.uses_device(paths) { 32 * CHUNK } else { CHUNK.max(CHUNK / 8 * self.threads()) }
     }
 
-    pub(crate) fn uses_device(&self, lowered: &Lowered, paths: usize) -> bool {
-        self.device.as_ref().is_some_and(|device| device.for_batch(self, lowered, paths).is_some())
+    /// The device, if it may get some of so many paths.
+    pub(crate) fn device_for(&self, precision: Precision, paths: usize) -> Option<&Device> {
+        // Few paths in `f64` do not repay a second shader.
+        let least = |device: &Device| match (device.is_demanded(), precision) {
+            (true, Precision::Single) => 1,
+            (true, Precision::Double) => LEAST_PIECE,
+            (false, _) => 8 * LEAST_PIECE,
+        };
+        self.device
+            .as_ref()
+            .filter(|device| !IS_ALONE.get() && paths >= least(device) && device.is_hopeful(precision))
+    }
+
+    pub(crate) fn uses_device(&self, paths: usize) -> bool {
+        self.device_for(Precision::Single, paths).is_some()
     }
 
     pub(crate) fn report(&self, done: usize, total: usize) {
         if let Some(on_progress) = &self.monitor.on_progress {
             on_progress(&Progress { task: locked(&self.task).clone(), done, total });
         }
-    }
-
-    pub(crate) fn queue<'a>(
-        &'a self,
-        homotopy: &'a dyn Homotopy,
-        waypoints: &'a [Waypoint],
-        steps: &'a AtomicU64,
-    ) -> Queue<'a> {
-        Queue { homotopy, waypoints, next: AtomicUsize::new(0), steps, cancelled: &self.monitor.cancelled }
     }
 
     /// Runs a phase with a stepper on each thread. A path's arithmetic does not depend on its
@@ -248,13 +271,14 @@ impl Tracker {
         if from.is_empty() {
             return Ok(Vec::new());
         }
-        let queue = self.queue(homotopy, from, &self.host_steps);
+        let (next, steps, cancelled) = (AtomicUsize::new(0), &self.host_steps, &*self.monitor.cancelled);
+        let queue = Queue { homotopy, waypoints: from, next, steps, cancelled };
         let workers = vec![(); self.threads().min(from.len().div_ceil(24))];
         let work = |_: &()| {
             let mut outcomes = Vec::new();
             // A worker that no idle thread took up finds nothing left.
             if queue.next.load(Relaxed) < from.len() {
-                drive(&mut *stepper(), controller, &queue, 0, &mut outcomes)?;
+                drive(&mut *stepper(), controller, &queue, &mut outcomes)?;
             }
             Ok(outcomes)
         };

@@ -29,4 +29,5 @@ mod presolve;
 mod scripts;
 mod sparse;
 mod stored_formats;
+mod stream;
 mod support;

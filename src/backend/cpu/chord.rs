@@ -11,7 +11,7 @@ use crate::slp::{Input, Slp};
 
 /// The point is a little less accurate than after two full iterations. With the second correction
 /// overstated by this much, steps shrink until paths jump about as seldom.
-pub(super) const CAUTION: f64 = 1.25;
+pub(crate) const CAUTION: f64 = 1.25;
 const ROUNDING: f64 = 1e-4;
 
 #[derive(Clone)]

@@ -22,13 +22,15 @@ use pulp::{Arch, Simd, WithSimd};
 use super::{Precision, Stepper};
 use crate::numeric::lanes::{Double, Lanes, Single};
 use crate::slp::Slp;
+pub(crate) use chord::CAUTION;
 pub(crate) use newton::double_double_newton;
 use polish::Polisher;
-pub(crate) use polish::polisher;
+pub(crate) use polish::{MOST_CONDITION, POLISHING_CONTRACTION, polisher};
+pub(crate) use rounding::ORDINARY_ROUNDINGS;
 use step::LaneStepper;
 
 /// Given a program for the `values` alone, a stepper in `f32` may factor once a step. It then takes
-/// only the orders that a device does.
+/// no `probe` and no `Refine`.
 pub(crate) fn stepper(slp: &Slp, values: Option<&Slp>, precision: Precision) -> Box<dyn Stepper> {
     Arch::new().dispatch(Build { slp, values, precision }).into_stepper()
 }

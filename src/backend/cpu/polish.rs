@@ -22,9 +22,9 @@ use crate::slp::{Input, Slp};
 
 const MOST_ITERATIONS: usize = 10;
 /// Each correction must be this much smaller than the last.
-const CONTRACTION: f64 = 0.05;
+pub(crate) const POLISHING_CONTRACTION: f64 = 0.05;
 /// Beyond this, `f32` has too few digits to factor the Jacobian.
-const MOST_CONDITION: f64 = 1e5;
+pub(crate) const MOST_CONDITION: f64 = 1e5;
 /// Far above the rounding, and small enough for the equations to be linear.
 const PERTURBATION: f64 = 1e-8;
 
@@ -227,7 +227,7 @@ impl<S: Simd> LanePolisher<S> {
             let left = if iteration == 0 { one } else { lanes.mul(size, rate) };
             let is_done = lanes.select(lanes.greater(lanes.constant(1e-16), left), is_open, zero);
             let is_done = lanes.select(lanes.greater(rounding, size), is_open, is_done);
-            let contracts = lanes.greater(lanes.mul(last, lanes.constant(CONTRACTION)), size);
+            let contracts = lanes.greater(lanes.mul(last, lanes.constant(POLISHING_CONTRACTION)), size);
             has_converged = lanes.add(has_converged, is_done);
             (is_open, last) = (lanes.select(contracts, lanes.sub(is_open, is_done), zero), size);
         }
@@ -267,7 +267,8 @@ impl<S: Simd> NullaryFnOnce for &mut LanePolisher<S> {
         let probed = self.column_size();
         let condition = lanes.max(one, probed);
         let has_converged = self.iterate(condition);
-        let snaps_back = lanes.greater(lanes.constant(CONTRACTION), self.left_of_a_perturbation(probed));
+        let snaps_back =
+            lanes.greater(lanes.constant(POLISHING_CONTRACTION), self.left_of_a_perturbation(probed));
         self.condition = lanes.select(snaps_back, lanes.mul(condition, has_converged), zero);
     }
 }
@@ -317,7 +318,8 @@ mod tests {
         let rows = Rows { graph, rows, bindings, groups: std::iter::once(0..3).collect(), parameters: 0 };
         let (values, slp) = (&rows.compile_values(), &rows.compile());
         let build = || Build { slp, values };
-        let mut polishers = vec![Arch::new().dispatch(build()), build().with_simd(pulp::Scalar)];
+        let mut polishers = Vec::new();
+        polishers.extend([Arch::new().dispatch(build()), build().with_simd(pulp::Scalar)]);
         #[cfg(target_arch = "x86_64")]
         polishers.extend(pulp::x86::V3::try_new().map(|avx2| build().with_simd(avx2)));
         let (mut random, mut roots) = (Random::new(1), Vec::new());

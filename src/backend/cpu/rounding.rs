@@ -8,7 +8,7 @@ use super::tape::{Tape, WIDEST};
 use crate::numeric::lanes::{Lanes, Rough};
 
 /// The margins on errors allow for a bound of this many roundings.
-const ORDINARY: f64 = 16.0;
+pub(crate) const ORDINARY_ROUNDINGS: f64 = 16.0;
 
 /// A value, and its error in units of one rounding.
 #[derive(Clone, Copy)]
@@ -86,7 +86,7 @@ impl<R: Lanes> Rounding<R> {
     /// How many times more than ordinary this equation rounds, and no less than `least`.
     #[inline(always)]
     pub fn weight(&self, rough: R, equation: usize, least: R::Real) -> R::Real {
-        rough.max(least, rough.mul(self.radius(equation), rough.constant(1.0 / ORDINARY)))
+        rough.max(least, rough.mul(self.radius(equation), rough.constant(1.0 / ORDINARY_ROUNDINGS)))
     }
 
     /// This equation's error, in units of one rounding.

@@ -7,11 +7,12 @@ use crate::backend::{Action, Order, Precision, Report, Stepper, Stored};
 use crate::numeric::lanes::Single;
 use crate::numeric::{C64, Random, largest_size, narrow_all, widen_all};
 use crate::slp::Slp;
-use crate::slp::testing::{RandomHomotopy, evaluate, random_slp};
+use crate::slp::testing::{RandomHomotopy, random_slp};
 
 fn steppers(slp: &Slp, precision: Precision) -> Vec<Box<dyn Stepper>> {
     let build = || Build { slp, values: None, precision };
-    let mut all = vec![super::stepper(slp, None, precision), build().with_simd(pulp::Scalar).into_stepper()];
+    let mut all = Vec::new();
+    all.extend([super::stepper(slp, None, precision), build().with_simd(pulp::Scalar).into_stepper()]);
     #[cfg(target_arch = "x86_64")]
     all.extend(pulp::x86::V3::try_new().map(|avx2| build().with_simd(avx2).into_stepper()));
     all
@@ -26,7 +27,7 @@ fn reference(slp: &Slp, start: &[C64], s: C64, parameters: &[C64]) -> (Vec<C64>,
         y[group.clone()].iter_mut().for_each(|c| *c /= largest);
     }
     for _ in 0..2 {
-        let mut rows = evaluate(slp, &y, s, parameters);
+        let mut rows = slp.evaluate(&y, s, parameters);
         for group in &program.groups {
             rows.extend((0..n + 2).map(|j| if group.contains(&j) { y[j].conj() } else { C64::ZERO }));
         }

@@ -1,6 +1,8 @@
 //! Lists the machine's adapters and chooses one.
 
-use wgpu::DeviceType;
+use std::path::{Path, PathBuf};
+
+use wgpu::{DeviceType, Dx12Compiler};
 
 use super::GpuSettings;
 use crate::backend::Precision;
@@ -16,7 +18,45 @@ pub(crate) struct Adapter {
     pub(super) info: wgpu::AdapterInfo,
 }
 
+const SLOW_COMPILER: &str = "Direct3D is using its old shader compiler, FXC, which can take minutes over each \
+    system. Put dxcompiler.dll, from Microsoft's DirectX Shader Compiler, beside ugen or on the PATH, or install a \
+    driver with Vulkan";
+
+/// Whether wgpu falls back to FXC, given what `WGPU_DX12_COMPILER` chooses and the folders that Windows searches.
+fn uses_fxc(choice: Option<Dx12Compiler>, mut folders: impl Iterator<Item = PathBuf>) -> bool {
+    match choice.unwrap_or_default() {
+        Dx12Compiler::Fxc => true,
+        Dx12Compiler::Auto => !folders.any(|folder| folder.join("dxcompiler.dll").is_file()),
+        _ => false,
+    }
+}
+
 impl Adapter {
+    pub fn chosen(settings: &GpuSettings) -> Result<Adapter> {
+        let mut adapters = adapters();
+        let index = choose(&adapters.iter().map(|adapter| &adapter.info).collect::<Vec<_>>(), settings)?;
+        Ok(adapters.swap_remove(index))
+    }
+
+    /// What its user should know.
+    pub fn caveat(&self) -> Option<String> {
+        if self.is_software() {
+            let name = self.name();
+            return Some(format!(
+                "{name} is a software adapter: it runs on the CPU, and its times are not a GPU's"
+            ));
+        }
+        let (path, own) = (std::env::var_os("PATH").unwrap_or_default(), std::env::current_exe().ok());
+        let folders = own
+            .as_deref()
+            .and_then(Path::parent)
+            .map(PathBuf::from)
+            .into_iter()
+            .chain(std::env::split_paths(&path));
+        (self.info.backend == wgpu::Backend::Dx12 && uses_fxc(Dx12Compiler::from_env(), folders))
+            .then(|| SLOW_COMPILER.into())
+    }
+
     pub fn name(&self) -> &str {
         &self.info.name
     }
@@ -85,7 +125,7 @@ fn standing(info: &wgpu::AdapterInfo) -> (u8, bool) {
 }
 
 /// The index of the adapter that the settings ask for, in a list that has the best first.
-pub(super) fn choose(adapters: &[&wgpu::AdapterInfo], settings: &GpuSettings) -> Result<usize> {
+fn choose(adapters: &[&wgpu::AdapterInfo], settings: &GpuSettings) -> Result<usize> {
     if adapters.is_empty() {
         return Err(Error::Device(format!("no GPU adapter was found. {WHAT_TO_INSTALL}")));
     }
@@ -107,10 +147,7 @@ pub(super) fn choose(adapters: &[&wgpu::AdapterInfo], settings: &GpuSettings) ->
             )));
         }
     }
-    candidates.retain(|&index| !settings.hardware_only || adapters[index].device_type != DeviceType::Cpu);
-    let Some(&best) = candidates.first() else {
-        return Err(Error::Device(format!("no hardware GPU was found. {WHAT_TO_INSTALL}")));
-    };
+    let best = candidates[0];
     // Ranks share out the best kind only: one card may be listed again under another API.
     candidates.retain(|&index| standing(adapters[index]) == standing(adapters[best]));
     Ok(candidates[settings.rank_on_node % candidates.len()])
@@ -160,10 +197,17 @@ mod tests {
     }
 
     #[test]
+    fn direct3d_is_slow_unless_it_finds_the_new_compiler() {
+        let [empty, stocked] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+        std::fs::write(stocked.path().join("dxcompiler.dll"), "").unwrap();
+        let folders = |count| [&empty, &stocked].into_iter().take(count).map(|own| own.path().to_owned());
+        assert!(uses_fxc(None, folders(1)) && !uses_fxc(None, folders(2)));
+        assert!(uses_fxc(Some(Dx12Compiler::Fxc), folders(2)));
+    }
+
+    #[test]
     fn without_an_adapter_the_error_says_what_to_install() {
-        let hardware = GpuSettings { hardware_only: true, ..Default::default() };
         assert_eq!(chosen(4..5, GpuSettings::default()), Ok(0));
-        assert!(chosen(4..5, hardware).unwrap_err().contains("no hardware GPU"));
         assert!(chosen(0..0, GpuSettings::default()).unwrap_err().contains("mesa-vulkan-drivers"));
     }
 }

@@ -1,7 +1,7 @@
 //! An open device, with every way in which it can fail turned into an error.
 
 use std::sync::{Arc, OnceLock, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::adapter::Adapter;
 use super::meter::Meter;
@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 
 pub(super) struct Device {
     pub handle: wgpu::Device,
+    pub bindings: wgpu::BindGroupLayout,
     queue: wgpu::Queue,
     /// Why the device can no longer be used.
     lost: Arc<OnceLock<String>>,
@@ -22,6 +23,41 @@ pub(super) struct Device {
 pub(super) fn fault(cause: impl std::fmt::Display) -> Error {
     // wgpu's reports run over several indented lines.
     Error::Device(cause.to_string().split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
+/// On Metal a dispatch that the watchdog killed looks like a success.
+pub(super) fn incomplete() -> Error {
+    fault("a dispatch on the GPU did not complete")
+}
+
+fn unreadable(cause: impl std::fmt::Display) -> Error {
+    fault(format!("the GPU's results were lost: {cause}"))
+}
+
+/// Results that are on their way to the host.
+pub(super) struct Awaited {
+    results: wgpu::Buffer,
+    bytes: u64,
+    is_mapped: mpsc::Receiver<std::result::Result<(), wgpu::BufferAsyncError>>,
+    submitted: Instant,
+}
+
+/// Results that any thread can read where the device left them.
+pub(super) struct Mapped {
+    results: wgpu::Buffer,
+    bytes: u64,
+}
+
+impl Mapped {
+    /// It fails once the device is lost. Cleaning up after that waits for `inspect`, which must not call the device.
+    pub fn read<T>(&self, inspect: impl FnOnce(&[u8]) -> T) -> Result<T> {
+        self.results.get_mapped_range(..self.bytes).map(|view| inspect(&view)).map_err(unreadable)
+    }
+
+    /// Lets the buffer be filled again.
+    pub fn release(self) {
+        self.results.unmap();
+    }
 }
 
 impl Device {
@@ -45,6 +81,7 @@ impl Device {
         // A software adapter does its compiling inside a submission, which may take any time.
         let patience = (!adapter.is_software()).then_some(Duration::from_secs(60));
         Ok(Device {
+            bindings: super::buffers::bindings(&handle),
             handle,
             queue,
             lost,
@@ -91,41 +128,71 @@ impl Device {
         })
     }
 
-    pub fn write<T: bytemuck::Pod>(&self, buffer: &wgpu::Buffer, data: &[T]) {
-        self.queue.write_buffer(buffer, 0, bytemuck::cast_slice(data));
-        self.meter.record(|statistics| statistics.bytes_to_device += size_of_val(data) as u64);
+    /// A buffer that the host can read.
+    pub fn results(&self, bytes: usize) -> wgpu::Buffer {
+        self.buffer("results", bytes, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST)
     }
 
-    /// Runs the commands, sleeps until they are done, and shows `inspect` the start of `results`.
-    pub fn run<T>(
-        &self,
-        commands: wgpu::CommandEncoder,
-        results: &wgpu::Buffer,
-        bytes: usize,
-        inspect: impl FnOnce(&[u8]) -> Result<T>,
-    ) -> Result<T> {
-        let unreadable =
-            |cause: &dyn std::fmt::Display| fault(format!("the GPU's results were lost: {cause}"));
-        self.queue.submit([commands.finish()]).ok_or_else(|| fault("the GPU refused a submission"))?;
+    pub fn write(&self, buffer: &wgpu::Buffer, offset: usize, bytes: &[u8]) {
+        self.queue.write_buffer(buffer, offset as u64, bytes);
+        self.meter.record(|statistics| statistics.bytes_to_device += bytes.len() as u64);
+    }
+
+    pub fn submit(&self, commands: wgpu::CommandBuffer) -> Result<()> {
+        self.queue.submit([commands]).ok_or_else(|| fault("the GPU refused a submission"))?;
+        self.meter.record(|statistics| statistics.submissions += 1);
         #[cfg(test)]
         if self.faults.strikes(super::Fault::LostDevice) {
             self.handle.destroy();
         }
-        let (sender, receiver) = mpsc::channel();
-        results.map_async(wgpu::MapMode::Read, ..bytes as u64, move |outcome| {
-            // The receiver is gone only if the wait below has already failed.
+        Ok(())
+    }
+
+    /// Submits commands that fill the start of `results`.
+    pub fn submit_for(
+        &self,
+        commands: wgpu::CommandBuffer,
+        results: &wgpu::Buffer,
+        bytes: usize,
+    ) -> Result<Awaited> {
+        let (submitted, bytes, (sender, is_mapped)) = (Instant::now(), bytes as u64, mpsc::channel());
+        self.submit(commands)?;
+        results.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| {
+            // The receiver is gone only after a failure.
             sender.send(outcome).ok();
         });
+        Ok(Awaited { results: results.clone(), bytes, is_mapped, submitted })
+    }
+
+    /// Sleeps until the results are there.
+    pub fn receive(&self, Awaited { results, bytes, is_mapped, submitted }: Awaited) -> Result<Mapped> {
         self.wait()?;
         // Another thread's wait may have taken our callback, and be about to call it.
-        receiver
-            .recv_timeout(Duration::from_secs(60))
-            .map_err(|error| unreadable(&error))?
-            .map_err(|error| unreadable(&error))?;
-        let outcome = results.get_mapped_range(..bytes as u64).map(|view| inspect(&view));
-        results.unmap();
-        self.meter.record(|statistics| statistics.bytes_from_device += bytes as u64);
-        outcome.map_err(|error| unreadable(&error))?
+        is_mapped.recv_timeout(Duration::from_secs(60)).map_err(unreadable)?.map_err(unreadable)?;
+        self.meter.record_wait(submitted);
+        self.meter.record(|statistics| statistics.bytes_from_device += bytes);
+        Ok(Mapped { results, bytes })
+    }
+
+    /// Runs the commands, and gives these runs of bytes of `source` afterwards.
+    pub fn fetch(
+        &self,
+        mut commands: wgpu::CommandEncoder,
+        source: &wgpu::Buffer,
+        runs: impl Iterator<Item = std::ops::Range<usize>> + Clone,
+    ) -> Result<Mapped> {
+        let (results, mut bytes) = (self.results(runs.clone().map(|run| run.len()).sum()), 0);
+        for run in runs {
+            commands.copy_buffer_to_buffer(
+                source,
+                run.start as u64,
+                &results,
+                bytes as u64,
+                run.len() as u64,
+            );
+            bytes += run.len();
+        }
+        self.receive(self.submit_for(commands.finish(), &results, bytes)?)
     }
 
     /// Waits for everything submitted so far. `wgpu::Device::poll` panics when the device is lost

@@ -8,7 +8,7 @@ pub(crate) enum Fault {
     LostDevice,
     /// A stepper's memory is larger than the device allows.
     FailedAllocation,
-    /// A kernel that was given several paths runs on only half of its workgroups.
+    /// A kernel runs on at most half of its workgroups.
     IncompleteDispatch,
 }
 

@@ -1,125 +1,120 @@
-//! Compiles shaders, each at most once, and lines their kernels up into a step.
+//! Compiles shaders, each at most once, and keeps the kernels of each task together.
 
+use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
-use super::buffers::{self, Buffers, Shape};
+use super::buffers::{Buffers, Commands};
 use super::device::{Device, fault};
-use super::wgsl::Shader;
+use super::plan::{Planner, Task};
+use super::wgsl::{Shader, coefficient_pairs};
+use super::wire::{Batch, real_bytes};
 use crate::backend::Precision;
 use crate::error::Result;
 
 #[derive(Clone)]
 pub(super) struct Kernel {
     pub pipeline: wgpu::ComputePipeline,
-    pub paths_a_workgroup: usize,
-}
-
-pub(super) struct Kernels {
-    pub load: Kernel,
-    pub read: Kernel,
-    /// In the order in which they run.
-    pub step: Vec<Kernel>,
+    pub has_a_thread_a_row: bool,
 }
 
 /// A failure is kept too, so that a shader the driver rejects is not compiled again.
-type Compilation = Arc<OnceLock<std::result::Result<Kernel, String>>>;
+type Compilation<T> = Arc<OnceLock<std::result::Result<T, String>>>;
+
+struct Cache<K, T>(Mutex<FxHashMap<K, Compilation<T>>>);
+
+impl<K: Clone + Eq + Hash, T: Clone> Cache<K, T> {
+    fn entry(&self, key: &K) -> Compilation<T> {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        all.get(key).cloned().unwrap_or_else(|| all.entry(key.clone()).or_default().clone())
+    }
+
+    fn has(&self, key: &K) -> bool {
+        self.entry(key).get().is_some()
+    }
+
+    fn get(&self, key: &K, compile: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.entry(key).get_or_init(|| compile().map_err(|error| error.to_string())).clone().map_err(fault)
+    }
+}
 
 pub(super) struct Compiler {
-    pub bindings: wgpu::BindGroupLayout,
-    compilations: Mutex<FxHashMap<(Shader, Precision), Compilation>>,
+    shaders: Cache<(Shader, Precision), Kernel>,
+    tasks: Cache<Task, Arc<[Kernel]>>,
 }
 
 impl Compiler {
-    pub fn new(device: &Device) -> Result<Compiler> {
-        let bindings = device.checked(|| Ok(buffers::bindings(device)))?;
-        Ok(Compiler { bindings, compilations: Mutex::default() })
+    pub fn new() -> Compiler {
+        Compiler { shaders: Cache(Mutex::default()), tasks: Cache(Mutex::default()) }
     }
 
-    pub fn has(&self, shaders: Vec<Shader>, precision: Precision) -> bool {
-        let is_ready = |shader| matches!(self.compilation(shader, precision).get(), Some(Ok(_)));
-        shaders.into_iter().all(is_ready)
+    /// Whether `kernels` would return at once.
+    pub fn has(&self, task: &Task) -> bool {
+        self.tasks.has(task)
     }
 
-    /// `shaders` are the prediction and one correction. Those that are new compile side by side.
-    pub fn kernels(&self, device: &Device, shaders: Vec<Shader>, shape: &Shape) -> Result<Kernels> {
-        let shaders: Vec<_> = [Shader::Load, Shader::Read].into_iter().chain(shaders).collect();
-        std::thread::scope(|scope| {
-            for shader in shaders
-                .iter()
-                .filter(|&shader| self.compilation(shader.clone(), shape.precision).get().is_none())
-            {
-                // Without a thread to spare, it is compiled below.
-                std::thread::Builder::new().spawn_scoped(scope, || self.compiled(device, shader, shape)).ok();
-            }
-        });
-        let mut kernels: Vec<_> =
-            shaders.iter().map(|shader| self.compiled(device, shader, shape)).collect::<Result<_>>()?;
-        let mut step = kernels.split_off(2);
-        // After the prediction, the correction runs twice.
-        step.extend_from_within(1..);
-        Ok(Kernels { load: kernels[0].clone(), read: kernels[1].clone(), step })
+    /// In the planner's order. Those that are new compile side by side.
+    pub fn kernels(&self, device: &Device, planner: &Planner, task: &Task) -> Result<Arc<[Kernel]>> {
+        let compiled = |key: &(Shader, Precision)| self.shaders.get(key, || compile(device, &key.0, key.1));
+        self.tasks.get(task, || {
+            let shaders = planner.shaders(task);
+            std::thread::scope(|scope| {
+                for shader in shaders.iter().filter(|shader| !self.shaders.has(shader)) {
+                    // Without a thread to spare, it is compiled below.
+                    std::thread::Builder::new().spawn_scoped(scope, || compiled(shader)).ok();
+                }
+            });
+            shaders.iter().map(compiled).collect()
+        })
     }
+}
 
-    fn compilation(&self, shader: Shader, precision: Precision) -> Compilation {
-        let mut compilations = self.compilations.lock().unwrap_or_else(PoisonError::into_inner);
-        compilations.entry((shader, precision)).or_default().clone()
-    }
+fn compile(device: &Device, shader: &Shader, precision: Precision) -> Result<Kernel> {
+    let started = Instant::now();
+    let kernel = device.checked(|| Ok(create(device, shader, precision)))?;
+    // Some drivers generate machine code at the first dispatch, so an empty one is part of
+    // compiling. Its cost is then counted as such, and cannot look like a hung step.
+    device.checked(|| {
+        let pairs = shader.program().map_or(0, |(program, _)| coefficient_pairs(program));
+        let bound = Buffers::new(device, 0, 4 * pairs * real_bytes(precision)).bind(device);
+        let mut commands = Commands::new(device, &bound.buffers, Batch::default());
+        commands.on_live(&bound, [&kernel]);
+        device.fetch(commands.encoder, &bound.buffers.outbox, std::iter::once(0..16))
+    })?;
+    device.meter.record_compiling(started);
+    Ok(kernel)
+}
 
-    fn compiled(&self, device: &Device, shader: &Shader, shape: &Shape) -> Result<Kernel> {
-        let compilation = self.compilation(shader.clone(), shape.precision);
-        let outcome = compilation.get_or_init(|| {
-            let started = Instant::now();
-            let kernel = self.compile(device, shader, shape);
-            device.meter.record_compiling(started);
-            kernel.map_err(|error| error.to_string())
-        });
-        outcome.clone().map_err(fault)
-    }
-
-    fn compile(&self, device: &Device, shader: &Shader, shape: &Shape) -> Result<Kernel> {
-        let kernel = device.checked(|| Ok(self.create(device, shader, shape.precision)))?;
-        // Some drivers generate machine code at the first dispatch, so an empty batch is part of
-        // compiling. Its cost is then counted as such, and cannot look like a hung step.
-        let buffers = Buffers::new(device, &self.bindings, shape, 1)?;
-        device.checked(|| {
-            let commands = buffers.commands(device, std::iter::once((&kernel, 1)));
-            buffers.fetch(device, commands, &buffers.reports, 16, |_| Ok(()))
-        })?;
-        Ok(kernel)
-    }
-
-    fn create(&self, device: &Device, shader: &Shader, precision: Precision) -> Kernel {
-        let source = wgpu::ShaderSource::Wgsl(shader.source(precision).into());
-        // SAFETY: every loop in the shaders counts up to a size. Every index is made from sizes,
-        // from a thread number in the dispatch, or from a slot number that is zero or that the
-        // stepper has checked, and `Buffers` allocates for those. The one index that depends on the numbers,
-        // a row's unknown, is set for every row, since each column elects exactly one. Divisors
-        // are non-zero constants.
-        let module = unsafe {
-            device.handle.create_shader_module_trusted(
-                wgpu::ShaderModuleDescriptor { label: None, source },
-                wgpu::ShaderRuntimeChecks::unchecked(),
-            )
-        };
-        let layout = device.handle.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            bind_group_layouts: &[Some(&self.bindings)],
-            ..Default::default()
-        });
-        let pipeline = device.handle.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label: None,
-            layout: Some(&layout),
-            module: &module,
-            entry_point: None,
-            // The solve writes each word of workgroup memory before it reads it.
-            compilation_options: wgpu::PipelineCompilationOptions {
-                constants: &[],
-                zero_initialize_workgroup_memory: false,
-            },
-            cache: None,
-        });
-        Kernel { pipeline, paths_a_workgroup: shader.paths_a_workgroup() }
-    }
+fn create(device: &Device, shader: &Shader, precision: Precision) -> Kernel {
+    let source = wgpu::ShaderSource::Wgsl(shader.source(precision).into());
+    // SAFETY: every loop in the shaders counts up to a size. Every index is made from sizes, from a
+    // thread number in the dispatch, or from a slot or a row of parameters that the stepper has
+    // checked, and it allocates for those. A list gets at most one order for each plan. The one index
+    // that depends on the numbers, a row's unknown, is set for every row, since each column elects
+    // exactly one, and it is clamped where it is read back. Divisors are not zero.
+    let module = unsafe {
+        device.handle.create_shader_module_trusted(
+            wgpu::ShaderModuleDescriptor { label: None, source },
+            wgpu::ShaderRuntimeChecks::unchecked(),
+        )
+    };
+    let layout = device.handle.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+        bind_group_layouts: &[Some(&device.bindings)],
+        ..Default::default()
+    });
+    let pipeline = device.handle.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        label: None,
+        layout: Some(&layout),
+        module: &module,
+        entry_point: None,
+        // The solve writes each word of workgroup memory before it reads it.
+        compilation_options: wgpu::PipelineCompilationOptions {
+            constants: &[],
+            zero_initialize_workgroup_memory: false,
+        },
+        cache: None,
+    });
+    Kernel { pipeline, has_a_thread_a_row: shader.has_a_thread_a_row() }
 }

@@ -9,12 +9,13 @@ use std::time::{Duration, Instant};
 pub(crate) struct Statistics {
     /// The time during which at least one shader was being compiled.
     pub compile_seconds: f64,
-    /// The time during which at least one thread was waiting for a step or a read.
+    /// The time during which the results of at least one submission were awaited.
     pub wait_seconds: f64,
     pub bytes_to_device: u64,
     pub bytes_from_device: u64,
     pub path_steps: u64,
     pub dispatches: u64,
+    pub submissions: u64,
 }
 
 #[derive(Default)]

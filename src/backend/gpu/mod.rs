@@ -8,6 +8,8 @@ mod faults;
 mod kernels;
 mod meter;
 mod plan;
+mod points;
+mod refinement;
 mod self_test;
 mod stepper;
 #[cfg(test)]
@@ -22,23 +24,29 @@ pub(crate) use adapter::{Adapter, WHAT_TO_INSTALL, adapters};
 pub(crate) use faults::Fault;
 pub(crate) use meter::Statistics;
 pub use plan::Layout;
+pub(crate) use plan::Task;
 #[cfg(feature = "internals")]
 pub(crate) use plan::hardware_sources;
+pub(crate) use points::{DevicePoints, Points};
+pub(crate) use refinement::Roots;
+pub(crate) use stepper::GpuStepper;
+pub(crate) use wire::{MOST_STEPS, Place, Plan, Reply, Terms};
 
-use super::{Precision, Stepper};
+use std::sync::Arc;
+
+use super::Precision;
 use crate::error::{Error, Result};
+use crate::numeric::C64;
 use crate::slp::{Program, Slp};
-use buffers::{Buffers, Shape};
+use buffers::Shape;
 use device::Device;
-use kernels::Compiler;
+use kernels::{Compiler, Kernel};
 use plan::Planner;
-use stepper::GpuStepper;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct GpuSettings {
     /// An index into [`adapters`], or part of a name.
     pub adapter: Option<String>,
-    pub hardware_only: bool,
     /// Processes on one machine that differ in this take different adapters, while they last.
     pub rank_on_node: usize,
     pub without_f64: bool,
@@ -46,7 +54,7 @@ pub(crate) struct GpuSettings {
     pub layout: Option<Layout>,
 }
 
-/// An open adapter with its compiled shaders. Threads share it, each with a stepper of its own.
+/// An open adapter with its compiled shaders.
 pub(crate) struct Gpu {
     adapter: Adapter,
     precisions: &'static [Precision],
@@ -57,10 +65,7 @@ pub(crate) struct Gpu {
 
 impl Gpu {
     pub fn open(settings: &GpuSettings) -> Result<Gpu> {
-        let mut adapters = adapters();
-        let index =
-            adapter::choose(&adapters.iter().map(|adapter| &adapter.info).collect::<Vec<_>>(), settings)?;
-        Gpu::on(adapters.swap_remove(index), settings)
+        Gpu::on(Adapter::chosen(settings)?, settings)
     }
 
     /// Opens this adapter, whichever the settings would choose.
@@ -69,21 +74,32 @@ impl Gpu {
         let mut features = wgpu::Features::empty();
         features.set(wgpu::Features::SHADER_F64, precisions.contains(&Precision::Double));
         let device = Device::open(&adapter, features)?;
-        let compiler = Compiler::new(&device)?;
         let planner = Planner {
             kind: adapter.info.device_type,
             limits: device.handle.limits(),
             wanted_layout: settings.layout,
         };
-        Ok(Gpu { adapter, precisions, planner, device, compiler })
+        Ok(Gpu { adapter, precisions, planner, device, compiler: Compiler::new() })
     }
 
     pub fn name(&self) -> &str {
         self.adapter.name()
     }
 
+    /// Its driver, its kind and its precisions, for a report.
+    pub fn account(&self) -> String {
+        let (adapter, precisions) =
+            (&self.adapter, if self.precisions.len() > 1 { "f32 and f64" } else { "f32" });
+        format!("{} ({}), {}, {precisions}", adapter.driver(), adapter.api(), adapter.kind())
+    }
+
     pub fn is_software(&self) -> bool {
         self.adapter.is_software()
+    }
+
+    /// What its user should know.
+    pub fn caveat(&self) -> Option<String> {
+        self.adapter.caveat()
     }
 
     /// Lowest first.
@@ -96,15 +112,29 @@ impl Gpu {
         plan::supports(program)
     }
 
-    pub fn is_compiled(&self, program: &Program, precision: Precision) -> bool {
-        let layout = self.planner.layout(program, precision);
-        self.compiler.has(self.planner.shaders(program, layout, precision), precision)
+    /// Whether the task can start without compiling.
+    pub fn is_ready(&self, task: &Task) -> bool {
+        self.compiler.has(task)
+    }
+
+    /// Compiles now what the task's first use would. That use reports any failure.
+    pub fn get_ready(&self, task: &Task) {
+        self.kernels(task).ok();
+    }
+
+    fn kernels(&self, task: &Task) -> Result<Arc<[Kernel]>> {
+        let (Task::Track(program, ..) | Task::Refine(program, _) | Task::Start(program)) = task;
+        self.supports(program).map_err(Error::Device)?;
+        let needs_f64 = matches!(task, Task::Track(_, Precision::Double, _) | Task::Refine(..));
+        if needs_f64 && !self.precisions.contains(&Precision::Double) {
+            return Err(Error::Device(format!("{} does not offer f64", self.name())));
+        }
+        self.compiler.kernels(&self.device, &self.planner, task)
     }
 
     /// The most slots that a stepper for this program can have.
     pub fn most_slots(&self, program: &Program, precision: Precision) -> usize {
-        self.planner
-            .most_slots(program, &Shape::of(program, self.planner.layout(program, precision), precision))
+        self.planner.most_slots(&Shape::of(program, precision))
     }
 
     /// Once this is true, every later call to the device fails.
@@ -112,46 +142,27 @@ impl Gpu {
         self.device.alive().is_err()
     }
 
-    /// Compiles the program if this is its first use. The stepper has fewer slots than wanted if
-    /// the adapter's limits or its watchdog demand it. After an error, its points are lost.
-    pub fn stepper(
-        &self,
-        slp: &Slp,
+    /// Compiles the program if this is its first use. `parameters` are the rows of values that its paths carry.
+    pub fn stepper<'a>(
+        &'a self,
+        slp: &'a Slp,
         precision: Precision,
-        wanted_slots: usize,
-    ) -> Result<Box<dyn Stepper + '_>> {
-        self.stepper_in(self.planner.layout(&slp.program, precision), slp, precision, wanted_slots)
-    }
-
-    fn stepper_in(
-        &self,
-        layout: Layout,
-        slp: &Slp,
-        precision: Precision,
-        wanted_slots: usize,
-    ) -> Result<Box<dyn Stepper + '_>> {
-        let program = &slp.program;
-        self.supports(program).map_err(Error::Device)?;
-        if !self.precisions.contains(&precision) {
-            return Err(Error::Device(format!("{} does not offer {precision:?} precision", self.name())));
-        }
-        let shape = Shape::of(program, layout, precision);
-        let device = &self.device;
-        let slots = wanted_slots.clamp(1, self.planner.most_slots(program, &shape));
-        let kernels =
-            self.compiler.kernels(device, self.planner.shaders(program, layout, precision), &shape)?;
-        #[cfg(test)]
-        let slots = if device.faults.strikes(Fault::FailedAllocation) { 1 << 48 } else { slots };
-        let buffers = Buffers::new(device, &self.compiler.bindings, &shape, slots)?;
-        Ok(if precision == Precision::Single {
-            Box::new(GpuStepper::<f32>::new(device, kernels, buffers, shape, slots, &slp.coefficients)?)
-        } else {
-            Box::new(GpuStepper::<f64>::new(device, kernels, buffers, shape, slots, &slp.coefficients)?)
-        })
+        slots: usize,
+        parameters: &'a [C64],
+    ) -> Result<GpuStepper<'a>> {
+        GpuStepper::new(self, slp, (precision, None), slots, parameters)
     }
 
     pub fn statistics(&self) -> Statistics {
         self.device.meter.statistics()
+    }
+
+    /// Makes the choices of a hardware adapter, which a software one would otherwise never run.
+    #[cfg(test)]
+    pub fn posing_as_card(mut self) -> Gpu {
+        (self.planner.kind, self.adapter.info.device_type) =
+            (wgpu::DeviceType::DiscreteGpu, wgpu::DeviceType::DiscreteGpu);
+        self
     }
 
     /// Makes the fault happen once, after passing over this many chances for it.

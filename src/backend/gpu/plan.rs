@@ -1,10 +1,8 @@
 //! Decides whether a program fits a device, in which layout, and with how many slots.
 
-use std::iter::once;
-
 use super::buffers::Shape;
 use super::wgsl::{self, Memory, Shader};
-use super::wire::{MOST_SLOTS, real_bytes};
+use super::wire::{MOST_SLOTS, MOST_STEPS, real_bytes};
 use crate::backend::Precision;
 use crate::slp::Program;
 
@@ -18,11 +16,22 @@ pub enum Layout {
     ThreadPerRow,
 }
 
+/// Something that a device does, with all that its shaders depend on.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Task {
+    /// Tracks paths. A layout overrides the adapter's choice.
+    Track(Program, Precision, Option<Layout>),
+    /// Refines the ends that f32 found. The second program gives the values alone.
+    Refine(Program, Program),
+    /// Makes start points from the ends of another stage.
+    Start(Program),
+}
+
 /// A row's number must fit in six bits of its vote for the pivot.
 const MOST_UNKNOWNS: usize = 64;
 /// Unrolled elimination grows as the cube of the size, and compile time faster still.
 const MOST_UNROLLED_UNKNOWNS: usize = 24;
-/// Keeps the loop that loads a path well below the 65,535 rounds after which lavapipe ends it.
+/// With more, a buffer would hold the values of too few paths to fill a device.
 const MOST_PARAMETERS: usize = 4096;
 /// Drivers take minutes over longer straight-line code.
 const MOST_TERMS: usize = 50_000;
@@ -31,14 +40,17 @@ const MOST_TERMS: usize = 50_000;
 /// compiler needs some of them.
 const REGISTER_BYTES: usize = 160 * 4;
 
-/// Arithmetic in one submission: 50 ms on a small integrated GPU that sustains 50 GFLOP/s.
-const OPERATIONS_A_SUBMISSION: usize = 2_500_000_000;
+/// Arithmetic in one submission: 100 ms on a small integrated GPU that sustains 50 GFLOP/s.
+const OPERATIONS_A_SUBMISSION: usize = 5_000_000_000;
 /// Even a small card of its own is several times faster than that.
 const DISCRETE_SPEEDUP: usize = 5;
 /// Consumer GPUs run f64 at a small fraction of the speed of f32.
 const F64_SLOWDOWN: usize = 16;
-/// Several steppers share a device, so none takes all that the adapter would allow.
+/// No buffer takes all that the adapter would allow. A card's own memory is larger.
 const MOST_BUFFER_BYTES: u64 = 128 << 20;
+const MOST_DISCRETE_BUFFER_BYTES: u64 = 320 << 20;
+/// They give each of 128 multiprocessors as many threads as its registers hold, twice over.
+const MOST_PATHS_A_TRIP: usize = 1 << 16;
 
 pub(super) fn supports(program: &Program) -> Result<(), String> {
     if program.unknowns() == 0 {
@@ -80,57 +92,126 @@ impl Planner {
         if program.unknowns() <= most_for_a_thread { Layout::ThreadPerPath } else { Layout::ThreadPerRow }
     }
 
-    /// The prediction, and then the kernels of one Newton correction.
-    pub fn shaders(&self, program: &Program, layout: Layout, precision: Precision) -> Vec<Shader> {
+    fn memory(&self, program: &Program, precision: Precision) -> Memory {
         let bytes = wgsl::coefficient_pairs(program) * 4 * real_bytes(precision);
-        let memory = if self.is_software() && bytes <= self.limits.max_compute_workgroup_storage_size as usize
-        {
+        if self.is_software() && bytes <= self.limits.max_compute_workgroup_storage_size as usize {
             Memory::Workgroup
         } else if bytes <= wgsl::UNIFORM_BYTES {
             Memory::Uniform
         } else {
             Memory::Storage
-        };
-        let (groups, unknowns) = (program.groups.clone(), program.unknowns());
-        match layout {
-            Layout::ThreadPerPath => {
-                vec![Shader::PathPredict { groups }, Shader::PathCorrect(program.clone(), memory)]
+        }
+    }
+
+    /// The prediction and the first correction of the row layout.
+    fn factoring(&self, program: &Program, precision: Precision) -> Vec<Shader> {
+        let parts = wgsl::split_rows(program, REGISTER_BYTES / (2 * real_bytes(precision)));
+        let evaluate = |rows| Shader::RowEvaluate(program.clone(), self.memory(program, precision), rows);
+        let mut shaders = vec![Shader::RowPredict(program.groups.clone())];
+        shaders.extend(parts.into_iter().map(evaluate).chain([Shader::RowFactor(program.unknowns())]));
+        shaders
+    }
+
+    /// The kernels of one step, in order.
+    fn step(&self, program: &Program, layout: Layout, precision: Precision) -> Vec<Shader> {
+        let (groups, unknowns, memory) =
+            (program.groups.clone(), program.unknowns(), self.memory(program, precision));
+        if layout == Layout::ThreadPerPath {
+            return vec![Shader::PathPredict(groups), Shader::PathCorrect(program.clone(), memory)];
+        }
+        // The tangent takes registers too.
+        let parts = wgsl::split_rows(
+            program,
+            (REGISTER_BYTES / (2 * real_bytes(precision))).saturating_sub(unknowns / 2),
+        );
+        let mut shaders = self.factoring(program, precision);
+        shaders.extend(parts.into_iter().map(|rows| Shader::RowSides(program.clone(), memory, rows)));
+        shaders.extend([Shader::RowSolve(unknowns), Shader::RowCorrect(groups)]);
+        shaders
+    }
+
+    /// A task's kernels: first those of which it has a fixed number, and then those that it runs in turn.
+    pub fn shaders(&self, task: &Task) -> Vec<(Shader, Precision)> {
+        let with =
+            |precision, shaders: Vec<Shader>| shaders.into_iter().map(move |shader| (shader, precision));
+        match task {
+            Task::Track(program, precision, layout) => {
+                let step = self.step(program, layout.unwrap_or(self.layout(program, *precision)), *precision);
+                with(
+                    *precision,
+                    [vec![Shader::Load, Shader::Read, Shader::Begin, Shader::Judge], step].concat(),
+                )
+                .collect()
             }
-            Layout::ThreadPerRow => {
-                let parts = wgsl::split_rows(program, REGISTER_BYTES / (2 * real_bytes(precision)));
-                let evaluation =
-                    parts.into_iter().map(|rows| Shader::RowEvaluate(program.clone(), memory, rows));
-                once(Shader::RowPredict { groups })
-                    .chain(evaluation)
-                    .chain([Shader::RowSolve { unknowns }])
+            Task::Refine(program, values) => {
+                let (unknowns, memory) = (program.unknowns(), self.memory(values, Precision::Double));
+                let [probing, plain] =
+                    [true, false].map(|probes| Shader::RootEvaluate(values.clone(), memory, probes));
+                let single =
+                    [vec![Shader::RowSolve(unknowns)], self.factoring(program, Precision::Single)].concat();
+                with(Precision::Double, vec![Shader::RootCorrect(unknowns), probing, plain])
+                    .chain(with(Precision::Single, single))
                     .collect()
+            }
+            Task::Start(program) => {
+                vec![(
+                    Shader::Start(program.clone(), self.memory(program, Precision::Single)),
+                    Precision::Single,
+                )]
             }
         }
     }
 
-    /// The most slots that the adapter's limits and its watchdog allow.
-    pub fn most_slots(&self, program: &Program, shape: &Shape) -> usize {
-        let limits = &self.limits;
-        let buffer_bytes =
-            limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(MOST_BUFFER_BYTES);
-        let by_memory = buffer_bytes as usize / shape.most_bytes_a_slot() / wgsl::THREADS * wgsl::THREADS;
+    fn buffer_bytes(&self) -> usize {
+        let is_discrete = self.kind == wgpu::DeviceType::DiscreteGpu;
+        let most = if is_discrete { MOST_DISCRETE_BUFFER_BYTES } else { MOST_BUFFER_BYTES };
+        self.limits.max_storage_buffer_binding_size.min(self.limits.max_buffer_size).min(most) as usize
+    }
+
+    /// The most paths whose points and parameters the adapter's buffers hold.
+    pub fn most_slots(&self, shape: &Shape) -> usize {
+        let bytes = shape.slot_bytes().max(2 * real_bytes(Precision::Double) * shape.parameters);
+        (self.buffer_bytes() / bytes).clamp(1, MOST_SLOTS)
+    }
+
+    /// The most plans in one submission that the adapter's limits and its watchdog allow.
+    pub fn most_plans(&self, program: &Program, layout: Layout, precision: Precision) -> usize {
+        let (shape, n) = (Shape::of(program, precision), program.unknowns());
+        let by_memory = match layout {
+            Layout::ThreadPerPath => usize::MAX,
+            Layout::ThreadPerRow => self.buffer_bytes() / shape.matrix_bytes(1) * wgsl::THREADS,
+        };
         let by_workgroups =
-            (limits.max_compute_workgroups_per_dimension as usize).saturating_mul(wgsl::tile(shape.unknowns));
-        // Two evaluations and two solves, at eight operations for a complex multiply and add.
-        let multiplications = wgsl::term_count(program) + shape.unknowns * (shape.unknowns + 2).pow(2) / 2;
-        let slowdown = if shape.precision == Precision::Single { 1 } else { F64_SLOWDOWN };
+            (self.limits.max_compute_workgroups_per_dimension as usize).saturating_mul(wgsl::tile(n));
+        // Two evaluations and one elimination, at eight operations for a complex multiply and add.
+        let multiplications = 2 * wgsl::term_count(program) + n * (n + 5).pow(2) / 2;
+        let slowdown = if precision == Precision::Single { 1 } else { F64_SLOWDOWN };
         let speedup = if self.kind == wgpu::DeviceType::DiscreteGpu { DISCRETE_SPEEDUP } else { 1 };
-        let by_time = OPERATIONS_A_SUBMISSION / (16 * multiplications * slowdown) * speedup;
-        by_memory.min(by_workgroups).min(by_time).clamp(1, MOST_SLOTS)
+        let by_time = OPERATIONS_A_SUBMISSION / (8 * MOST_STEPS * multiplications * slowdown) * speedup;
+        by_memory.min(by_workgroups).min(by_time).clamp(1, MOST_PATHS_A_TRIP)
     }
 }
 
-/// The WGSL of a step's kernels on a hardware adapter.
+/// A kernel as a hardware adapter would get it.
 #[cfg(feature = "internals")]
-pub(crate) fn hardware_sources(program: &Program, precision: Precision) -> Result<Vec<String>, String> {
+pub(crate) struct Source {
+    pub precision: Precision,
+    pub wgsl: String,
+    /// The threads that each step of a path has in it, which are none unless it is part of a step.
+    pub threads: usize,
+}
+
+#[cfg(feature = "internals")]
+pub(crate) fn hardware_sources(task: &Task) -> Result<Vec<Source>, String> {
+    let (Task::Track(program, ..) | Task::Refine(program, _) | Task::Start(program)) = task;
     supports(program)?;
     let planner =
         Planner { kind: wgpu::DeviceType::DiscreteGpu, limits: Default::default(), wanted_layout: None };
-    let shaders = planner.shaders(program, planner.layout(program, precision), precision);
-    Ok(shaders.iter().map(|shader| shader.source(precision)).collect())
+    let source = |(shader, precision): (Shader, Precision)| {
+        let is_stepping =
+            matches!(task, Task::Track(..)) && !matches!(shader, Shader::Load | Shader::Read | Shader::Begin);
+        let threads = if shader.has_a_thread_a_row() { program.unknowns() } else { 1 };
+        Source { precision, wgsl: shader.source(precision), threads: threads * usize::from(is_stepping) }
+    };
+    Ok(planner.shaders(task).into_iter().map(source).collect())
 }

@@ -1,10 +1,10 @@
 //! A few steps on paths that are known in closed form, to show that an adapter computes correctly.
 
 use super::device::fault;
-use super::{Gpu, Layout};
-use crate::backend::{Action, Order, Precision, Report, Stored};
+use super::{Gpu, GpuStepper, Layout, Place, Plan, Terms};
+use crate::backend::Precision;
 use crate::error::Result;
-use crate::numeric::{C64, Random, narrow_all, widen_all};
+use crate::numeric::{C64, Random, widen_all};
 use crate::slp::{Input, Instruction, Operand, Program, Slp};
 
 const PATHS: usize = 100;
@@ -35,8 +35,10 @@ pub(super) fn homotopy() -> Slp {
     }
 }
 
+const TERMS: Terms = Terms { floor: 0.03, contraction: 0.05, correction: 0.01, slack: 1.0, rounding: 1e-4 };
+
 impl Gpu {
-    /// Runs every kernel of both layouts.
+    /// Tracks the paths in both layouts, and refines their ends if the adapter can.
     pub fn self_test(&self, precision: Precision) -> Result<()> {
         [Layout::ThreadPerPath, Layout::ThreadPerRow]
             .into_iter()
@@ -44,36 +46,45 @@ impl Gpu {
     }
 
     fn test_layout(&self, layout: Layout, precision: Precision) -> Result<()> {
-        let mut stepper = self.stepper_in(layout, &homotopy(), precision, PATHS)?;
-        let roots = Random::new(0).vector(stepper.slots());
-        let (mut s, step) = (0.75, 0.01);
-        for (slot, &x) in roots.iter().enumerate() {
-            stepper.load(slot, &widen_all(&[C64::ONE, x * 1.0001, SLOPE * s * x]), &widen_all(&[x * x]));
+        let (slp, roots, start) = (homotopy(), Random::new(0).vector(PATHS), 0.0625);
+        let squares: Vec<_> = roots.iter().map(|x| x * x).collect();
+        let mut stepper = GpuStepper::new(self, &slp, (precision, Some(layout)), PATHS, &squares)?;
+        stepper.load(|slot, point| {
+            point.extend([C64::ONE, roots[slot] * 1.0001, SLOPE * f64::from(start) * roots[slot]]);
+            slot
+        })?;
+        // A wrong tangent would leave the corrector a whole step to make up, and that would be rejected.
+        let times = [start, 0.75 * start, 0.5 * start, 0.0, 0.0];
+        let plans: Vec<_> =
+            (0..PATHS).map(|slot| Plan { times, ..Plan::staying(Place::filled(slot), start) }).collect();
+        let replies = stepper.follow(&plans, TERMS)?;
+        if let Some(reply) = replies.iter().find(|reply| reply.steps_before() + 1 < times.len()) {
+            return Err(fault(format!(
+                "an easy step has {:.1e} times the error that it may",
+                reply.error_ratio
+            )));
         }
-        let mut reports = vec![Report::default(); roots.len()];
-        for (action, change) in
-            [(Action::Try, 0.0), (Action::AcceptAndTry, -step), (Action::AcceptAndTry, -step)]
+        let places = || plans.iter().map(|plan| times.iter().fold(plan.place, |place, _| place.accepted()));
+        let check = |point: &[C64], x: C64, tolerance: f64| match (point[1] / point[0] - x).norm()
+            + (point[2] / point[0]).norm()
         {
-            s += change;
-            let (remaining, elapsed, weights) =
-                (s.into(), (1.0 - s).into(), [0.0, change, 0.0].map(C64::from));
-            let order = Order { action, remaining, elapsed, weights, floor: Order::FLOOR, probe: false };
-            stepper.step(&vec![order; roots.len()], &mut reports)?;
-        }
-        let mut points = Vec::new();
-        stepper.read(&(0..roots.len()).map(|slot| (slot, Stored::Trial)).collect::<Vec<_>>(), &mut points)?;
-
-        let tolerance = if precision == Precision::Single { 1e-5 } else { 1e-13 };
-        for ((point, x), report) in narrow_all(&points).chunks(3).zip(roots).zip(reports) {
-            let error = (point[1] / point[0] - x).norm() + (point[2] / point[0] - SLOPE * s * x).norm();
-            // A wrong tangent would leave the corrector a whole step to make up.
-            let predicted = report.first < step / 10.0;
-            if !(error < tolerance && predicted) {
-                let first = report.first;
-                return Err(fault(format!(
-                    "a path is off by {error:.1e}, after a correction of {first:.1e}"
-                )));
-            }
+            error if error < tolerance => Ok(()),
+            error => Err(fault(format!("a path is off by {error:.1e}"))),
+        };
+        let (points, tolerance) =
+            (stepper.read(places())?, if precision == Precision::Single { 1e-5 } else { 1e-13 });
+        (0..PATHS)
+            .try_for_each(|slot| check(&points.get(slot).collect::<Vec<_>>(), roots[slot], tolerance))?;
+        if precision == Precision::Single && self.precisions.contains(&Precision::Double) {
+            let refined = stepper.refine(&slp.values(), places())?;
+            let mut outcome = Ok(());
+            refined.visit(0..PATHS, |slot, root| {
+                let checked = root.map(|(root, _)| check(root, roots[slot], 1e-13));
+                if let Err(error) = checked.unwrap_or_else(|| Err(fault("a regular root was not refined"))) {
+                    outcome = Err(error);
+                }
+            })?;
+            outcome?;
         }
         Ok(())
     }

@@ -2,9 +2,11 @@
 
 mod backends;
 mod methods;
+mod solves;
 mod sweep;
 mod table;
 
+use std::env::consts::{ARCH, OS};
 use std::path::PathBuf;
 
 use clap::ValueEnum;
@@ -28,6 +30,8 @@ Examples:
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Section {
+    /// CPU against GPU, on whole solves of ever larger systems
+    Solves,
     /// CPU against GPU, over system size and batch size
     Backends,
     /// The paper's experiment: u-generation against regeneration
@@ -42,9 +46,9 @@ enum Section {
 enum Size {
     /// A few seconds
     Small,
-    /// The paper's sizes
+    /// About two minutes, with the paper's sizes
     Medium,
-    /// Batches that fill a large GPU
+    /// The largest systems, for up to half an hour
     Large,
 }
 
@@ -76,7 +80,9 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     let sections = if args.only.is_empty() { Section::value_variants() } else { &args.only };
     let rivals = Rivals::new(
         &options,
-        sections.iter().any(|&section| matches!(section, Section::Backends | Section::Sweep)),
+        sections
+            .iter()
+            .any(|&section| matches!(section, Section::Solves | Section::Backends | Section::Sweep)),
     )?;
     let hardware = format!(
         "CPU: {}, {} threads. GPU: {}",
@@ -85,11 +91,16 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         rivals.adapter()
     );
     if !args.json {
-        files::print(|out| writeln!(out, "{hardware}"))?;
+        let (version, driver) =
+            (env!("CARGO_PKG_VERSION"), rivals.device().map(|gpu| format!("\nDriver: {}", gpu.account())));
+        files::print(|out| {
+            writeln!(out, "{hardware}{}\nugen {version} on {OS}, {ARCH}", driver.unwrap_or_default())
+        })?;
     }
     let mut tables = Vec::new();
     for section in sections {
         let table = match section {
+            Section::Solves => solves::table(&rivals, args.size, &hardware)?,
             Section::Backends => backends::table(&rivals, args.size, &hardware)?,
             Section::LastStep => methods::last_step(&options, args.size)?,
             Section::Likelihood => methods::likelihood(&options, args.size)?,

@@ -5,6 +5,7 @@ use serde_json::json;
 use super::Size;
 use super::backends::Rivals;
 use super::table::Table;
+use crate::backend::gpu::Gpu;
 use crate::error::Result;
 use crate::family::stewart_gough_sweep;
 use crate::plot::{Bar, BarChart};
@@ -12,8 +13,8 @@ use crate::plot::{Bar, BarChart};
 pub(super) fn table(rivals: &Rivals, size: Size, hardware: &str) -> Result<Table> {
     let platforms = match size {
         Size::Small => 20,
-        Size::Medium => 1_000,
-        Size::Large => 10_000,
+        Size::Medium if rivals.device().is_none_or(Gpu::is_software) => 1_000,
+        Size::Medium | Size::Large => 10_000,
     };
     let (mut rows, mut bars) = (Vec::new(), Vec::new());
     let runs = [("cpu", "CPU", Some(&rivals.cpu)), ("gpu", rivals.gpu_label(), rivals.gpu.as_ref())];

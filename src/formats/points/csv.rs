@@ -29,6 +29,16 @@ impl<W: Write> CsvWriter<W> {
         Ok(writer)
     }
 
+    /// Rows alone, to follow a header without further columns.
+    pub fn write_rows<'a>(out: W, points: impl Iterator<Item = PointRecord<'a>>) -> io::Result<()> {
+        let mut writer = CsvWriter { writer: csv::Writer::from_writer(out), columns: 0 };
+        for point in points {
+            writer.columns = 2 * point.coordinates.len() + FACTS.len();
+            writer.write(&[], Some(point), &[])?;
+        }
+        writer.flush()
+    }
+
     /// Without a point, only the caller's own columns are filled.
     pub fn write(
         &mut self,

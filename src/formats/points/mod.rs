@@ -1,9 +1,11 @@
-//! Lists of points: ugen's JSON, CSV, and the solution lists of Bertini and PHCpack.
+//! Lists of points: ugen's JSON, CSV, NumPy's arrays, and the solution lists of Bertini and PHCpack.
 
 mod bertini;
 mod csv;
 mod json;
+mod npy;
 mod phcpack;
+mod spool;
 #[cfg(test)]
 mod tests;
 
@@ -18,6 +20,7 @@ use crate::numeric::C64;
 use crate::poly::System;
 use bertini::write_bertini;
 use phcpack::write_phcpack;
+pub(crate) use spool::{Lists, Spool};
 
 /// How a result is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,16 +34,19 @@ pub enum Format {
     Bertini,
     /// The system and its isolated solutions, as PHCpack reads them.
     Phcpack,
+    /// The isolated solutions, as a NumPy array of complex128 with one in each row.
+    Npy,
 }
 
 impl Format {
-    /// By a file's ending: `.csv`, `.bertini`, `.phc`, and otherwise JSON.
+    /// By a file's ending: `.csv`, `.bertini`, `.phc`, `.npy`, and otherwise JSON.
     pub fn of(path: impl AsRef<Path>) -> Format {
         let ending = path.as_ref().extension().and_then(|ending| ending.to_str());
         match ending.map(str::to_ascii_lowercase).as_deref() {
             Some("csv") => Format::Csv,
             Some("bertini") => Format::Bertini,
             Some("phc") => Format::Phcpack,
+            Some("npy") => Format::Npy,
             _ => Format::Json,
         }
     }
@@ -63,6 +69,10 @@ impl Format {
             Format::Csv => write_csv(out, system.variables(), points),
             Format::Bertini => write_bertini(out, points),
             Format::Phcpack => write_phcpack(out, system, points),
+            Format::Npy => {
+                let shape = [points.clone().count(), system.variables.len()];
+                npy::write(out, shape, points.flat_map(|point| point.coordinates).map(|&z| Ok(z)))
+            }
         }
     }
 }
@@ -113,6 +123,9 @@ type Listed = (Vec<Vec<C64>>, Vec<String>);
 /// Reads points in whichever format the content shows. Their coordinates are finite, and in the order
 /// of `variables`: matched by name where the file has names, and otherwise by position.
 pub(crate) fn read_points(bytes: &[u8], name: &str, variables: &[String]) -> Result<Listed> {
+    if bytes.starts_with(npy::MAGIC) {
+        return Ok((npy::read(bytes, name, variables.len())?, Vec::new()));
+    }
     let text = text::decode(bytes);
     let points = if text.trim_start().starts_with('{') {
         json::read(&text, variables)

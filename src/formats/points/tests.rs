@@ -128,3 +128,34 @@ fn phcpack_confirms_a_list() {
         assert!((a - b).norm() < 1e-13, "{report}");
     }
 }
+
+#[test]
+fn numpy_arrays_are_read_in_either_order_and_bad_ones_are_refused() {
+    let read = |kind: &str, fortran: &str, shape: &str, numbers: &[f64]| {
+        let header = format!("{{'descr': '{kind}', 'fortran_order': {fortran}, 'shape': ({shape}), }}\n");
+        let numbers: Vec<_> = numbers.iter().flat_map(|x| x.to_le_bytes()).collect();
+        let bytes =
+            [&b"\x93NUMPY\x01\x00"[..], &(header.len() as u16).to_le_bytes(), header.as_bytes(), &numbers]
+                .concat();
+        let variables = ["x".to_owned(), "y".to_owned()];
+        assert!(
+            (6..bytes.len()).all(|length| read_points(&bytes[..length], "a.npy", &variables).is_err())
+                || shape.contains('9')
+        );
+        read_points(&bytes, "a.npy", &variables).map(|own| own.0.concat()).map_err(|error| error.to_string())
+    };
+    let numbers = [1.0, 2.0, 3.0, 4.0];
+    assert_eq!(read("<f8", "False", "2, 2", &numbers).unwrap(), numbers.map(C64::from));
+    assert_eq!(read("<f8", "True", "2, 2", &numbers).unwrap(), [1.0, 3.0, 2.0, 4.0].map(C64::from));
+    assert_eq!(read("<c16", "False", "2,", &numbers).unwrap(), [C64::new(1.0, 2.0), C64::new(3.0, 4.0)]);
+    for (kind, shape, numbers, cause) in [
+        ("<f8", "1, 4", numbers, "shape [1, 4]"),
+        ("<f4", "4, 2", numbers, "'<f4'"),
+        ("<f8", "2, 2", [1.0, 2.0, f64::NAN, 4.0], "point 2 is not finite"),
+        ("<f8", "99999999999, 2", numbers, "damaged"),
+        ("<f8", "9999999999999999999, 2", numbers, "damaged"),
+    ] {
+        let message = read(kind, "False", shape, &numbers).unwrap_err();
+        assert!(message.contains(cause), "{message}");
+    }
+}

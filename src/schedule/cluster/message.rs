@@ -6,10 +6,10 @@ use std::time::Duration;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::endgame::Policy;
-use crate::homotopy::{Homotopy, Lowered};
+use crate::endgame::{Policy, Sieve};
+use crate::homotopy::{Lowered, Space, Tree};
 use crate::numeric::{C64, Cdd, Dd};
-use crate::schedule::pieces::{Appetite, put_complex};
+use crate::schedule::pieces::{Appetite, Request, put_complex};
 
 /// Letters are never stored, so they may change freely, but all ranks must be of one release.
 pub(super) const PROTOCOL: &str = env!("CARGO_PKG_VERSION");
@@ -18,7 +18,7 @@ pub(super) const GARBLED: &str = "a message made no sense; all ranks must run th
 /// All that the paths of a request share.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Job {
-    pub space: Vec<Range<usize>>,
+    pub space: Space,
     pub compact: Lowered,
     pub explicit: Lowered,
     pub uniform: Option<Lowered>,
@@ -29,12 +29,16 @@ pub(super) struct Job {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) enum Instruction {
+pub(super) enum Instruction<T = (Tree, Option<Sieve>)> {
     Begin(Box<Job>),
-    /// Each path's start point and parameters follow.
+    BeginTree {
+        tree: T,
+        leaves_each: usize,
+    },
+    /// Of a job, each path's start point and parameters follow. A tree's leaves need only their numbers.
     Track {
         request: u64,
-        paths: usize,
+        piece: Range<usize>,
     },
 }
 
@@ -46,9 +50,10 @@ pub(super) enum Reply {
         has_gpu: bool,
     },
     Failed(String),
-    /// The encoded ends follow.
+    /// The keys of so many sifted roots follow, and then the encoded ends.
     Done {
         request: u64,
+        sifted: usize,
         time: Duration,
         appetite: Appetite,
         has_gpu: bool,
@@ -65,8 +70,10 @@ pub(super) fn open<T: DeserializeOwned>(letter: &[u8]) -> Option<(T, &[u8])> {
     postcard::take_from_bytes(letter).ok()
 }
 
-pub(super) fn seal_piece(request: u64, homotopy: &dyn Homotopy, paths: &[usize]) -> Vec<u8> {
-    let mut letter = seal(&Instruction::Track { request, paths: paths.len() });
+pub(super) fn seal_piece(number: u64, request: Request, piece: Range<usize>) -> Vec<u8> {
+    let mut letter = seal(&Instruction::<()>::Track { request: number, piece: piece.clone() });
+    let Request::Paths(own) = request else { return letter };
+    let (homotopy, paths) = (own.homotopy, &own.paths[piece]);
     letter.reserve(16 * (homotopy.space().coordinates() + 1) * paths.len());
     for &path in paths {
         put_complex(&mut letter, &homotopy.start(path));

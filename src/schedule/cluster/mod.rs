@@ -8,16 +8,17 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender};
 use std::time::{Duration, Instant};
 
 pub(crate) use post::{Place, Post};
 pub(crate) use worker::serve;
 
-use super::pieces::{Appetite, Backlog, Delivery, Finished, Request, Stride};
+use super::pieces::{Appetite, Backlog, Delivery, Finished, Paths, Request, Stride};
+use crate::endgame::Sighting;
 use crate::error::{Error, Result};
-use crate::track::Tracker;
-use crate::track::locked;
+use crate::homotopy::Form;
+use crate::track::{Tracker, locked};
 use message::{Instruction, Job, Reply};
 use post::Outbox;
 
@@ -65,28 +66,41 @@ impl Cluster {
         tracker: &Tracker,
         request: Request,
         backlog: &Backlog,
-        deliver: &Sender<Delivery>,
+        deliver: &SyncSender<Delivery>,
     ) {
         let started = Instant::now();
         while backlog.left() > 0 && started.elapsed() < HEAD_START {
             std::thread::sleep(HEAD_START / 16);
         }
         let mut left = backlog.left();
-        // Messages hold start points in `f64` only.
-        if left == 0 || request.paths.iter().any(|&path| request.homotopy.precise_start(path).is_some()) {
+        if left == 0 {
             return;
         }
+        let job = match request {
+            // Messages hold start points in `f64` only.
+            Request::Paths(own)
+                if own.paths.iter().any(|&path| own.homotopy.precise_start(path).is_some()) =>
+            {
+                return;
+            }
+            Request::Paths(Paths { homotopy, lowered, policy, .. }) => {
+                let any_gpu = self.workers.iter().any(|worker| locked(worker).has_gpu);
+                message::seal(&Instruction::<()>::Begin(Box::new(Job {
+                    space: homotopy.space().clone(),
+                    compact: lowered.clone(),
+                    explicit: homotopy.lower(Form::Explicit),
+                    ending: homotopy.ending(Form::Explicit),
+                    uniform: if any_gpu { homotopy.uniform() } else { None },
+                    policy,
+                    paths_each: left / (self.workers.len() + 1),
+                })))
+            }
+            Request::Leaves(tree, sieve) => message::seal(&Instruction::BeginTree {
+                tree: (tree, sieve),
+                leaves_each: left / (self.workers.len() + 1),
+            }),
+        };
         let number = self.requests.fetch_add(1, Relaxed);
-        let any_gpu = self.workers.iter().any(|worker| locked(worker).has_gpu);
-        let job = message::seal(&Instruction::Begin(Box::new(Job {
-            space: request.homotopy.space().groups.clone(),
-            compact: request.lowered.clone(),
-            explicit: request.homotopy.lower(crate::homotopy::Form::Explicit),
-            ending: request.homotopy.ending(crate::homotopy::Form::Explicit),
-            uniform: if any_gpu { request.homotopy.uniform() } else { None },
-            policy: request.policy,
-            paths_each: left / (self.workers.len() + 1),
-        })));
         let errand = &Errand { tracker, request, backlog, number, job };
         std::thread::scope(|scope| {
             for worker in &self.workers {
@@ -122,15 +136,14 @@ struct Errand<'a> {
 }
 
 impl Errand<'_> {
-    fn run(&self, worker: &mut Worker, deliver: &Sender<Delivery>) -> Result<()> {
+    fn run(&self, worker: &mut Worker, deliver: &SyncSender<Delivery>) -> Result<()> {
         let (mut stride, mut flying) = (Stride::new(worker.appetite), VecDeque::new());
         worker.outbox.send(self.job.clone());
         loop {
             while flying.len() < IN_FLIGHT
                 && let Some(piece) = self.backlog.take(&stride)
             {
-                let paths = &self.request.paths[piece.clone()];
-                worker.outbox.send(message::seal_piece(self.number, self.request.homotopy, paths));
+                worker.outbox.send(message::seal_piece(self.number, self.request, piece.clone()));
                 flying.push_back(piece);
             }
             let Some(piece) = flying.pop_front() else { return Ok(()) };
@@ -151,12 +164,21 @@ impl Errand<'_> {
             };
             match message::open(&letter) {
                 Some((Reply::Done { request, .. }, _)) if request != self.number => {}
-                Some((Reply::Done { time, appetite, has_gpu, warnings, .. }, ends)) => {
+                Some((Reply::Done { sifted, time, appetite, has_gpu, warnings, .. }, bytes)) => {
                     warnings.into_iter().for_each(|warning| self.tracker.warn(warning));
                     (stride.appetite, worker.has_gpu) = (appetite, has_gpu);
                     stride.learn(piece.len(), time);
-                    return Finished::decode(ends, piece.len(), self.request.homotopy.space().coordinates())
-                        .ok_or_else(|| failure(rank, message::GARBLED));
+                    let decode = || {
+                        let (keys, ends) =
+                            bytes.split_at_checked(sifted.checked_mul(size_of::<Sighting>())?)?;
+                        let finished = Finished::decode(
+                            ends,
+                            piece.len().checked_sub(sifted)?,
+                            self.request.space().coordinates(),
+                        )?;
+                        Some(Finished { sifted: bytemuck::pod_collect_to_vec(keys), ..finished })
+                    };
+                    return decode().ok_or_else(|| failure(rank, message::GARBLED));
                 }
                 Some((Reply::Failed(cause), _)) => return Err(failure(rank, &cause)),
                 _ => return Err(failure(rank, message::GARBLED)),

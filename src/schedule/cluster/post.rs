@@ -5,6 +5,8 @@
 //! comes after all others, so both sides know when nothing is under way.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::Write;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -64,10 +66,13 @@ impl Post {
         let dismissed = Arc::new(AtomicBool::new(false));
         let (for_links, for_office) = (parcels.clone(), dismissed.clone());
         let thread = std::thread::spawn(move || {
-            let Some((universe, _)) = mpi::initialize_with_threading(mpi::Threading::Funneled) else {
+            let Some((universe, granted)) = mpi::initialize_with_threading(mpi::Threading::Funneled) else {
                 return;
             };
             let world = universe.world();
+            if granted < mpi::Threading::Funneled {
+                abort(&world, "this MPI library allows no threads, and ugen needs MPI_THREAD_FUNNELED");
+            }
             let place = locate(&world);
             let peers = if place.rank == 0 { 1..world.size() as usize } else { 0..1 };
             let (mut inboxes, mut links) = (vec![None; peers.end], Vec::new());
@@ -77,8 +82,16 @@ impl Post {
                 links.push((Outbox { peer, parcels: for_links.clone() }, letters));
             }
             if announce.send((place, links)).is_ok() {
-                Office { world, inboxes, sending: Vec::new(), receiving: Vec::new(), dismissed: for_office }
-                    .run(&outgoing);
+                let mut office = Office {
+                    world,
+                    inboxes,
+                    sending: Vec::new(),
+                    receiving: Vec::new(),
+                    dismissed: for_office,
+                };
+                if catch_unwind(AssertUnwindSafe(|| office.run(&outgoing))).is_err() {
+                    abort(&office.world, "messages can no longer be sent");
+                }
             }
         });
         let (place, links) = announcement.recv().map_err(|_| Error::Device("MPI did not start".into()))?;
@@ -96,6 +109,12 @@ impl Drop for Post {
         let _ = self.parcels.send(Parcel::Close);
         let _ = self.thread.take().map(JoinHandle::join);
     }
+}
+
+/// Ends the whole job. Without messages, the other ranks would wait for this one for ever.
+fn abort(world: &SimpleCommunicator, cause: &str) -> ! {
+    let _ = writeln!(std::io::stderr(), "error: rank {}: {cause}", world.rank());
+    world.abort(1)
 }
 
 fn locate(world: &SimpleCommunicator) -> Place {

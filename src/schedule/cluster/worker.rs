@@ -10,7 +10,7 @@ use super::post::{Outbox, Post};
 use crate::error::{Error, Result};
 use crate::homotopy::{Form, Homotopy, Lowered, Point, Precise, Space};
 use crate::numeric::Cdd;
-use crate::schedule::pieces::{Appetite, LEAST_A_THREAD, Request};
+use crate::schedule::pieces::{Appetite, LEAST_A_THREAD, Paths, Request};
 use crate::track::{Device, Tracker};
 
 /// Works until rank 0 ends the job. An error or a panic goes to rank 0, which reports it.
@@ -38,21 +38,49 @@ fn work(tracker: &Tracker, outbox: &Outbox, inbox: &Receiver<Vec<u8>>) -> Result
         has_gpu: has_gpu(),
     }));
     let garbled = || Error::Device(message::GARBLED.into());
-    let mut current = None;
+    let (mut job, mut tree) = (None, None);
     for letter in inbox {
-        match message::open(&letter).ok_or_else(garbled)? {
-            (Instruction::Begin(job), _) => current = Some((Space { groups: job.space.clone() }, job)),
-            (Instruction::Track { request, paths }, bytes) => {
-                let (space, job) = current.as_ref().ok_or_else(garbled)?;
-                let (lowered, policy) = (&job.compact, job.policy);
-                let starts = Starts::new(bytes, paths, lowered.slp.program.parameters).ok_or_else(garbled)?;
-                let appetite = tracker.appetite(space, lowered, job.paths_each);
-                let (homotopy, started) = (&Sent { space, job, starts, paths }, Instant::now());
-                let paths = &(0..paths).collect::<Vec<_>>();
-                let tracked = tracker.track_piece(Request { homotopy, lowered, paths, policy })?;
+        match message::open::<Instruction>(&letter).ok_or_else(garbled)? {
+            (Instruction::Begin(own), _) => {
+                tracker.note_work(own.paths_each as f64 * own.compact.slp.program.work_a_path());
+                (job, tree) = (Some(own), None);
+            }
+            (Instruction::BeginTree { tree: own, leaves_each }, _) => {
+                tracker.note_work(own.0.work().sum::<f64>() * leaves_each as f64 / own.0.leaves() as f64);
+                (job, tree) = (None, Some((own, leaves_each)));
+            }
+            (Instruction::Track { request, piece }, bytes) => {
+                let (started, count) = (Instant::now(), piece.len());
+                let track = |own: Request, piece, each| {
+                    tracker.track_piece(own, piece).map(|ends| (ends, tracker.appetite(own, each)))
+                };
+                let (tracked, appetite) = match (&job, &tree) {
+                    (Some(job), _) => {
+                        let (lowered, policy, paths) = (&job.compact, job.policy, &Vec::from_iter(0..count));
+                        let starts =
+                            Starts::new(bytes, count, lowered.slp.program.parameters).ok_or_else(garbled)?;
+                        let homotopy = &Sent { job, starts, paths: count };
+                        track(
+                            Request::Paths(Paths { homotopy, lowered, paths, policy }),
+                            0..count,
+                            job.paths_each,
+                        )?
+                    }
+                    (_, Some(((tree, sieve), each))) if piece.end <= tree.leaves() => {
+                        track(Request::Leaves(tree, sieve.as_ref()), piece, *each)?
+                    }
+                    _ => return Err(garbled()),
+                };
                 let (time, warnings) = (started.elapsed(), tracker.warnings());
-                let mut letter =
-                    message::seal(&Reply::Done { request, time, appetite, has_gpu: has_gpu(), warnings });
+                let mut letter = message::seal(&Reply::Done {
+                    request,
+                    sifted: tracked.sifted.len(),
+                    time,
+                    appetite,
+                    has_gpu: has_gpu(),
+                    warnings,
+                });
+                letter.extend_from_slice(bytemuck::cast_slice(&tracked.sifted));
                 tracked.encode(&mut letter);
                 outbox.send(letter);
             }
@@ -63,7 +91,6 @@ fn work(tracker: &Tracker, outbox: &Outbox, inbox: &Receiver<Vec<u8>>) -> Result
 
 /// A piece of rank 0's homotopy.
 struct Sent<'a> {
-    space: &'a Space,
     job: &'a Job,
     starts: Starts<'a>,
     paths: usize,
@@ -71,7 +98,7 @@ struct Sent<'a> {
 
 impl Homotopy for Sent<'_> {
     fn space(&self) -> &Space {
-        self.space
+        &self.job.space
     }
 
     fn paths(&self) -> usize {

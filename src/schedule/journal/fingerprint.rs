@@ -7,8 +7,9 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::record::Label;
 use crate::endgame::Horizon;
+use crate::homotopy::Lowered;
 use crate::numeric::{C64, Cdd, Random, widen_all};
-use crate::schedule::pieces::{Request, put_complex};
+use crate::schedule::pieces::{Paths, Request, put_complex};
 use crate::slp::{Input, Operand, Program};
 use crate::track::Care;
 
@@ -20,7 +21,19 @@ pub(super) struct Fingerprints<'a> {
 
 impl<'a> Fingerprints<'a> {
     pub fn new(request: Request<'a>) -> Self {
-        let Request { homotopy, lowered, policy, .. } = request;
+        let shared = match request {
+            Request::Paths(paths) => Fingerprints::of_homotopy(paths),
+            Request::Leaves(tree, _) => {
+                let (mut bytes, mut hash) = (b"tree".to_vec(), Xxh3Default::new());
+                tree.levels.iter().for_each(|level| put_lowered(&mut bytes, level.compact()));
+                hash.update(&bytes);
+                vec![hash]
+            }
+        };
+        Fingerprints { request, shared }
+    }
+
+    fn of_homotopy(Paths { homotopy, lowered, policy, .. }: Paths) -> Vec<Xxh3Default> {
         let care = match policy.care {
             Care::Swift => 0,
             Care::Careful => 1,
@@ -30,11 +43,7 @@ impl<'a> Fingerprints<'a> {
         let care = care + 4 * u8::from(policy.defers) + 8 * u8::from(policy.is_toric);
         let mut bytes = Vec::new();
         put_groups(&mut bytes, &homotopy.space().groups);
-        put_program(&mut bytes, &lowered.slp.program);
-        put_precise(&mut bytes, &lowered.slp.coefficients);
-        // The way from unknowns to coordinates is linear, so one generic point identifies it.
-        let generic = widen_all(&Random::fixed().vector(lowered.slp.program.unknowns()));
-        put_precise(&mut bytes, &lowered.precise_end(&generic));
+        put_lowered(&mut bytes, lowered);
         // Format 1 marks with a one the paths that were followed further than an ordinary horizon asks.
         let further = [policy.horizon.near, policy.horizon.far, policy.digits].map(u32::to_le_bytes);
         let is_ordinary = policy.horizon == Horizon::ORDINARY && policy.digits == 0;
@@ -45,7 +54,7 @@ impl<'a> Fingerprints<'a> {
             shared.update(&[&[care], &mark[..], &bytes].concat());
             shared
         };
-        Fingerprints { request, shared: marks.into_iter().map(state).collect() }
+        marks.into_iter().map(state).collect()
     }
 
     pub fn of(&self, piece: Range<usize>) -> u128 {
@@ -53,7 +62,7 @@ impl<'a> Fingerprints<'a> {
     }
 
     pub fn fit(&self, label: &Label) -> bool {
-        let piece = label.piece().filter(|piece| piece.end <= self.request.paths.len());
+        let piece = label.piece().filter(|piece| piece.end <= self.request.ends());
         piece.is_some_and(|piece| {
             self.shared.iter().any(|shared| self.after(shared, piece.clone()) == label.fingerprint)
         })
@@ -61,16 +70,34 @@ impl<'a> Fingerprints<'a> {
 
     fn after(&self, shared: &Xxh3Default, piece: Range<usize>) -> u128 {
         let (mut hash, mut bytes) = (shared.clone(), Vec::new());
-        for paths in self.request.paths[piece].chunks(64) {
-            bytes.clear();
-            for &path in paths {
-                put_complex(&mut bytes, &self.request.homotopy.start(path));
-                put_precise(&mut bytes, &self.request.homotopy.parameters(path));
+        match self.request {
+            Request::Paths(Paths { homotopy, paths, .. }) => {
+                for paths in paths[piece].chunks(64) {
+                    bytes.clear();
+                    for &path in paths {
+                        put_complex(&mut bytes, &homotopy.start(path));
+                        put_precise(&mut bytes, &homotopy.parameters(path));
+                    }
+                    hash.update(&bytes);
+                }
             }
-            hash.update(&bytes);
+            Request::Leaves(tree, _) => {
+                put_count(&mut bytes, piece.start);
+                let base = &tree.base[piece.start / tree.span(0)..piece.end.div_ceil(tree.span(0))];
+                base.iter().for_each(|point| put_complex(&mut bytes, point));
+                hash.update(&bytes);
+            }
         }
         hash.digest128()
     }
+}
+
+fn put_lowered(bytes: &mut Vec<u8>, lowered: &Lowered) {
+    put_program(bytes, &lowered.slp.program);
+    put_precise(bytes, &lowered.slp.coefficients);
+    // The way from unknowns to coordinates is linear, so one generic point identifies it.
+    let generic = widen_all(&Random::fixed().vector(lowered.slp.program.unknowns()));
+    put_precise(bytes, &lowered.precise_end(&generic));
 }
 
 fn put_count(bytes: &mut Vec<u8>, count: usize) {

@@ -152,7 +152,7 @@ impl Ledger<'_> {
     /// Hands over every stored piece that answers exactly what is asked now.
     pub fn replay(&self, mut found: impl FnMut(Range<usize>, Finished) -> Result<()>) -> Result<()> {
         let (coordinates, fits) =
-            (self.request.homotopy.space().coordinates(), |label: &Label| self.fingerprints.fit(label));
+            (self.request.space().coordinates(), |label: &Label| self.fingerprints.fit(label));
         for segment in locked(&self.journal.segments).iter_mut() {
             segment.read(self.number, &self.journal.notify, fits, |label, body| {
                 let piece = label.piece().filter(|_| fits(&label));

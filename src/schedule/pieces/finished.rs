@@ -2,15 +2,18 @@
 //!
 //! Journals hold this layout, so a change to it is a new checkpoint format.
 
-use crate::endgame::Trail;
-use crate::endgame::{End, Failure, Fate};
+use crate::endgame::{End, Failure, Fate, Sighting, Trail};
 use crate::homotopy::Point;
 use crate::numeric::C64;
 
 const HAS_TRAIL: u8 = 0x80;
 
-pub(in crate::schedule) struct Finished {
+#[derive(Default)]
+pub(crate) struct Finished {
+    /// In order, less those of `sifted`.
     pub ends: Vec<End>,
+    /// The roots that a sieve took out, in order. A journal gets none.
+    pub sifted: Vec<Sighting>,
     pub host_steps: u64,
     pub device_steps: u64,
 }
@@ -66,7 +69,7 @@ impl Finished {
         let (host_steps, device_steps) =
             (u64::from_le_bytes(reader.next()?), u64::from_le_bytes(reader.next()?));
         let ends = (0..paths).map(|_| reader.end()).collect::<Option<_>>()?;
-        reader.bytes.is_empty().then_some(Finished { ends, host_steps, device_steps })
+        reader.bytes.is_empty().then_some(Finished { ends, sifted: Vec::new(), host_steps, device_steps })
     }
 }
 
@@ -128,7 +131,8 @@ mod tests {
         let failures =
             [Failure::Stalled, Failure::Unresolved, Failure::Jumped, Failure::Unresolved].map(Fate::Failed);
         ends.extend(failures.into_iter().chain([Fate::AtInfinity]).map(End::without_point));
-        let (tracked, mut bytes) = (Finished { ends, host_steps: 7, device_steps: 1 << 40 }, Vec::new());
+        let (tracked, mut bytes) =
+            (Finished { ends, sifted: Vec::new(), host_steps: 7, device_steps: 1 << 40 }, Vec::new());
         tracked.encode(&mut bytes);
         let back = Finished::decode(&bytes, 7, 2).unwrap();
         assert_eq!(format!("{:?}", back.ends), format!("{:?}", tracked.ends));

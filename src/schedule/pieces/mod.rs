@@ -7,19 +7,21 @@
 mod backlog;
 mod finished;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::OnceLock;
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::sync::{Mutex, OnceLock};
 use std::time::Instant;
 
 pub(super) use backlog::{Appetite, Backlog, Stride};
-pub(super) use finished::{Finished, put_complex};
+pub(crate) use finished::Finished;
+pub(super) use finished::put_complex;
 
 use super::journal::Ledger;
-use crate::endgame::{End, Failure, Fate, Policy};
+use crate::endgame::{End, Failure, Fate, Policy, Sieve};
 use crate::error::{Error, Result};
-use crate::homotopy::{Form, Homotopy, Lowered, Remembered, Space};
-use crate::track::{Batch, Tracker};
+use crate::homotopy::{Form, Homotopy, Lowered, Remembered, Space, Tree};
+use crate::track::{Batch, Tracker, locked};
 
 /// The fewest paths that keep a thread's lanes busy, and a device.
 pub(super) const LEAST_A_THREAD: usize = 32;
@@ -27,13 +29,44 @@ const LEAST_ON_DEVICE: usize = 4096;
 /// A piece's points and parameters take at most this much, which is far below MPI's limit.
 const MOST_BYTES: usize = 1 << 27;
 
+/// A piece of a tree's leaves has at least so many for each thread, since it must track their ancestors too.
+const LEAST_LEAVES: usize = 1024;
+/// With so many pieces waiting for whoever keeps the books, tracking pauses.
+const WAITING_PIECES: usize = 2;
+
 #[derive(Clone, Copy)]
-pub(super) struct Request<'a> {
+pub(super) struct Paths<'a> {
     pub homotopy: &'a dyn Homotopy,
     pub lowered: &'a Lowered,
     pub paths: &'a [usize],
     pub policy: Policy,
 }
+
+#[derive(Clone, Copy)]
+pub(super) enum Request<'a> {
+    Paths(Paths<'a>),
+    /// All the leaves, tracked swiftly.
+    Leaves(&'a Tree, Option<&'a Sieve>),
+}
+
+impl Request<'_> {
+    pub fn ends(&self) -> usize {
+        match self {
+            Request::Paths(own) => own.paths.len(),
+            Request::Leaves(tree, _) => tree.leaves(),
+        }
+    }
+
+    pub fn space(&self) -> &Space {
+        match self {
+            Request::Paths(own) => own.homotopy.space(),
+            Request::Leaves(tree, _) => &tree.space,
+        }
+    }
+}
+
+/// Takes the ends of a piece, by their positions in the request.
+type Taker<'a, T = Finished> = &'a mut dyn FnMut(Range<usize>, T) -> Result<()>;
 
 /// A piece, by its positions in the request, or the error that ends the request.
 pub(super) type Delivery = Result<(Range<usize>, Finished)>;
@@ -46,46 +79,85 @@ impl Tracker {
         let lowered =
             homotopy.kept().map_or(&own, |kept| &kept.compact).get_or_init(|| homotopy.lower(Form::Compact));
         let homotopy = &Remembered::new(homotopy);
-        // Roughly, a path takes this many nanoseconds.
-        let program = &lowered.slp.program;
-        self.budget.note((paths.len() * (2000 + program.operations() + program.unknowns().pow(3))) as f64);
+        self.note_work(paths.len() as f64 * lowered.slp.program.work_a_path());
         if self.monitor.wants_pieces() {
-            return self.gather(Request { homotopy, lowered, paths, policy });
+            let mut ends = vec![End::without_point(Fate::Failed(Failure::Stalled)); paths.len()];
+            self.gather(Request::Paths(Paths { homotopy, lowered, paths, policy }), &mut |piece, found| {
+                ends[piece].iter_mut().zip(found.ends).for_each(|(place, end)| *place = end);
+                Ok(())
+            })?;
+            return Ok(ends);
         }
-        let (chunk, mut ends) = (self.chunk(lowered, paths.len()), Vec::with_capacity(paths.len()));
+        let (chunk, mut ends) = (self.chunk(paths.len()), Vec::new());
         for part in paths.chunks(chunk) {
             self.report(ends.len(), paths.len());
-            ends.extend(Batch { tracker: self, homotopy, lowered }.track(part, policy)?);
+            let mut found = Batch { tracker: self, homotopy, lowered }.track(part, policy)?;
+            if part.len() == paths.len() {
+                ends = found;
+            } else {
+                ends.reserve_exact(paths.len() - ends.len());
+                ends.append(&mut found);
+            }
         }
         self.report(paths.len(), paths.len());
         Ok(ends)
     }
 
-    fn gather(&self, request: Request) -> Result<Vec<End>> {
+    /// Gives `take` the digests of all leaves, a piece at a time, on this thread and in any order. Where it
+    /// can, the thread that tracks a piece also digests it.
+    pub fn track_tree<T: Send>(
+        &self,
+        (tree, sieve): (&Tree, Option<&Sieve>),
+        digest: impl Fn(Range<usize>, Finished) -> T + Sync,
+        take: Taker<T>,
+    ) -> Result<()> {
+        if self.monitor.wants_pieces() {
+            let request = Request::Leaves(tree, sieve.filter(|_| self.monitor.journal.is_none()));
+            return self.gather(request, &mut |piece, finished| take(piece.clone(), digest(piece, finished)));
+        }
+        let ((deliver, deliveries), digest) = (sync_channel(WAITING_PIECES), &digest);
+        std::thread::scope(|scope| {
+            let walk = scope.spawn(move || {
+                self.walk_all(tree, sieve, 0..tree.leaves(), &|piece, finished| {
+                    deliver.send((piece.clone(), digest(piece, finished))).map_err(|_| Error::Cancelled)
+                })
+            });
+            let mut done = 0;
+            self.report(done, tree.leaves());
+            let taken = deliveries.into_iter().try_for_each(|(piece, digest)| {
+                done += piece.len();
+                self.report(done, tree.leaves());
+                take(piece, digest)
+            });
+            taken.and(walk.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })
+    }
+
+    fn gather(&self, request: Request, take: Taker) -> Result<()> {
         let ledger = self.monitor.journal.as_deref().map(|journal| journal.ledger(request));
-        let mut harvest = Harvest::new(self, request.paths.len());
+        let mut harvest = Harvest::new(self, request.ends(), take);
         if let Some(ledger) = &ledger {
             ledger.replay(|piece, finished| {
                 if harvest.is_done[piece.clone()].iter().all(|&is_done| !is_done) {
                     self.credit(&finished);
-                    harvest.place(piece, finished);
+                    harvest.place(piece, finished)?;
                 }
                 self.check_cancelled()
             })?;
         }
         let backlog = Backlog::new(&harvest.is_done, self.started);
         if backlog.left() == 0 {
-            return Ok(harvest.ends);
+            return Ok(());
         }
-        let stride = Stride::new(self.appetite(request.homotopy.space(), request.lowered, backlog.left()));
-        let (deliver, deliveries) = channel();
+        let stride = Stride::new(self.appetite(request, backlog.left()));
         if stride.covers(backlog.left()) {
+            let (deliver, deliveries) = sync_channel(backlog.left());
             self.draw(request, &backlog, stride, &deliver);
             drop(deliver);
-            harvest.collect(deliveries, ledger.as_ref())?;
-            return Ok(harvest.ends);
+            return harvest.collect(deliveries, ledger.as_ref());
         }
-        // This thread keeps the books, so that the tracking threads never wait for them.
+        // This thread keeps the books, so that the tracking threads seldom wait for them.
+        let (deliver, deliveries) = sync_channel(WAITING_PIECES);
         std::thread::scope(|scope| {
             let backlog = &backlog;
             #[cfg(feature = "mpi")]
@@ -97,17 +169,18 @@ impl Tracker {
             let collected = harvest.collect(deliveries, ledger.as_ref());
             backlog.abandon();
             collected
-        })?;
-        Ok(harvest.ends)
+        })
     }
 
     /// Tracks pieces in this process until none is left.
-    fn draw(&self, request: Request, backlog: &Backlog, mut stride: Stride, deliver: &Sender<Delivery>) {
+    fn draw(&self, request: Request, backlog: &Backlog, mut stride: Stride, deliver: &SyncSender<Delivery>) {
         let _hand = backlog.join();
         while let Some(piece) = backlog.take(&stride) {
             let started = Instant::now();
-            let finished = self.track_piece(Request { paths: &request.paths[piece.clone()], ..request });
+            let finished = self.track_piece(request, piece.clone());
             stride.learn(piece.len(), started.elapsed());
+            // A card may have opened meanwhile.
+            stride.appetite = self.appetite(request, backlog.left());
             let failed = finished.is_err();
             if deliver.send(finished.map(|finished| (piece, finished))).is_err() || failed {
                 break;
@@ -115,21 +188,38 @@ impl Tracker {
         }
     }
 
-    pub(super) fn track_piece(&self, request: Request) -> Result<Finished> {
-        let before = self.own_steps();
-        let batch = Batch { tracker: self, homotopy: request.homotopy, lowered: request.lowered };
-        let ends = batch.track(request.paths, request.policy)?;
+    pub(super) fn track_piece(&self, request: Request, piece: Range<usize>) -> Result<Finished> {
+        let (before, mut finished) = (self.own_steps(), Finished::default());
+        match request {
+            Request::Paths(Paths { homotopy, lowered, paths, policy }) => {
+                finished.ends = Batch { tracker: self, homotopy, lowered }.track(&paths[piece], policy)?;
+            }
+            Request::Leaves(tree, sieve) => {
+                let parts = Mutex::new(BTreeMap::new());
+                self.walk_all(tree, sieve, piece, &|leaves, part| {
+                    locked(&parts).insert(leaves.start, part);
+                    Ok(())
+                })?;
+                for part in locked(&parts).values_mut() {
+                    finished.ends.append(&mut part.ends);
+                    finished.sifted.append(&mut part.sifted);
+                }
+            }
+        }
         let after = self.own_steps();
-        Ok(Finished { ends, host_steps: after[0] - before[0], device_steps: after[1] - before[1] })
+        Ok(Finished { host_steps: after[0] - before[0], device_steps: after[1] - before[1], ..finished })
     }
 
-    /// The sizes of piece that suit this process, in a request for so many paths.
-    pub(super) fn appetite(&self, space: &Space, lowered: &Lowered, paths: usize) -> Appetite {
-        let chunk = self.chunk(lowered, paths);
-        let bytes = 32 * (space.coordinates() + lowered.slp.program.parameters + 2);
-        let most = chunk.min(MOST_BYTES / bytes).max(1);
+    /// The sizes of piece that suit this process, when so many of a request's ends are left.
+    pub(super) fn appetite(&self, request: Request, left: usize) -> Appetite {
+        let (parameters, least_a_thread) = match request {
+            Request::Paths(own) => (own.lowered.slp.program.parameters, LEAST_A_THREAD),
+            Request::Leaves(..) => (0, LEAST_LEAVES),
+        };
+        let bytes = 32 * (request.space().coordinates() + parameters + 2);
+        let most = self.chunk(left).min(MOST_BYTES / bytes).max(1);
         let least =
-            if self.uses_device(lowered, paths) { LEAST_ON_DEVICE } else { LEAST_A_THREAD * self.threads() };
+            (least_a_thread * self.threads()).max(if self.uses_device(left) { LEAST_ON_DEVICE } else { 0 });
         Appetite { least: least.min(most), most }
     }
 
@@ -145,23 +235,22 @@ impl Tracker {
 /// The ends of a request, as they come in.
 struct Harvest<'a> {
     tracker: &'a Tracker,
-    ends: Vec<End>,
+    take: Taker<'a>,
     is_done: Vec<bool>,
     done: usize,
 }
 
 impl<'a> Harvest<'a> {
-    fn new(tracker: &'a Tracker, paths: usize) -> Self {
-        tracker.report(0, paths);
-        let ends = vec![End::without_point(Fate::Failed(Failure::Stalled)); paths];
-        Harvest { tracker, ends, is_done: vec![false; paths], done: 0 }
+    fn new(tracker: &'a Tracker, ends: usize, take: Taker<'a>) -> Self {
+        tracker.report(0, ends);
+        Harvest { tracker, take, is_done: vec![false; ends], done: 0 }
     }
 
-    fn place(&mut self, piece: Range<usize>, finished: Finished) {
+    fn place(&mut self, piece: Range<usize>, finished: Finished) -> Result<()> {
         self.done += piece.len();
         self.is_done[piece.clone()].fill(true);
-        self.ends[piece].iter_mut().zip(finished.ends).for_each(|(place, end)| *place = end);
-        self.tracker.report(self.done, self.ends.len());
+        self.tracker.report(self.done, self.is_done.len());
+        (self.take)(piece, finished)
     }
 
     fn collect(&mut self, deliveries: Receiver<Delivery>, ledger: Option<&Ledger>) -> Result<()> {
@@ -170,9 +259,9 @@ impl<'a> Harvest<'a> {
             if let Some(ledger) = ledger {
                 ledger.save(piece.clone(), &finished)?;
             }
-            self.place(piece, finished);
+            self.place(piece, finished)?;
         }
         // Pieces stay undelivered only after a panic, which the scope of the threads passes on.
-        if self.done == self.ends.len() { Ok(()) } else { Err(Error::Cancelled) }
+        if self.done == self.is_done.len() { Ok(()) } else { Err(Error::Cancelled) }
     }
 }

@@ -1,60 +1,52 @@
 //! The same steps on the device and on the CPU.
 
-use super::paths::{Paths, Start, distance, order, read};
+use super::paths::{ANY_STEP, Paths, Start, distance, loaded, plan, rows_of};
 use crate::backend::gpu::testing::open_or_skip;
-use crate::backend::gpu::{Gpu, GpuSettings, Layout};
-use crate::backend::{Action, Order, Precision, Report, Stored, cpu};
-use crate::numeric::{C64, Random, widen};
+use crate::backend::gpu::{Gpu, GpuSettings, Layout, MOST_STEPS, Plan};
+use crate::backend::{Action, Precision, Report, Stored, cpu};
+use crate::numeric::{C64, Random, largest_position, narrow_all, widen, widen_all};
 use crate::slp::{Instruction, Operand};
+use crate::track::drive::Time;
+use crate::track::pace::{euler, hermite};
 
 /// More than a workgroup, and no multiple of a tile.
 const SLOTS: usize = 131;
-const ROUNDS: usize = 6;
 
-/// What the CPU did with one slot in one round.
-struct Round {
-    load: Option<Start>,
-    order: Order,
-    report: Report,
-    /// The current point, and then the trial.
-    points: Vec<C64>,
+/// What the CPU did along one path.
+struct Script {
+    start: Start,
+    /// The first step stays where the path starts.
+    times: Vec<f32>,
+    last: Report,
+    /// After one more correction.
+    end: Vec<C64>,
 }
 
-/// Follows a path on the CPU with accepted, repeated and idle steps, and maybe a change of path.
 /// Gives `None` for a path so badly conditioned that f32 cannot be held to a tolerance.
-fn script(paths: &mut Paths, random: &mut Random) -> Option<Vec<Round>> {
+fn script(paths: &mut Paths, random: &mut Random) -> Option<Script> {
     let mut stepper = cpu::stepper(&paths.slp, None, Precision::Double);
-    let (mut s, mut trial_s, mut speed) = (0.0, 0.0, 0.0);
-    let mut rounds: Vec<Round> = Vec::new();
-    for round in 0..ROUNDS {
-        let fresh = round == 0 || random.below(8) == 0;
-        let (load, order) = if fresh {
-            s = 0.1 + 0.8 * random.uniform();
-            trial_s = s - 1e-3;
-            (Some(paths.start(s)), order(Action::Try, trial_s, [0.0; 3]))
+    let mut times = vec![0.5 + 0.4 * random.uniform() as f32];
+    let (start, mut report) = (paths.start(times[0].into()), [Report::default()]);
+    stepper.load(0, &widen_all(&start.point), &widen_all(&start.parameters));
+    stepper.step(&[Time::at(times[0].into()).order(Action::Try)], &mut report).unwrap();
+    let (mut time, mut previous) = (times[0], 0.0);
+    for _ in 0..random.below(MOST_STEPS) {
+        let next = time - (0.05 * (0.5 + random.uniform()) / report[0].speed.max(1.0)) as f32;
+        let (step, mut order) = (f64::from(time - next), Time::at(next.into()).order(Action::AcceptAndTry));
+        order.weights = if previous > 0.0 {
+            hermite(-step, step / previous, [C64::ONE; 2])
         } else {
-            let action = [Action::Try, Action::AcceptAndTry, Action::AcceptAndTry][random.below(3)];
-            s = if action == Action::Try { s } else { trial_s };
-            // Weights of no predictor in particular, so that the first correction depends on each.
-            let h = -0.02 * (0.5 + random.uniform()) / f64::max(speed, 1.0);
-            trial_s = s + h;
-            (None, order(action, trial_s, [-0.3, 0.9 * h, -0.4 * h]))
+            euler((-step).into())
         };
-        load.iter().for_each(|start| start.load(&mut *stepper, 0));
-        let mut report = [Report::default()];
         stepper.step(&[order], &mut report).unwrap();
-        let [report] = report;
-        speed = report.speed;
-        if !(speed < 30.0 && report.second < 0.1 * report.first) {
-            return None;
-        }
-        let points = read(&mut *stepper, &[(0, Stored::Current), (0, Stored::Trial)]);
-        rounds.push(Round { load, order, report, points });
+        (report[0].second < 0.02 * report[0].first).then_some(())?;
+        (time, previous) = (next, step);
+        times.push(time);
     }
-    // Some slots start late, so that idle slots that were never loaded lie between the others.
-    let idle =
-        || Round { load: None, order: Order::default(), report: Report::default(), points: Vec::new() };
-    Some(std::iter::repeat_with(idle).take(random.below(3)).chain(rounds).take(ROUNDS).collect())
+    let ([last], mut end) = (report, Vec::new());
+    stepper.step(&[Time::at(time.into()).order(Action::Refine)], &mut report).unwrap();
+    stepper.read(&[(0, Stored::Trial)], &mut end).unwrap();
+    (last.speed < 30.0).then(|| Script { start, times, last, end: narrow_all(&end) })
 }
 
 fn compare(gpu: &Gpu, precision: Precision, groups: &[usize], parameters: usize) {
@@ -63,36 +55,43 @@ fn compare(gpu: &Gpu, precision: Precision, groups: &[usize], parameters: usize)
 
 fn compare_on(gpu: &Gpu, precision: Precision, paths: &mut Paths) {
     let (groups, mut random) = (paths.slp.program.groups.clone(), Random::new(0));
-    let mut stepper = gpu.stepper(&paths.slp, precision, SLOTS).unwrap();
-    let slots = stepper.slots();
-    let scripts: Vec<_> = (0..100 * slots).filter_map(|_| script(paths, &mut random)).take(slots).collect();
-    assert_eq!(scripts.len(), slots, "too few well-conditioned paths for {groups:?}");
+    let scripts: Vec<_> = (0..100 * SLOTS).filter_map(|_| script(paths, &mut random)).take(SLOTS).collect();
+    assert_eq!(scripts.len(), SLOTS, "too few well-conditioned paths for {groups:?}");
+    let starts: Vec<_> = scripts.iter().map(|script| script.start.clone()).collect();
+    let rows = rows_of(&starts);
+    let mut stepper = loaded(gpu, &paths.slp, precision, &starts, &rows).unwrap();
 
+    // Plans need not come in the order of their slots.
+    let mut plans: Vec<_> = (0..SLOTS).rev().map(|slot| plan(slot, &scripts[slot].times)).collect();
+    let replies = stepper.follow(&plans, ANY_STEP).unwrap();
     let tolerance = if precision == Precision::Single { 2e-4 } else { 1e-12 };
-    for round in 0..ROUNDS {
-        let wanted: Vec<_> = scripts.iter().map(|script| &script[round]).collect();
-        for (slot, wanted) in wanted.iter().enumerate() {
-            wanted.load.iter().for_each(|start| start.load(&mut *stepper, slot));
+    for ((plan, reply), Script { times, last, .. }) in plans.iter_mut().zip(replies).zip(scripts.iter().rev())
+    {
+        let context = format!("{groups:?} in {precision:?}: {reply:?}, not {last:?}");
+        assert_eq!(reply.steps_before() + 1, times.len(), "{context}");
+        // One factorisation gives a rougher tangent, and so another prediction.
+        assert!(
+            (f64::from(reply.error_ratio) - last.first).abs() < 2.0 * tolerance + 0.1 * last.first + 1e-5,
+            "{context}"
+        );
+        assert!((f64::from(reply.speed) / last.speed - 1.0).abs() < 0.02, "{context}");
+        times.iter().for_each(|&time| plan.advance(time));
+        *plan = Plan::staying(plan.place, plan.time);
+    }
+    stepper.follow(&plans, ANY_STEP).unwrap();
+    let points = stepper.read(plans.iter().rev().map(|plan| plan.place.accepted())).unwrap();
+    for (slot, Script { end, .. }) in scripts.iter().enumerate() {
+        let mut found: Vec<_> = points.get(slot).collect();
+        for group in &groups {
+            let pivot = group.start + largest_position(&end[group.clone()]);
+            let scale = end[pivot] / found[pivot];
+            found[group.clone()].iter_mut().for_each(|x| *x *= scale);
         }
-        let orders: Vec<_> = wanted.iter().map(|wanted| wanted.order).collect();
-        let mut reports = vec![Report::default(); slots];
-        stepper.step(&orders, &mut reports).unwrap();
-
-        let active: Vec<_> = (0..slots).filter(|&slot| orders[slot].action != Action::Idle).collect();
-        let both: Vec<_> =
-            active.iter().flat_map(|&slot| [(slot, Stored::Current), (slot, Stored::Trial)]).collect();
-        let points = read(&mut *stepper, &both);
-        for (&slot, found) in active.iter().zip(points.chunks(2 * paths.slp.program.unknowns())) {
-            let context = format!("{groups:?} in {precision:?}, round {round}, slot {slot}");
-            let apart = distance(found, &wanted[slot].points);
-            assert!(apart < tolerance, "{context}: the points are {apart:e} apart");
-            let numbers = |report: Report| [report.first, report.second, report.speed];
-            for (found, wanted) in numbers(reports[slot]).into_iter().zip(numbers(wanted[slot].report)) {
-                // Reports cross the bus as f32 in either precision.
-                let allowed = 2.0 * tolerance + wanted * (10.0 * tolerance + 1e-6);
-                assert!((found - wanted).abs() < allowed, "{context}: reported {found:e}, not {wanted:e}");
-            }
-        }
+        let apart = distance(&found, end);
+        assert!(
+            apart < tolerance,
+            "{groups:?} in {precision:?}, slot {slot}: the points are {apart:e} apart"
+        );
     }
 }
 
@@ -102,7 +101,8 @@ fn compare_all(layout: Layout, precision: Precision, shapes: &[(&[usize], usize)
     let settings = GpuSettings { layout: Some(layout), without_f64, ..Default::default() };
     let Some(gpu) = open_or_skip(&settings) else { return };
     if !gpu.precisions().contains(&precision) {
-        let refusal = gpu.stepper(&Paths::new(&[2], 0, 0).slp, precision, 1).err().unwrap();
+        let slp = Paths::new(&[2], 0, 0).slp;
+        let refusal = gpu.stepper(&slp, precision, 1, &[C64::ONE]).err().unwrap();
         return assert!(refusal.to_string().contains("does not offer"));
     }
     for &(groups, parameters) in shapes {
@@ -134,8 +134,7 @@ fn the_scale_of_an_equation_has_no_effect() {
 /// A software adapter would otherwise never run the shaders that hardware gets.
 #[test]
 fn the_choices_made_for_hardware() {
-    let Some(mut gpu) = open_or_skip(&GpuSettings::default()) else { return };
-    gpu.planner.kind = wgpu::DeviceType::DiscreteGpu;
+    let Some(gpu) = open_or_skip(&GpuSettings::default()).map(Gpu::posing_as_card) else { return };
     for &precision in gpu.precisions() {
         compare(&gpu, precision, &[4], 1);
         compare(&gpu, precision, &[5, 5], 1);
@@ -165,4 +164,17 @@ fn a_thread_a_row_in_f32() {
 #[test]
 fn a_thread_a_row_in_f64() {
     compare_all(Layout::ThreadPerRow, Precision::Double, &[(&[3], 0), (&[9, 8], 3), (&[64], 0)]);
+}
+
+#[test]
+fn coefficients_beyond_the_smaller_memories_are_read_from_storage() {
+    let Some(gpu) = open_or_skip(&GpuSettings::default()) else { return };
+    let mut paths = Paths::new(&[3], 0, 5);
+    paths.slp.coefficients.splice(2..2, vec![widen(C64::ZERO); 9001]);
+    for Instruction { real_multiples, complex_multiples, .. } in &mut paths.slp.program.instructions {
+        let general =
+            real_multiples.iter_mut().chain(complex_multiples).filter(|(position, _)| *position > 1);
+        general.for_each(|(position, _)| *position += 9001);
+    }
+    compare_on(&gpu, Precision::Single, &mut paths);
 }

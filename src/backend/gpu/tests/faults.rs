@@ -1,20 +1,23 @@
 //! Every fault of the device becomes an error, wherever it strikes.
 
-use super::paths::{Paths, order};
+use super::paths::{ANY_STEP, Paths, loaded, plans, rows_of};
+use crate::backend::Precision;
 use crate::backend::gpu::testing::open_or_skip;
 use crate::backend::gpu::{Fault, Gpu, GpuSettings, Layout};
-use crate::backend::{Action, Precision, Report, Stored};
 use crate::error::{Error, Result};
 
 fn load_step_and_read(gpu: &Gpu) -> Result<()> {
-    let (mut paths, slots) = (Paths::new(&[3], 0, 1), 200);
-    let mut stepper = gpu.stepper(&paths.slp, Precision::Single, slots)?;
-    (0..slots).for_each(|slot| paths.start(0.5).load(&mut *stepper, slot));
-    for action in [Action::Try, Action::AcceptAndTry] {
-        stepper.step(&vec![order(action, 0.5, [0.0; 3]); slots], &mut vec![Report::default(); slots])?;
-        stepper.read(&(0..slots).map(|slot| (slot, Stored::Trial)).collect::<Vec<_>>(), &mut Vec::new())?;
+    let mut paths = Paths::new(&[3], 0, 1);
+    let starts: Vec<_> = (0..300).map(|_| paths.start(0.5)).collect();
+    let (rows, plans) = (rows_of(&starts), plans(starts.len(), &[0.5, 0.5]));
+    let mut stepper = loaded(gpu, &paths.slp, Precision::Single, &starts, &rows)?;
+    stepper.follow(&plans, ANY_STEP)?;
+    let places = || plans.iter().map(|plan| plan.place.accepted().accepted());
+    stepper.keep(places())?.fetch(&[0, 1, 299])?;
+    if gpu.precisions().contains(&Precision::Double) {
+        stepper.refine(&paths.slp.values(), places())?;
     }
-    Ok(())
+    stepper.read(places()).map(drop)
 }
 
 #[track_caller]
@@ -52,8 +55,9 @@ fn a_failed_allocation_leaves_the_device_usable() {
 
 #[test]
 fn a_lost_device_stays_lost() {
-    // Four compilations, two steps and two reads.
-    for after in 0..8 {
+    let Some(counting) = open_or_skip(&GpuSettings::default()) else { return };
+    load_step_and_read(&counting).unwrap();
+    for after in 0..counting.statistics().submissions as usize {
         let Some(gpu) = open_or_skip(&GpuSettings::default()) else { return };
         gpu.inject(Fault::LostDevice, after);
         assert_fails(&gpu, "lost");

@@ -4,9 +4,11 @@
 //! a random homotopy gets one more term, whose coefficient is a parameter. Then any point is on a
 //! path, for the right parameters.
 
-use crate::backend::{Action, Order, Stepper, Stored};
-use crate::numeric::{C64, Random, narrow_all, widen_all};
-use crate::slp::testing::{evaluate, random_slp};
+use crate::backend::Precision;
+use crate::backend::gpu::{Gpu, GpuStepper, Place, Plan, Terms};
+use crate::error::Result;
+use crate::numeric::{C64, Random};
+use crate::slp::testing::random_slp;
 use crate::slp::{Input, Instruction, Operand, Program, Slp};
 
 pub(super) struct Paths {
@@ -17,15 +19,10 @@ pub(super) struct Paths {
     random: Random,
 }
 
+#[derive(Clone)]
 pub(super) struct Start {
     pub point: Vec<C64>,
-    parameters: Vec<C64>,
-}
-
-impl Start {
-    pub fn load(&self, stepper: &mut dyn Stepper, slot: usize) {
-        stepper.load(slot, &widen_all(&self.point), &widen_all(&self.parameters));
-    }
+    pub parameters: Vec<C64>,
 }
 
 impl Paths {
@@ -33,7 +30,7 @@ impl Paths {
         let (original, mut random) = (random_slp(groups, parameters, seed), Random::new(seed));
         let (n, width) = (original.program.unknowns(), original.program.width());
         let x = random.vector(n);
-        let table = evaluate(&original, &x, 0.5.into(), &random.vector(parameters));
+        let table = original.evaluate(&x, 0.5.into(), &random.vector(parameters));
         let mut slp = original.clone();
         let program = &mut slp.program;
         let mut monomials = Vec::new();
@@ -62,7 +59,7 @@ impl Paths {
         let program = &self.original.program;
         let (point, mut parameters) =
             (self.random.vector(program.unknowns()), self.random.vector(program.parameters));
-        let table = evaluate(&self.original, &point, s.into(), &parameters);
+        let table = self.original.evaluate(&point, s.into(), &parameters);
         for (values, monomial) in table.chunks(program.width()).zip(&self.monomials) {
             parameters.push(-values[point.len()] / monomial.iter().map(|&j| point[j]).product::<C64>());
         }
@@ -85,15 +82,39 @@ fn add_term(program: &mut Program, output: usize, parameter: Input, unknowns: &[
     program.outputs[output] = Some(append(Instruction { real_multiples, ..Default::default() }));
 }
 
-pub(super) fn order(action: Action, s: f64, weights: [f64; 3]) -> Order {
-    let (remaining, elapsed) = (s.into(), (1.0 - s).into());
-    Order { action, remaining, elapsed, weights: weights.map(C64::from), floor: Order::FLOOR, probe: false }
+/// Under these, a step's error ratio is the size of its first correction.
+pub(super) const ANY_STEP: Terms =
+    Terms { floor: 0.03, contraction: 1.0, correction: 1.0, slack: 1e9, rounding: 1e-4 };
+
+pub(super) fn rows_of(starts: &[Start]) -> Vec<C64> {
+    starts.iter().flat_map(|start| start.parameters.clone()).collect()
 }
 
-pub(super) fn read(stepper: &mut dyn Stepper, wanted: &[(usize, Stored)]) -> Vec<C64> {
-    let mut points = Vec::new();
-    stepper.read(wanted, &mut points).unwrap();
-    narrow_all(&points)
+pub(super) fn loaded<'a>(
+    gpu: &'a Gpu,
+    slp: &'a Slp,
+    precision: Precision,
+    starts: &[Start],
+    rows: &'a [C64],
+) -> Result<GpuStepper<'a>> {
+    let stepper = gpu.stepper(slp, precision, starts.len(), rows)?;
+    stepper.load(|slot, point| {
+        point.extend(&starts[slot].point);
+        slot
+    })?;
+    Ok(stepper)
+}
+
+/// For a slot that has just been filled at the first of the times.
+pub(super) fn plan(slot: usize, times: &[f32]) -> Plan {
+    let mut plan = Plan::staying(Place::filled(slot), times[0]);
+    plan.times[..times.len()].copy_from_slice(times);
+    plan
+}
+
+/// The same for each of the first slots.
+pub(super) fn plans(slots: usize, times: &[f32]) -> Vec<Plan> {
+    (0..slots).map(|slot| plan(slot, times)).collect()
 }
 
 /// NaN counts as infinitely far.

@@ -1,28 +1,49 @@
 //! A stepper's bookkeeping, limits and breakdowns.
 
-use super::paths::{Paths, distance, order, read};
+use super::paths::{ANY_STEP, Paths, Start, distance, loaded, plans, rows_of};
+use crate::backend::Precision;
 use crate::backend::gpu::testing::open_or_skip;
-use crate::backend::gpu::{GpuSettings, Layout};
-use crate::backend::{Action, Precision, Report, Stored, cpu};
-use crate::numeric::{C64, widen};
+use crate::backend::gpu::{Gpu, GpuSettings, Layout, Place, Reply, Task, Terms};
+use crate::numeric::C64;
 use crate::slp::testing::random_slp;
-use crate::slp::{Input, Instruction, Operand};
+use crate::slp::{Input, Instruction, Operand, Slp};
+
+fn replies(gpu: &Gpu, slp: &Slp, starts: &[Start], times: &[f32], terms: Terms) -> Vec<Reply> {
+    let rows = rows_of(starts);
+    loaded(gpu, slp, Precision::Single, starts, &rows)
+        .unwrap()
+        .follow(&plans(starts.len(), times), terms)
+        .unwrap()
+}
 
 #[test]
-fn the_last_load_of_a_slot_is_what_is_read_back() {
+fn points_that_stay_on_the_device_can_be_replaced_and_fetched() {
     let Some(gpu) = open_or_skip(&GpuSettings::default()) else { return };
     let mut paths = Paths::new(&[3], 1, 1);
-    let mut stepper = gpu.stepper(&paths.slp, Precision::Single, 2).unwrap();
-    let starts = [0.5; 3].map(|s| paths.start(s));
-    for (slot, start) in [1, 0, 1].into_iter().zip(&starts) {
-        start.load(&mut *stepper, slot);
+    let starts = [0.5; 4].map(|s| paths.start(s));
+    let rows = rows_of(&starts);
+    let stepper = loaded(&gpu, &paths.slp, Precision::Single, &starts, &rows).unwrap();
+    let kept = stepper.keep([3, 1, 2, 1].into_iter().map(Place::filled)).unwrap();
+    kept.replace([(1, starts[0].point.iter().copied())].into_iter()).unwrap();
+    let fetched = kept.fetch(&[0, 1, 3]).unwrap();
+    for (index, start) in [3, 0, 1].into_iter().enumerate() {
+        assert!(distance(&fetched.get(index).collect::<Vec<_>>(), &starts[start].point) < 1e-7);
     }
-    // More points than slots, before and after the loads have gone to the device.
-    let wanted = [0, 1, 1].map(|slot| (slot, Stored::Current));
-    let expected = [&starts[1].point[..], &starts[2].point, &starts[2].point].concat();
-    assert!(distance(&read(&mut *stepper, &wanted), &expected) < 1e-7);
-    stepper.step(&[order(Action::Try, 0.5, [0.0; 3])], &mut [Report::default()]).unwrap();
-    assert!(distance(&read(&mut *stepper, &wanted), &expected) < 1e-7);
+}
+
+#[test]
+fn a_path_stops_at_its_first_rejected_step() {
+    let Some(gpu) = open_or_skip(&GpuSettings::default()) else { return };
+    let mut paths = Paths::new(&[3], 0, 2);
+    let (starts, terms) = ([paths.start(0.5)], Terms { slack: 1e-3, ..ANY_STEP });
+    let [reply] = replies(&gpu, &paths.slp, &starts, &[0.5, 0.4999, 0.1, 0.0999], terms)[..] else {
+        panic!()
+    };
+    assert!(
+        reply.steps_before() == 2 && reply.previous_error_ratio < 1e-3 && reply.error_ratio > 1e-3,
+        "{reply:?}"
+    );
+    assert_eq!(gpu.statistics().path_steps, 3);
 }
 
 #[test]
@@ -32,34 +53,22 @@ fn a_breakdown_is_reported_and_spares_the_neighbours() {
             return;
         };
         let mut paths = Paths::new(&[3], 0, 2);
-        let (unknowns, parameters) = (3, paths.slp.program.parameters);
-        let mut stepper = gpu.stepper(&paths.slp, Precision::Single, 7).unwrap();
-        let fill = |value: f64, length| vec![widen(C64::from(value)); length];
-        paths.start(0.5).load(&mut *stepper, 0);
-        stepper.load(1, &fill(0.0, unknowns), &fill(1.0, parameters));
-        stepper.load(2, &fill(f64::NAN, unknowns), &fill(1.0, parameters));
-        stepper.load(3, &fill(1.0, unknowns), &fill(f64::NAN, parameters));
-        stepper.load(4, &fill(1.0, unknowns), &fill(f64::INFINITY, parameters));
-        paths.start(0.5).load(&mut *stepper, 6);
-        let mut reports = [Report::default(); 7];
-        stepper.step(&[order(Action::Try, 0.5, [0.0; 3]); 7], &mut reports).unwrap();
-        let finite = reports.map(|report| (report.first + report.second + report.speed).is_finite());
-        assert_eq!(finite, [true, false, false, false, false, false, true], "{layout:?}");
-        assert!(reports[0].first.max(reports[6].first) < 1e-4);
-
-        // Entries whose squares overflow.
-        stepper.load(0, &fill(1.0, unknowns), &fill(1e36, parameters));
-        stepper.step(&[order(Action::Try, 0.5, [0.0; 3])], &mut reports[..1]).unwrap();
-        assert!(!reports[0].first.is_finite(), "{layout:?}");
+        let count = paths.slp.program.parameters;
+        let filled = |x: f64, p: f64| Start { point: vec![x.into(); 3], parameters: vec![p.into(); count] };
+        // The last has entries whose squares overflow.
+        let bad = [(0.0, 1.0), (f64::NAN, 1.0), (1.0, f64::NAN), (1.0, f64::INFINITY), (1.0, 1e36)];
+        let starts = [&[paths.start(0.5)], &bad.map(|(x, p)| filled(x, p))[..], &[paths.start(0.5)]].concat();
+        let errors: Vec<_> =
+            replies(&gpu, &paths.slp, &starts, &[0.5], ANY_STEP).iter().map(|own| own.error_ratio).collect();
+        assert!(
+            errors[0].max(errors[6]) < 1e-4 && errors[1..6].iter().all(|&own| own > 1e12),
+            "{layout:?}: {errors:?}"
+        );
 
         // A row of zeros.
-        let width = paths.slp.program.width();
-        let mut slp = paths.slp.clone();
+        let (width, mut slp) = (paths.slp.program.width(), paths.slp.clone());
         slp.program.outputs[width..].fill(None);
-        let mut stepper = gpu.stepper(&slp, Precision::Single, 1).unwrap();
-        paths.start(0.5).load(&mut *stepper, 0);
-        stepper.step(&[order(Action::Try, 0.5, [0.0; 3])], &mut reports[..1]).unwrap();
-        assert!(!reports[0].first.is_finite(), "{layout:?}");
+        assert!(replies(&gpu, &slp, &starts[..1], &[0.5], ANY_STEP)[0].error_ratio > 1e12, "{layout:?}");
     }
 }
 
@@ -67,81 +76,49 @@ fn a_breakdown_is_reported_and_spares_the_neighbours() {
 fn threads_share_one_compilation_and_new_coefficients_need_none() {
     let Some(gpu) = open_or_skip(&GpuSettings::default()) else { return };
     let mut slp = random_slp(&[3], 0, 3);
-    assert!(!gpu.is_compiled(&slp.program, Precision::Single));
+    let [single, double] =
+        [Precision::Single, Precision::Double].map(|own| Task::Track(slp.program.clone(), own, None));
+    assert!(!gpu.is_ready(&single));
     std::thread::scope(|scope| {
         for _ in 0..3 {
-            scope.spawn(|| assert!(gpu.stepper(&slp, Precision::Single, 8).is_ok()));
+            scope.spawn(|| gpu.get_ready(&single));
         }
     });
-    assert!(gpu.is_compiled(&slp.program, Precision::Single));
-    assert!(!gpu.is_compiled(&slp.program, Precision::Double));
+    assert!(gpu.is_ready(&single) && !gpu.is_ready(&double));
     slp.coefficients[2..].reverse();
-    gpu.stepper(&slp, Precision::Single, 8).unwrap();
-    // Each kernel is dispatched once when it is compiled: load, read, predict and correct.
-    assert_eq!(gpu.statistics().dispatches, 4);
+    gpu.stepper(&slp, Precision::Single, 8, &[]).unwrap();
+    // Each kernel is submitted once when it is compiled: load, read, begin, judge, predict and correct.
+    assert_eq!(gpu.statistics().submissions, 6);
 }
 
 #[test]
-fn threads_step_side_by_side_and_move_36_bytes_a_path() {
+fn five_steps_take_one_submission_and_52_bytes_a_path() {
     let Some(gpu) = open_or_skip(&GpuSettings::default()) else { return };
-    let (threads, slots, steps) = (3, 500, 40);
-    gpu.stepper(&Paths::new(&[3], 0, 4).slp, Precision::Single, 1).unwrap();
+    let mut paths = Paths::new(&[3], 0, 4);
+    let starts: Vec<_> = (0..500).map(|_| paths.start(0.5)).collect();
+    let rows = rows_of(&starts);
+    let mut stepper = loaded(&gpu, &paths.slp, Precision::Single, &starts, &rows).unwrap();
     let before = gpu.statistics();
-    let work = || {
-        let mut paths = Paths::new(&[3], 0, 4);
-        let mut stepper = gpu.stepper(&paths.slp, Precision::Single, slots).unwrap();
-        (0..slots).for_each(|slot| paths.start(0.5).load(&mut *stepper, slot));
-        let mut reports = vec![Report::default(); slots];
-        for _ in 0..steps {
-            stepper.step(&vec![order(Action::Try, 0.5, [0.0; 3]); slots], &mut reports).unwrap();
-            assert!(reports.iter().all(|report| report.first < 1e-2 && report.speed > 0.0));
-        }
-    };
-    std::thread::scope(|scope| (0..threads).for_each(|_| drop(scope.spawn(work))));
+    stepper.follow(&plans(500, &[0.5; 5]), ANY_STEP).unwrap();
     let after = gpu.statistics();
-    assert_eq!(after.path_steps, (threads * slots * steps) as u64);
     let bytes =
         after.bytes_to_device + after.bytes_from_device - before.bytes_to_device - before.bytes_from_device;
-    // The loads add one more.
-    assert_eq!(bytes / after.path_steps, 37);
+    assert_eq!((after.path_steps, after.submissions - before.submissions, bytes / 500), (2500, 1, 52));
 }
 
 #[test]
-fn coefficients_beyond_the_smaller_memories_are_read_from_storage() {
-    let Some(gpu) = open_or_skip(&GpuSettings::default()) else { return };
-    let mut paths = Paths::new(&[3], 0, 5);
-    let mut slp = paths.slp.clone();
-    slp.coefficients.splice(2..2, vec![widen(C64::ZERO); 9001]);
-    for Instruction { real_multiples, complex_multiples, .. } in &mut slp.program.instructions {
-        let general =
-            real_multiples.iter_mut().chain(complex_multiples).filter(|(position, _)| *position > 1);
-        general.for_each(|(position, _)| *position += 9001);
-    }
-    let start = paths.start(0.5);
-    let steppers =
-        [gpu.stepper(&slp, Precision::Single, 1).unwrap(), cpu::stepper(&paths.slp, None, Precision::Double)];
-    let [found, wanted] = steppers.map(|mut stepper| {
-        start.load(&mut *stepper, 0);
-        stepper.step(&[order(Action::Try, 0.49, [0.0; 3])], &mut [Report::default()]).unwrap();
-        read(&mut *stepper, &[(0, Stored::Trial)])
-    });
-    assert!(distance(&found, &wanted) < 1e-5);
-}
-
-#[test]
-fn what_does_not_fit_is_refused_or_cut_down() {
+fn what_does_not_fit_is_refused() {
     let Some(gpu) = open_or_skip(&GpuSettings { without_f64: true, ..Default::default() }) else { return };
     assert_eq!(gpu.supports(&random_slp(&[64], 0, 1).program), Ok(()));
     let large = random_slp(&[65], 0, 1);
     let reason = "the homotopy has 65 unknowns, and the GPU takes at most 64";
     assert_eq!(gpu.supports(&large.program).unwrap_err(), reason);
-    assert_eq!(gpu.stepper(&large, Precision::Single, 1).err().unwrap().to_string(), reason);
+    assert_eq!(gpu.stepper(&large, Precision::Single, 1, &[C64::ONE]).err().unwrap().to_string(), reason);
 
     let mut small = random_slp(&[3], 0, 3);
     assert_eq!(gpu.precisions(), [Precision::Single]);
-    assert!(gpu.stepper(&small, Precision::Double, 1).is_err());
-    assert!((1000..=1 << 20).contains(&gpu.stepper(&small, Precision::Single, usize::MAX).unwrap().slots()));
-    assert_eq!(gpu.stepper(&small, Precision::Single, 0).unwrap().slots(), 1);
+    assert!(gpu.stepper(&small, Precision::Double, 1, &[]).is_err());
+    assert!((1000..=1 << 20).contains(&gpu.most_slots(&small.program, Precision::Single)));
 
     let products = vec![[Operand::Input(Input::Unknown(0)); 2]; 50_001];
     small.program.instructions.push(Instruction { products, ..Default::default() });

@@ -6,29 +6,64 @@
 
 use super::code::{Code, Sum, Value, ZERO};
 
-/// Solves a square system whose two right-hand sides are extra columns. `entry` writes the code for
-/// a row and a column. Returns the solution for each side.
-pub(super) fn solve(
-    code: &mut Code,
-    unknowns: usize,
-    mut entry: impl FnMut(&mut Code, usize, usize) -> Value,
-) -> [Vec<Value>; 2] {
-    let mut eliminations: Vec<Elimination> = Vec::new();
-    let mut solutions = [Vec::new(), Vec::new()];
-    for index in 0..unknowns {
-        let mut row: Vec<_> = (0..unknowns + 2).map(|column| entry(code, index, column)).collect();
-        eliminations.iter().for_each(|elimination| elimination.apply(code, &mut row));
-        eliminations.push(Elimination::new(code, &row[..unknowns], index));
-        for (solution, side) in solutions.iter_mut().zip(&row[unknowns..]) {
-            let mut sum = Sum::of(side);
-            solution.iter().zip(&row).for_each(|(known, entry)| sum.subtract(known, entry));
-            solution.push(code.sum(sum));
+/// A factored square matrix.
+#[derive(Default)]
+pub(super) struct Factors {
+    eliminations: Vec<Elimination>,
+    /// The rows of the triangular matrix, up to the diagonal.
+    lower: Vec<Vec<Value>>,
+}
+
+/// Two right-hand sides or their solutions, row by row.
+pub(super) type Sides = Vec<[Value; 2]>;
+
+impl Factors {
+    /// Also solves for the two right-hand sides that are extra columns. `entry` writes the code for a row
+    /// and a column.
+    pub fn new(
+        code: &mut Code,
+        unknowns: usize,
+        mut entry: impl FnMut(&mut Code, usize, usize) -> Value,
+    ) -> (Factors, Sides) {
+        let (mut factors, mut solutions) = (Factors::default(), Sides::new());
+        for index in 0..unknowns {
+            let mut row: Vec<_> = (0..unknowns).map(|column| entry(code, index, column)).collect();
+            let sides = [unknowns, unknowns + 1].map(|column| entry(code, index, column));
+            factors.eliminations.iter().for_each(|elimination| elimination.apply(code, &mut row));
+            factors.eliminations.push(Elimination::new(code, &row, index));
+            row.truncate(index);
+            solutions.push(substitute(code, &row, &solutions, sides));
+            factors.lower.push(row);
         }
+        let solutions = factors.undone(code, solutions);
+        (factors, solutions)
     }
-    for solution in &mut solutions {
-        eliminations.iter().rev().for_each(|elimination| elimination.undo(code, solution));
+
+    pub fn solve(&self, code: &mut Code, mut sides: impl FnMut(&mut Code, usize) -> [Value; 2]) -> Sides {
+        let mut solutions = Sides::new();
+        for (index, row) in self.lower.iter().enumerate() {
+            let sides = sides(code, index);
+            solutions.push(substitute(code, row, &solutions, sides));
+        }
+        self.undone(code, solutions)
     }
-    solutions
+
+    fn undone(&self, code: &mut Code, solutions: Sides) -> Sides {
+        let (mut first, mut second): (Vec<_>, Vec<_>) = solutions.into_iter().map(|[a, b]| (a, b)).unzip();
+        for elimination in self.eliminations.iter().rev() {
+            elimination.undo(code, &mut first);
+            elimination.undo(code, &mut second);
+        }
+        first.into_iter().zip(second).map(Into::into).collect()
+    }
+}
+
+fn substitute(code: &mut Code, row: &[Value], known: &Sides, sides: [Value; 2]) -> [Value; 2] {
+    [0, 1].map(|side| {
+        let mut sum = Sum::of(&sides[side]);
+        known.iter().zip(row).for_each(|(known, entry)| sum.subtract(&known[side], entry));
+        code.sum(sum)
+    })
 }
 
 /// The column operations that make one diagonal entry one, and clear the row to its right.

@@ -6,13 +6,14 @@ use super::code::{Code, Sum, Value};
 use crate::slp::{Input, Instruction, Operand, Program};
 
 /// Writes each instruction just before its first use, which keeps few values alive at once. The
-/// code reads `coordinate`, `path` and `coefficients`.
+/// code reads `coordinate`, `tangent`, `path`, `parameters` and `coefficients`.
 pub(super) struct Evaluation<'a> {
     program: &'a Program,
     written: FxHashSet<Operand>,
     known: FxHashMap<Operand, Value>,
     /// The elements of `coefficients` that have been read.
     pairs: FxHashMap<u32, String>,
+    tangents: FxHashMap<usize, Value>,
 }
 
 impl<'a> Evaluation<'a> {
@@ -22,6 +23,7 @@ impl<'a> Evaluation<'a> {
             written: FxHashSet::default(),
             known: FxHashMap::default(),
             pairs: FxHashMap::default(),
+            tangents: FxHashMap::default(),
         }
     }
 
@@ -37,6 +39,56 @@ impl<'a> Evaluation<'a> {
         }
         let Value { re, im } = self.value(code, Operand::Input(Input::Unknown(column as u32)));
         Value { re, im: im.map(|im| code.negation(im)) }
+    }
+
+    /// A row's value, and its derivative along the tangent. A chart has neither.
+    pub fn sides(&mut self, code: &mut Code, row: usize) -> [Value; 2] {
+        let unknowns = self.program.unknowns();
+        if row >= self.program.equations() {
+            return Default::default();
+        }
+        let mut slope = Value::default();
+        for column in 0..unknowns {
+            let entry = self.entry(code, row, column);
+            if !entry.is_zero() {
+                let load = || Value::of_vector(&code.bind(&format!("tangent(path, {column}u)")));
+                let mut sum = Sum::of(&slope);
+                sum.add(&entry, self.tangents.entry(column).or_insert_with(load));
+                slope = code.sum(sum);
+            }
+        }
+        let (value, mut sum) = (self.entry(code, row, unknowns), Sum::of(&slope));
+        sum.add(&self.entry(code, row, unknowns + 1), &Value::one());
+        [value, code.sum(sum)]
+    }
+
+    pub fn outputs(&mut self, code: &mut Code) -> Vec<Value> {
+        let outputs = self.program.outputs.iter();
+        outputs.map(|output| output.map(|own| self.value(code, own)).unwrap_or_default()).collect()
+    }
+
+    /// Each output's error in units of one rounding, as `cpu/rounding.rs` bounds it. `outputs` comes first.
+    pub fn roundings(&mut self, code: &mut Code) -> Vec<Value> {
+        let size = |code: &mut Code, value: &Value| Value { re: code.size(value), im: None };
+        let (mut written, mut radii) = (FxHashSet::default(), FxHashMap::<Operand, Value>::default());
+        let outputs = &self.program.outputs;
+        for operand in outputs.iter().flatten().flat_map(|&own| missing(self.program, own, &mut written)) {
+            let Operand::Result(index) = operand else {
+                radii.insert(operand, size(code, &self.known[&operand]));
+                continue;
+            };
+            let (instruction, mut sum) = (&self.program.instructions[index as usize], Sum::default());
+            for [a, b] in &instruction.products {
+                sum.add(&radii[a], &size(code, &self.known[b]));
+                sum.add(&radii[b], &size(code, &self.known[a]));
+            }
+            for (position, term) in multiples(instruction) {
+                let coefficient = self.coefficient(code, *position, false);
+                sum.add(&radii[term], &size(code, &coefficient));
+            }
+            radii.insert(operand, code.sum(sum));
+        }
+        outputs.iter().map(|output| output.map(|own| radii[&own].clone()).unwrap_or_default()).collect()
     }
 
     fn value(&mut self, code: &mut Code, wanted: Operand) -> Value {
@@ -123,7 +175,7 @@ fn load_input(code: &mut Code, input: Input) -> Value {
             code.load(Value::of_vector(&coordinate))
         }
         Input::Weight(index) | Input::Rate(index) => {
-            let parameter = code.bind(&format!("knots[path.parameters + {index}u].xy"));
+            let parameter = code.bind(&format!("parameters[path.parameters + {index}u]"));
             let cube = "path.remaining * path.remaining * path.remaining";
             // Vulkan has no `exp` in f64. The host finishes each end with the true weights.
             let weight = format!("Real(exp(-min(f32({parameter}.x * {cube} + {parameter}.y), 80.0)))");
@@ -131,7 +183,7 @@ fn load_input(code: &mut Code, input: Input) -> Value {
             Value::real(code.bind(&if is_rate { format!("-3.0 * {parameter}.x * {weight}") } else { weight }))
         }
         Input::Parameter(index) => {
-            Value::of_vector(&code.bind(&format!("knots[path.parameters + {index}u].xy")))
+            Value::of_vector(&code.bind(&format!("parameters[path.parameters + {index}u]")))
         }
     }
 }

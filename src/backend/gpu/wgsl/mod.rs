@@ -3,33 +3,33 @@
 mod code;
 mod elimination;
 mod evaluation;
+mod functions;
 mod parts;
 mod template;
 
 use std::ops::Range;
 
 use super::wire;
-use crate::backend::{Order, Precision};
+use crate::backend::Precision;
 use crate::slp::Program;
-use code::Code;
-use evaluation::Evaluation;
 pub(super) use evaluation::{coefficient_pairs, term_count};
-pub(super) use parts::{MOST_PARTS, split_rows};
+pub(super) use parts::split_rows;
 use template::Scope;
 
-const COMMON: &str = include_str!("../../../../shaders/common.wgsl");
-const ORDER: &str = include_str!("../../../../shaders/order.wgsl");
-const PREDICTOR: &str = include_str!("../../../../shaders/predictor.wgsl");
-const COEFFICIENTS_BOUND: &str = include_str!("../../../../shaders/coefficients_bound.wgsl");
-const COEFFICIENTS_STAGED: &str = include_str!("../../../../shaders/coefficients_staged.wgsl");
-const MATRIX: &str = include_str!("../../../../shaders/matrix.wgsl");
-const PATH_PREDICT: &str = include_str!("../../../../shaders/path_predict.wgsl");
-const PATH_CORRECT: &str = include_str!("../../../../shaders/path_correct.wgsl");
-const ROW_PREDICT: &str = include_str!("../../../../shaders/row_predict.wgsl");
-const ROW_EVALUATE: &str = include_str!("../../../../shaders/row_evaluate.wgsl");
-const ROW_SOLVE: &str = include_str!("../../../../shaders/row_solve.wgsl");
-const LOAD: &str = include_str!("../../../../shaders/load.wgsl");
-const READ: &str = include_str!("../../../../shaders/read.wgsl");
+macro_rules! files {
+    ($($name:ident),+) => {
+        &[$(include_str!(concat!("../../../../shaders/", stringify!($name), ".wgsl"))),+]
+    };
+}
+
+/// The columns of a matrix beyond the Jacobian's, which `matrix.wgsl` names.
+pub(super) const EXTRA_COLUMNS: usize = 5;
+
+/// The corrections that refine a root, and one more that undoes a perturbation.
+pub(super) const ROUNDS: usize = 5;
+
+/// Up to so many unknowns, each column's elimination has code of its own.
+const MOST_PHASES: usize = 26;
 
 /// The workgroup size of kernels with a thread a path.
 pub(super) const THREADS: usize = 128;
@@ -55,116 +55,133 @@ pub(super) fn tile(unknowns: usize) -> usize {
 pub(super) enum Shader {
     Load,
     Read,
-    PathPredict {
-        groups: Vec<Range<usize>>,
-    },
+    Begin,
+    Judge,
+    /// With the program from a parent's unknowns to a start's.
+    Start(Program, Memory),
+    PathPredict(Groups),
     PathCorrect(Program, Memory),
-    RowPredict {
-        groups: Vec<Range<usize>>,
-    },
+    RowPredict(Groups),
     /// With the rows that it writes.
     RowEvaluate(Program, Memory, Range<usize>),
-    RowSolve {
-        unknowns: usize,
-    },
+    RowFactor(usize),
+    RowSides(Program, Memory, Range<usize>),
+    RowSolve(usize),
+    RowCorrect(Groups),
+    /// With the program for the values alone, and whether it writes the probe.
+    RootEvaluate(Program, Memory, bool),
+    RootCorrect(usize),
 }
 
+type Groups = Vec<Range<usize>>;
+
 impl Shader {
-    pub fn paths_a_workgroup(&self) -> usize {
-        if let &Shader::RowSolve { unknowns } = self { tile(unknowns) } else { THREADS }
+    pub fn has_a_thread_a_row(&self) -> bool {
+        matches!(self, Shader::RowFactor(_) | Shader::RowSolve(_))
+    }
+
+    /// The program whose coefficients it reads, and from where.
+    pub fn program(&self) -> Option<(&Program, Memory)> {
+        match self {
+            Shader::Start(program, memory)
+            | Shader::PathCorrect(program, memory)
+            | Shader::RowEvaluate(program, memory, _)
+            | Shader::RowSides(program, memory, _)
+            | Shader::RootEvaluate(program, memory, _) => Some((program, *memory)),
+            _ => None,
+        }
     }
 
     pub fn source(&self, precision: Precision) -> String {
-        let assemble = |runs: &[Range<usize>], files: &[&'static str]| assemble(precision, runs, files);
-        match self {
-            Shader::Load => assemble(&[], &[LOAD]),
-            Shader::Read => assemble(&[], &[READ]),
-            Shader::PathPredict { groups } => assemble(groups, &[ORDER, PREDICTOR, PATH_PREDICT]),
-            Shader::RowPredict { groups } => assemble(groups, &[ORDER, PREDICTOR, ROW_PREDICT]),
-            Shader::PathCorrect(program, memory) => {
-                assemble(&program.groups, &[ORDER, PATH_CORRECT])
-                    + &declare_coefficients(program, *memory)
-                    + &evaluate_and_solve(program)
+        let outputs = self.program().map_or(0, |(program, _)| program.outputs.len());
+        let expand = |runs: &[Range<usize>], files: &[&'static str]| expand(runs, outputs, files);
+        let phases = |unknowns: usize| -> Groups {
+            let length = if unknowns <= MOST_PHASES { 1 } else { unknowns.div_ceil(6) };
+            (0..unknowns).step_by(length).map(|start| start..unknowns.min(start + length)).collect()
+        };
+        let kernel = match self {
+            Shader::Load => expand(&[], files![load]),
+            Shader::Read => expand(&[], files![read]),
+            Shader::Begin => expand(&[], files![plans, begin]),
+            Shader::Judge => expand(&[], files![plans, judge]),
+            Shader::Start(program, _) => {
+                expand(&program.groups, files![start]) + &functions::outputs(program)
             }
-            Shader::RowEvaluate(program, memory, rows) => {
-                assemble(&program.groups, &[ORDER, MATRIX, ROW_EVALUATE])
-                    + &declare_coefficients(program, *memory)
-                    + &evaluate(program, rows.clone())
+            Shader::PathPredict(groups) => expand(groups, files![path, predictor, path_predict]),
+            Shader::PathCorrect(program, _) => {
+                expand(&program.groups, files![path, secant, path_correct])
+                    + &functions::correct_twice(program)
             }
-            &Shader::RowSolve { unknowns } => {
-                let length = unknowns.div_ceil(4).max(4);
-                let starts = (0..unknowns).step_by(length);
-                let phases: Vec<_> = starts.map(|start| start..unknowns.min(start + length)).collect();
-                assemble(&phases, &[ORDER, MATRIX, ROW_SOLVE])
+            Shader::RowPredict(groups) => expand(groups, files![path, predictor, row_predict]),
+            Shader::RowEvaluate(program, _, rows) => {
+                expand(&program.groups, files![path, matrix, row_evaluate])
+                    + &functions::matrix(program, rows.clone())
             }
+            Shader::RowFactor(unknowns) => expand(&phases(*unknowns), files![path, matrix, row_factor]),
+            Shader::RowSides(program, _, rows) => {
+                expand(&program.groups, files![path, matrix, row_evaluate])
+                    + &functions::sides(program, rows.clone())
+            }
+            Shader::RowSolve(unknowns) => expand(&phases(*unknowns), files![matrix, row_solve]),
+            Shader::RowCorrect(groups) => expand(groups, files![path, matrix, secant, row_correct]),
+            Shader::RootEvaluate(values, _, with_probe) => {
+                expand(&values.groups, files![path, matrix, roots, root_evaluate])
+                    + &functions::residuals(values, *with_probe)
+            }
+            Shader::RootCorrect(unknowns) => {
+                expand(&phases(*unknowns), files![path, matrix, roots, root_correct])
+            }
+        };
+        let coefficients = self.program().map(|(program, memory)| declare_coefficients(program, memory));
+        self.preamble(precision) + &kernel + &coefficients.unwrap_or_default()
+    }
+
+    fn preamble(&self, precision: Precision) -> String {
+        // TINY leaves room to divide by it, and to multiply the quotient by an ordinary number.
+        let (mut source, tiny) = match precision {
+            Precision::Single => ("alias Real = f32;\n".to_owned(), 1e-32),
+            Precision::Double => ("enable wgpu_f64;\nalias Real = f64;\n".to_owned(), 1e-200),
+        };
+        let refines = matches!(self, Shader::RootEvaluate(..) | Shader::RootCorrect(_));
+        source += if refines { "alias Stored = f32;\n" } else { "alias Stored = Real;\n" };
+        for (name, value) in [("TINY", tiny), ("HUGE", 1.0 / tiny)] {
+            source += &format!("const {name}: Real = {value:e};\n");
         }
+        source += &declare(&[
+            ("THREADS", THREADS),
+            ("BROKEN", wire::BROKEN as usize),
+            ("SLOT_SHIFT", wire::SLOT_SHIFT as usize),
+            ("MOST_STEPS", wire::MOST_STEPS),
+            ("EXTRA_COLUMNS", EXTRA_COLUMNS),
+            ("ROUNDS", ROUNDS),
+        ]);
+        source + &expand(&[], 0, files![common])
     }
 }
 
-/// `runs` divides up the unknowns, into groups or into the phases of the solve.
-fn assemble(precision: Precision, runs: &[Range<usize>], files: &[&'static str]) -> String {
-    let sizes = |unknowns| vec![("UNKNOWNS", unknowns), ("WIDTH", unknowns + 2), ("TILE", tile(unknowns))];
+fn declare(numbers: &[(&str, usize)]) -> String {
+    numbers.iter().map(|(name, value)| format!("const {name} = {value}u;\n")).collect()
+}
+
+/// `runs` divides up the unknowns, into groups or into the phases of the elimination.
+fn expand(runs: &[Range<usize>], outputs: usize, files: &[&'static str]) -> String {
+    let sizes = |n| vec![("UNKNOWNS", n), ("WIDTH", n + 2), ("TILE", tile(n)), ("OUTPUTS", outputs)];
     let numbers = runs.last().map_or_else(Vec::new, |last| sizes(last.end));
     let scope = Scope { numbers, lists: vec![("groups", runs), ("phases", runs)] };
-    // TINY leaves room to divide by it, and to multiply the quotient by an ordinary number.
-    let (mut source, tiny) = match precision {
-        Precision::Single => ("alias Real = f32;\n".to_owned(), 1e-32),
-        _ => ("enable wgpu_f64;\nalias Real = f64;\n".to_owned(), 1e-200),
-    };
-    for (name, value) in [("TINY", tiny), ("HUGE", 1.0 / tiny), ("FLOOR", Order::FLOOR)] {
-        source += &format!("const {name}: Real = {value:e};\n");
-    }
-    let shared = [
-        ("THREADS", THREADS),
-        ("BROKEN", wire::BROKEN as usize),
-        ("SLOT_SHIFT", wire::SLOT_SHIFT as usize),
-        ("TIME_IS_ELAPSED", wire::TIME_IS_ELAPSED as usize),
-    ];
-    for (name, value) in shared.iter().chain(&scope.numbers) {
-        source += &format!("const {name} = {value}u;\n");
-    }
-    source.extend([COMMON].iter().chain(files).map(|file| scope.expand(file)));
-    source
+    files.iter().fold(declare(&scope.numbers), |source, file| source + &scope.expand(file))
 }
 
 fn declare_coefficients(program: &Program, memory: Memory) -> String {
+    let [bound, staged] = files![coefficients_bound, coefficients_staged];
     let bound = |binding, space| {
         format!(
-            "@group(0) @binding({binding}) var<{space}> coefficients: array<vec4<Real>, COEFFICIENT_PAIRS>;\n"
-        ) + COEFFICIENTS_BOUND
+            "@group(0) @binding({binding}) var<{space}> coefficients: array<vec4<Real>, COEFFICIENT_PAIRS>;\n{bound}"
+        )
     };
-    let declaration = match memory {
-        Memory::Uniform => bound(7, "uniform"),
-        Memory::Storage => bound(8, "storage, read"),
-        Memory::Workgroup => COEFFICIENTS_STAGED.to_owned(),
-    };
-    format!("const COEFFICIENT_PAIRS = {}u;\n{declaration}", coefficient_pairs(program))
-}
-
-fn evaluate(program: &Program, rows: Range<usize>) -> String {
-    let (mut code, mut evaluation) = (Code::default(), Evaluation::new(program));
-    let unknowns = program.unknowns();
-    for row in rows {
-        for column in 0..program.width() {
-            let entry = evaluation.entry(&mut code, row, column);
-            if !entry.is_zero() {
-                let offset = (column * unknowns + row) * tile(unknowns);
-                code.statement(&format!("matrices[start + {offset}u] = {}", entry.vector()));
-            }
+    declare(&[("COEFFICIENT_PAIRS", coefficient_pairs(program))])
+        + &match memory {
+            Memory::Uniform => bound(7, "uniform"),
+            Memory::Storage => bound(8, "storage, read"),
+            Memory::Workgroup => staged.to_string(),
         }
-    }
-    code.into_function("evaluate(path: Path, start: u32)")
-}
-
-fn evaluate_and_solve(program: &Program) -> String {
-    let (mut code, mut evaluation) = (Code::default(), Evaluation::new(program));
-    let sides = elimination::solve(&mut code, program.unknowns(), |code, row, column| {
-        evaluation.entry(code, row, column)
-    });
-    for (name, side) in ["correction", "velocity"].into_iter().zip(sides) {
-        for (index, value) in side.iter().enumerate() {
-            code.statement(&format!("{name}[{index}] = {}", value.vector()));
-        }
-    }
-    code.into_function("evaluate_and_solve(path: Path)")
 }

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::evaluation::{missing, operands};
 use crate::slp::{Operand, Program};
 
-pub(in super::super) const MOST_PARTS: usize = 8;
+const MOST_PARTS: usize = 8;
 
 /// The fewest runs of rows that each keep at most `budget` values alive. Where that cannot be had
 /// for twice the work, it is the nearest that can.
