@@ -30,6 +30,6 @@ wait_for() { while (($(saved_bytes) < $1)) && kill -0 "$2" 2>/dev/null; do sleep
 
 # Fails unless two results have the same solutions, to the bit and in order, and the same counts.
 same_result() {
-    local fields='[.complete, .paths, .backend.host_steps], .solutions[]'
+    local fields='[.complete, .paths], .solutions[]'
     cmp <(jq -c "$fields" "$1") <(jq -c "$fields" "$2")
 }

@@ -2,7 +2,7 @@
 
 use std::ffi::c_int;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock, OnceLock};
 use std::time::Duration;
 
@@ -31,9 +31,25 @@ impl CheckpointArgs {
     pub fn apply(&self, options: Options) -> Result<Options> {
         let Some(folder) = &self.checkpoint else { return Ok(options) };
         FOLDER.get_or_init(|| folder.clone());
-        catch_signals(&options).map_err(|source| Error::Io { path: "signal handlers".into(), source })?;
+        catch_signals(&options).map_err(uncaught)?;
         Ok(Options { tell_at_once: Some(|notice| tell("warning", notice)), ..options.checkpoint(folder) })
     }
+}
+
+/// Lets a first signal cancel the run, which then gives what it has. A second one ends it at once.
+pub(super) fn cancel_on_signal(options: &Options) -> Result<()> {
+    let is_second = Arc::<AtomicBool>::default();
+    let catch = |signal: c_int| {
+        flag::register_conditional_default(signal, is_second.clone())?;
+        flag::register(signal, is_second.clone())?;
+        flag::register_usize(signal, SIGNAL.clone(), signal as usize)?;
+        flag::register(signal, options.monitor.cancelled.clone()).map(drop)
+    };
+    [SIGINT, SIGTERM].into_iter().try_for_each(catch).map_err(uncaught)
+}
+
+fn uncaught(source: std::io::Error) -> Error {
+    Error::Io { path: "signal handlers".into(), source }
 }
 
 fn catch_signals(options: &Options) -> std::io::Result<()> {
@@ -54,12 +70,17 @@ fn catch_signals(options: &Options) -> std::io::Result<()> {
     Ok(())
 }
 
+pub(super) fn is_signalled() -> bool {
+    SIGNAL.load(SeqCst) != 0
+}
+
 /// A run that a signal has cut short dies of that signal, which is how shells and schedulers know.
 pub(super) fn die_if_signalled() {
     let signal = SIGNAL.load(SeqCst) as c_int;
-    if let Some(folder) = FOLDER.get().filter(|_| signal != 0) {
-        let folder = folder.display();
-        tell("stopped", &format!("progress is saved in {folder}, and the same command resumes from it"));
+    if signal != 0 {
+        if let Some(folder) = FOLDER.get().map(|folder| folder.display()) {
+            tell("stopped", &format!("progress is saved in {folder}, and the same command resumes from it"));
+        }
         let _ = signal_hook::low_level::emulate_default_handler(signal);
     }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::cascade_args::SpaceArgs;
-use super::checkpoint::CheckpointArgs;
+use super::checkpoint::{CheckpointArgs, cancel_on_signal, is_signalled};
 use super::output::ListingArgs;
 use super::run_args::DigitsArgs;
 use super::system_args::SystemArgs;
@@ -20,7 +20,8 @@ Examples:
   ugen monodromy systems/stewart-gough.txt --target 40 --output generic.json
   ugen monodromy family.txt --start point.csv --start-values values.csv
 
-After a stall the exit status is 3, since a stall proves nothing.";
+After a stall the exit status is 3, since a stall proves nothing.
+Ctrl-C still gives the solutions that were found, marked as incomplete.";
 
 /// Find a family's solutions for generic parameters, by taking known ones round loops
 #[derive(clap::Args)]
@@ -75,16 +76,23 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     if let Some(stall) = args.stall {
         search = search.stall(stall as usize);
     }
-    let generic =
-        crate::monodromy(&system, &search, &args.checkpoint.apply(args.digits.apply(args.run.options()))?)?;
+    let options = args.checkpoint.apply(args.digits.apply(args.run.options()))?;
+    // A checkpoint keeps more than the solutions.
+    search.outlives_cancelling = options.checkpoint.is_none();
+    if search.outlives_cancelling {
+        cancel_on_signal(&options)?;
+    }
+    let (generic, outlives) = (crate::monodromy(&system, &search, &{ options })?, search.outlives_cancelling);
     let headline = match generic.stopped {
         Stop::Target => "Stopped at the target count.",
         Stop::TraceTest => "Stopped by the trace test: no loop leads to another solution.",
+        Stop::Stall if outlives && is_signalled() => "Interrupted.",
         Stop::Stall => "Stopped on a stall, which proves nothing.",
         Stop::Solved => "Solved directly, since loops reach only a part of this family.",
     };
     let solved = system.with_values(generic.parameters.clone())?;
-    args.output.deliver(&solved, &generic, &generic.result, headline)
+    let outcome = args.output.deliver(&solved, &generic, &generic.result, headline)?;
+    if outlives && is_signalled() { Err(Error::Cancelled) } else { Ok(outcome) }
 }
 
 fn only_row(path: &Path, system: &System) -> Result<Vec<C64>> {

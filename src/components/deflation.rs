@@ -71,8 +71,13 @@ pub(super) fn sheets(
         if points.iter().all(|(_, point)| point.precise.is_some()) {
             let whole = sheet(run, equations.clone(), set.dimension, points.clone());
             let Sheet { equations: square, rows, points: all, .. } = &whole;
-            let still =
-                Still { kept: None, equations: square, rows: *rows, slices: &slices[..set.dimension], points: all };
+            let still = Still {
+                kept: None,
+                equations: square,
+                rows: *rows,
+                slices: &slices[..set.dimension],
+                points: all,
+            };
             let mut refined = run.tracker.refine(&still, Some(Accuracy::of(REPORTED_BITS)))?.into_iter();
             let regular: Vec<_> = points.extract_if(.., |_| refined.next().flatten().is_some()).collect();
             pending.extend((!regular.is_empty()).then(|| (equations.clone(), regular, false)));

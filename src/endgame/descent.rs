@@ -59,6 +59,10 @@ impl Batch<'_> {
             (Pace::new(policy.care, Precision::Double), &|record: &Record| judge(record, policy));
         let descents =
             self.on_host(&Descent { groups: self.groups(), pace, judge }, Precision::Double, &from)?;
+        // Where other paths make up for this one, a landing on their root shows as a duplicate. So a badly
+        // scaled root is worth a try, which costs far less than following the path on.
+        let is_counted =
+            !(policy.may_climb || policy.defers || policy.is_toric) && policy.care == Care::Swift;
         let (mut landing, mut open) = (Vec::new(), Vec::new());
         for (&Waypoint { path, .. }, (verdict, record)) in from.iter().zip(descents) {
             trails.extend(self.trail(path, &record, verdict).map(|trail| (path, trail)));
@@ -75,7 +79,7 @@ impl Batch<'_> {
                     ends.push((path, End::without_point(Fate::Failed(Failure::Jumped))))
                 }
                 (Verdict::Infinite, _) => ends.push((path, End::without_point(Fate::AtInfinity))),
-                (Verdict::Regular, Some(last)) => {
+                (_, Some(last)) if verdict == Verdict::Regular || is_counted => {
                     landing.push(Waypoint {
                         path,
                         time: Time::at(last.remaining),

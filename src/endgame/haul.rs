@@ -58,8 +58,7 @@ impl Haul {
             stops.partition(|stop| stop.arrival == Arrival::Landed && refiner.is_some());
         let refine = |values| stepper.refine(values, landed.iter().map(|stop| stop.place));
         let roots = refiner.map(refine).transpose()?.unwrap_or_default();
-        roots
-            .visit(0..landed.len(), |index, root| others.extend(root.is_none().then_some(landed[index])))?;
+        roots.visit(0..landed.len(), |index, root| others.extend(root.is_none().then_some(landed[index])))?;
         others.sort_unstable_by_key(|stop| stop.place.slot());
         let points = stepper.read(others.iter().map(|stop| stop.place))?;
         Ok(Haul { refined: landed.iter().map(|stop| stop.place.slot()).collect(), roots, others, points })

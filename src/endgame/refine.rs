@@ -170,7 +170,8 @@ impl Tracker {
         let mut candidates: Vec<_> = (0..still.paths()).map(candidate).collect();
         let wanted = conclusion.digits.max(conclusion.zero);
         if wanted < Dd::BITS.into() {
-            Rung::lowest(self, still, &Remembered::new(still).lower(Form::Explicit)).in_lanes(&mut candidates)?;
+            Rung::lowest(self, still, &Remembered::new(still).lower(Form::Explicit))
+                .in_lanes(&mut candidates)?;
         }
         if accuracy.is_some() && candidates.iter().any(Candidate::is_open) {
             let known =

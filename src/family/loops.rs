@@ -5,12 +5,14 @@
 //! along it once, in either direction, and each further loop costs one path a solution.
 
 use super::node::Node;
+use super::recapture::Captures;
 use super::scaled::ScaledFamily;
 use crate::endgame::Fate;
 use crate::error::Result;
 use crate::formats::Substitution;
 use crate::homotopy::{Kept, Route, Values};
 use crate::numeric::{Cdd, Dd};
+use crate::solve::Revision;
 use crate::solve::cascade::too_many_paths;
 use crate::solve::run::Run;
 use crate::solve::witness::Found;
@@ -24,6 +26,10 @@ const MOST_FRESH_ROUTES: usize = 16;
 /// branch points.
 const WIDEN_AFTER: usize = 16;
 const WIDEST_BITS: usize = 12;
+
+/// From so many solutions, a search ends once this few are likely to be missing.
+const LEAST_ESTIMATED: usize = 5000;
+const NEGLIGIBLE_MISSING: f64 = 0.1;
 
 struct Edge {
     /// The bend at each node.
@@ -49,6 +55,8 @@ pub(super) struct Loops<'a> {
     /// How many loops have taken all solutions round since the last one was found.
     pub quiet: usize,
     pub failed_paths: u64,
+    captures: Captures,
+    revision: Revision,
 }
 
 impl<'a> Loops<'a> {
@@ -67,6 +75,8 @@ impl<'a> Loops<'a> {
             programs: Default::default(),
             quiet: 0,
             failed_paths: 0,
+            captures: Captures::default(),
+            revision: run.options.revision,
         };
         loops.add(found)?;
         loops.add_routes(run, LASTING_ROUTES);
@@ -98,9 +108,19 @@ impl<'a> Loops<'a> {
         self.edges.iter().all(is_spent)
     }
 
+    pub fn likely_missing(&self) -> f64 {
+        self.captures.share_missing() * self.found().len() as f64
+    }
+
     /// A small set can hide from many loops by chance, and a large one cannot afford many.
     pub fn has_stalled(&self, patience: Option<usize>) -> bool {
         self.quiet >= patience.unwrap_or((20_000 / self.found().len().max(1)).clamp(4, 200)).max(1)
+    }
+
+    /// Whether so many solutions have been captured so often that further loops would hardly find one.
+    pub fn seems_whole(&self) -> bool {
+        let is_large = self.found().len() >= LEAST_ESTIMATED && self.revision != Revision::First;
+        is_large && self.quiet > 0 && self.likely_missing() < NEGLIGIBLE_MISSING
     }
 
     /// Sends out all that waits at the first node, and then all that waits at the second.
@@ -131,9 +151,12 @@ impl<'a> Loops<'a> {
 
     fn cross(&mut self, run: &mut Run, side: usize) -> Result<()> {
         let (here, there) = (&self.nodes[side], &self.nodes[1 - side]);
-        let mut paths = Vec::new();
+        let (mut paths, mut sources) = (Vec::new(), Vec::new());
         for (leg, edge) in self.edges.iter().enumerate() {
-            paths.extend(edge.waiting(side, here).map(|solution| (leg, &here.found[solution].point)));
+            for solution in edge.waiting(side, here) {
+                paths.push((leg, &here.found[solution].point));
+                sources.push((leg, solution));
+            }
         }
         let [leaving, arriving] = [side, 1 - side]
             .map(|end| self.edges.iter().map(|edge| &edge.bends[end][..]).collect::<Vec<_>>());
@@ -144,8 +167,9 @@ impl<'a> Loops<'a> {
             kept: Some(&self.programs[side]),
         };
         let ends = self.family.travel(run, route, &paths, self.family.policy_for_loops())?;
-        let arrived = paths.iter().zip(ends).filter(|(_, end)| end.fate == Fate::Regular);
-        let (legs, found): (Vec<_>, Vec<_>) = arrived.map(|(path, end)| (path.0, Found::from(end))).unzip();
+        let arrived = sources.into_iter().zip(ends).filter(|(_, end)| end.fate == Fate::Regular);
+        let (sources, found): (Vec<_>, Vec<_>) =
+            arrived.map(|(source, end)| (source, Found::from(end))).unzip();
         self.failed_paths += (paths.len() - found.len()) as u64;
 
         let positions = self.nodes[1 - side].admit(found)?;
@@ -153,7 +177,9 @@ impl<'a> Loops<'a> {
             edge.crossed[side] = vec![true; self.nodes[side].found.len()];
             edge.crossed[1 - side].resize(self.nodes[1 - side].found.len(), false);
         }
-        for (leg, position) in legs.into_iter().zip(positions) {
+        for ((leg, source), position) in sources.into_iter().zip(positions) {
+            let ends = [source, position];
+            self.captures.note(ends[side], ends[1 - side]);
             self.edges[leg].crossed[1 - side][position] = true;
         }
         Ok(())

@@ -11,6 +11,7 @@ mod lifted;
 mod loops;
 mod monodromy;
 mod node;
+mod recapture;
 mod routes;
 mod scaled;
 mod shared_poles;

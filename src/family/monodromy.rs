@@ -1,5 +1,7 @@
 //! Finds a family's generic solutions by monodromy, and decides when to stop.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::loops::Loops;
 use super::scaled::{ScaledFamily, Units};
 use super::sweep::checked_values;
@@ -27,11 +29,20 @@ pub struct Search {
     stall: Option<usize>,
     trace_test: bool,
     symmetries: Vec<String>,
+    /// Whether a search that is cancelled gives what it has found, as an incomplete result.
+    pub(crate) outlives_cancelling: bool,
 }
 
 impl Default for Search {
     fn default() -> Self {
-        Search { start: None, target: None, stall: None, trace_test: true, symmetries: Vec::new() }
+        Search {
+            start: None,
+            target: None,
+            stall: None,
+            trace_test: true,
+            symmetries: Vec::new(),
+            outlives_cancelling: false,
+        }
     }
 }
 
@@ -48,7 +59,8 @@ impl Search {
     }
 
     /// Gives up after this many loops in a row without a new solution. The default falls from 200
-    /// for a hundred solutions to 4 for five thousand.
+    /// for a hundred solutions to 4 for five thousand. Without a target or the trace test, one loop is then enough if
+    /// hardly any solution is estimated to be missing.
     pub fn stall(self, loops: usize) -> Self {
         Search { stall: Some(loops), ..self }
     }
@@ -141,13 +153,14 @@ pub fn monodromy(system: &System, search: &Search, options: &Options) -> Result<
         None => family.first_solutions(run, &values)?,
     };
     let mut loops = Loops::new(run, &family, &symmetries, values.clone(), first)?;
-    let mut stopped =
-        if loops.found().is_empty() { Stop::Stall } else { go_round(run, &family, &mut loops, search)? };
     let mut books = Books::default();
-    let may_solve = search.start.is_none() && (search.trace_test || loops.found().is_empty());
-    if stopped == Stop::TraceTest && !search.is_met(&loops) || stopped == Stop::Stall && may_solve {
-        stopped = look_beyond_loops(run, &family, &mut loops, search, stopped, &mut books)?;
-    }
+    let stopped = match search_all(run, &family, &mut loops, search, &mut books) {
+        Err(Error::Cancelled) if search.outlives_cancelling && !loops.found().is_empty() => {
+            run.tracker.monitor.cancelled.store(false, Relaxed);
+            None
+        }
+        stopped => Some(stopped?),
+    };
     if loops.found().is_empty() {
         let advice =
             if search.start.is_some() { "try another start" } else { "if there is one, give it as a start" };
@@ -182,13 +195,22 @@ pub fn monodromy(system: &System, search: &Search, options: &Options) -> Result<
         }
         _ => {}
     }
-    if stopped == Stop::Stall {
+    let missing = || match loops.likely_missing() {
+        few if few < 0.5 => "less than one solution is".to_owned(),
+        more => format!("about {more:.0} are"),
+    };
+    let estimate = || format!("by capture and recapture, {} missing within the loops' reach", missing());
+    if stopped.is_none() {
+        books.doubt(format!("the search was interrupted before it could be shown complete; {}", estimate()));
+    } else if stopped == Some(Stop::Stall) {
         let test = if search.trace_test { ", and the trace test was not passed" } else { "" };
+        let quiet = loops.quiet;
         books.doubt(format!(
-            "monodromy stalled, which proves nothing: {} loops found no more{test}",
-            loops.quiet
+            "monodromy stalled, which proves nothing: {quiet} loops found no more{test}; {}",
+            estimate()
         ));
     }
+    let stopped = stopped.unwrap_or(Stop::Stall);
     books.failed_paths = loops.failed_paths;
     books.basis = match stopped {
         Stop::Target => Some(Basis::Target),
@@ -197,6 +219,21 @@ pub fn monodromy(system: &System, search: &Search, options: &Options) -> Result<
     };
     let solutions = family.describe(run, found, &values, family.problem.input.least_horizon(), &mut books)?;
     Ok(GenericSolution::new(run, system, &family, &values, solutions, stopped, books))
+}
+
+fn search_all(
+    run: &mut Run,
+    family: &ScaledFamily,
+    loops: &mut Loops,
+    search: &Search,
+    books: &mut Books,
+) -> Result<Stop> {
+    let stopped = if loops.found().is_empty() { Stop::Stall } else { go_round(run, family, loops, search)? };
+    let may_solve = search.start.is_none() && (search.trace_test || loops.found().is_empty());
+    if stopped == Stop::TraceTest && !search.is_met(loops) || stopped == Stop::Stall && may_solve {
+        return look_beyond_loops(run, family, loops, search, stopped, books);
+    }
+    Ok(stopped)
 }
 
 /// The trace test speaks only for the components of the family that hold a start solution, and a
@@ -213,6 +250,7 @@ fn look_beyond_loops(
     let count = loops.found().len();
     let limit = run.options.max_paths;
     run.options.max_paths = limit.min(count.saturating_mul(CHECKING_FACTOR).max(CHECKING_PATHS));
+    run.tracker.begin("other components".into());
     let direct = family.solve_instance(run, loops.values());
     run.options.max_paths = limit;
     let direct = match direct {
@@ -253,7 +291,8 @@ pub(super) fn go_round(
     let mut may_test = search.trace_test;
     while !search.is_met(loops) {
         // The test goes on looking for solutions itself, but a target is the cheaper way to stop.
-        let has_stalled = loops.has_stalled(search.stall);
+        let is_free = search.stall.is_none() && search.target.is_none() && !search.trace_test;
+        let has_stalled = loops.has_stalled(search.stall) || is_free && loops.seems_whole();
         if may_test && (has_stalled || search.target.is_none() && loops.quiet > 0) {
             may_test = false;
             let (passed, others) = trace_test(run, family, loops.values(), loops.found(), search.stall)?;

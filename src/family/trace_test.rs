@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::homotopy::{Point, Route, Values};
 use crate::numeric::{C64, Cdd, Random, narrow, size, widen};
 use crate::poly::{Builder, Checked, GroupKind, System};
+use crate::solve::Revision;
 use crate::solve::run::Run;
 use crate::solve::trace::Bend;
 use crate::solve::vanishing::ROUGH_ERROR;
@@ -22,6 +23,8 @@ use crate::track::thresholds::CLEAR_OF_ERROR;
 const SHIFT: f64 = 0.1;
 /// How often the test is repeated on one set, if a path fails on the way.
 const ATTEMPTS: usize = 3;
+/// From so many solutions, the loops also turn the line, which makes each path a few times as long.
+const LEAST_FOR_TURNING: usize = 2000;
 
 /// Whether the test was passed, and the solutions that turned up besides those `found`.
 pub(super) fn trace_test(
@@ -31,7 +34,10 @@ pub(super) fn trace_test(
     found: &[Found],
     patience: Option<usize>,
 ) -> Result<(bool, Vec<Found>)> {
-    let system = cut_curve(family, values, &mut run.random)
+    // Where the line passes close to a pole, points cling to it through all loops that keep the line. Among many
+    // points some always do.
+    let is_large = found.len() >= LEAST_FOR_TURNING && run.options.revision != Revision::First;
+    let system = cut_curve(family, values, is_large || family.denominators.is_some(), &mut run.random)
         .map_err(|cause| Error::Invalid(format!("the trace test cannot be set up: {cause}")))?;
     let (units, charts) =
         (Units::ones(system.parameters.len()), family.problem.charts.iter().map(|chart| chart.1.clone()));
@@ -49,6 +55,7 @@ pub(super) fn trace_test(
     let known = seeds.len();
     let mut loops = Loops::new(run, &curve, &[], cut, seeds)?;
     let (mut passed, mut tested) = (false, 0);
+
     while !passed && !loops.has_stalled(patience) {
         loops.round(run, "points for the trace test")?;
         if loops.quiet > 0 && loops.found().len() > tested {
@@ -73,11 +80,15 @@ pub(super) fn trace_test(
 }
 
 /// The last variable is `τ`. The parameters are the coefficients of `ℓ`, perhaps the direction `v`, then `m` and `c`.
-fn cut_curve(family: &ScaledFamily, values: &[Cdd], random: &mut Random) -> Checked<System> {
+fn cut_curve(
+    family: &ScaledFamily,
+    values: &[Cdd],
+    turns_line: bool,
+    random: &mut Random,
+) -> Checked<System> {
     let (system, count) = (&family.system, family.system.variables.len());
     let (mut builder, direction) = (Builder::new(system.approximate), random.vector(values.len()));
-    // Where the line passes close to a pole, points cling to it through all loops that keep the line.
-    let (tau, turns_line) = (builder.variable(count), family.denominators.is_some());
+    let tau = builder.variable(count);
     let on_line = |builder: &mut Builder, index: usize| {
         let origin = exact(builder, narrow(values[index]))?;
         let slope =

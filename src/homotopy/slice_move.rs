@@ -112,7 +112,7 @@ impl Homotopy for SliceTour<'_> {
 
 /// Moves nothing. It is a square system in which to refine witness points.
 pub(crate) struct Still<'a> {
-pub kept: Option<&'a Kept>,
+    pub kept: Option<&'a Kept>,
     pub equations: &'a Equations,
     pub rows: usize,
     pub slices: &'a [Linear],
@@ -136,8 +136,12 @@ impl Homotopy for Still<'_> {
         self.points[path].precise.as_deref()
     }
 
-    fn kept(&self) -> Option<&Kept> { self.kept }
+    fn kept(&self) -> Option<&Kept> {
+        self.kept
+    }
 
-fn lower(&self, form: Form) -> Lowered { let equations = &self.equations.in_form(form); Frame::new(equations, self.rows, self.slices).finish(form)
+    fn lower(&self, form: Form) -> Lowered {
+        let equations = &self.equations.in_form(form);
+        Frame::new(equations, self.rows, self.slices).finish(form)
     }
 }

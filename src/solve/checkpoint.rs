@@ -8,8 +8,16 @@ use crate::poly::System;
 use crate::schedule::{Journal, Subject};
 use crate::track::locked;
 
-const SUBTREES: &str = "walk by subtrees";
+const REVISION: &str = "revision";
 const NO_PRESOLVE: &str = "--no-presolve";
+
+/// Which paths a large run asks for. A checkpoint keeps the revision that it began with, so that its paths are used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Revision {
+    /// Cascades go stage by stage, and monodromy treats large sets like small ones.
+    First,
+    Second,
+}
 
 impl Options {
     /// With the checkpoint open, if one is asked for. The computations that `command` is made of then share
@@ -18,8 +26,9 @@ impl Options {
         let mut options = self.clone();
         let Some(folder) = &options.checkpoint.take() else { return Ok(options) };
         let stored = Subject::stored(folder);
-        options.walks_subtrees =
-            stored.as_ref().is_none_or(|stored| stored.settings.get(SUBTREES).is_some_and(|own| own == "on"));
+        if stored.as_ref().is_some_and(|stored| stored.settings.get(REVISION).is_none_or(|own| own == "1")) {
+            options.revision = Revision::First;
+        }
         // A checkpoint that does not know the presolve holds the paths of a run without it, or `auto`.
         if stored.is_some_and(|stored| !stored.settings.contains_key(NO_PRESOLVE)) {
             options.presolve = false;
@@ -47,7 +56,7 @@ impl Options {
             ("--keep-order", switch(options.keep_order)),
             ("--merge-groups", switch(options.merge_groups)),
             ("--isolated", switch(options.isolated)),
-            (SUBTREES, switch(options.walks_subtrees)),
+            (REVISION, if options.revision == Revision::First { "1" } else { "2" }),
             (NO_PRESOLVE, switch(!options.presolve)),
         ];
         let settings = settings.into_iter().map(|(name, value)| (name.into(), value.into())).collect();

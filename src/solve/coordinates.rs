@@ -60,13 +60,14 @@ impl Problem {
     }
 
     /// A quick test that spares most solutions the next. `x` is what `reported` gives.
-pub fn is_plainly_complex(&self, Found { point, error, .. }: &Found, x: &[C64]) -> bool {
-    // Then every ratio of two coordinates is right to five digits.
-    let is_sharp = || self.way_back.is_none() && point.iter().all(|&c| error + DOUBLE_ERROR < 1e-6 * size(c));
-    x.iter().any(|c| c.im.abs() > 1e-2 * c.re.abs()) && point.precise.is_none() && is_sharp()
-}
+    pub fn is_plainly_complex(&self, Found { point, error, .. }: &Found, x: &[C64]) -> bool {
+        // Then every ratio of two coordinates is right to five digits.
+        let is_sharp =
+            || self.way_back.is_none() && point.iter().all(|&c| error + DOUBLE_ERROR < 1e-6 * size(c));
+        x.iter().any(|c| c.im.abs() > 1e-2 * c.re.abs()) && point.precise.is_none() && is_sharp()
+    }
 
-/// Whether a solution equals its conjugate, to within its error.
+    /// Whether a solution equals its conjugate, to within its error.
     pub fn is_real(&self, found: &Found) -> bool {
         let is_real = |(x, error): &(Big, f64)| x.parts()[1].log_size() <= error + CLEAR_OF_ERROR / 2.0;
         match &found.point.precise {

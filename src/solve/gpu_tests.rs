@@ -23,7 +23,7 @@ fn small() -> System {
     katsura(6).unwrap()
 }
 
-/// It has enough roots for a stream, 9,240, in few unknowns.
+/// It has 9,240 roots in few unknowns.
 fn streamed() -> System {
     System::parse(
         "x^7 + 2*y*z - w - 1; y^10 - x*w + 3*z - 2; z^11 + x*y*w - 0.7*x + 1.3; w^12 - x*z + y^2 - 0.9",
@@ -32,7 +32,10 @@ fn streamed() -> System {
 }
 
 fn run_on(device: Device) -> Run {
-    let options = Options::default().backend(Backend::Cpu).method(super::Method::UGeneration).threads(2);
+    let options = Options { least_streamed: 9000.0, ..Options::default() }
+        .backend(Backend::Cpu)
+        .method(super::Method::UGeneration)
+        .threads(2);
     let tracker = Arc::new(Tracker::new(options.threads, Some(device), Default::default(), 1.0));
     Run { tracker, ..Run::new(&options).unwrap() }
 }
@@ -112,11 +115,7 @@ fn a_stream_keeps_its_points_on_the_device_and_loses_none_to_a_fault() {
     let Some(gpu) = open_or_skip(&GpuSettings::default()) else { return };
     let run = &mut run_on(Device::demanded(gpu));
     let (found, whole) = (solve_checked(run, &streamed()), opened(run).statistics());
-    assert!(
-        found.solutions.len() == 9240 && found.backend.device_steps > 9 * found.backend.host_steps,
-        "{:?}",
-        found.backend
-    );
+    assert!(found.solutions.len() == 9240 && found.backend.device_steps > 20 * 9240, "{:?}", found.backend);
     for fifths in 2..=4 {
         let [submissions, dispatches] =
             [whole.submissions, whole.dispatches].map(|all| all as usize * fifths / 5);

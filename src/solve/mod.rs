@@ -40,6 +40,7 @@ pub use result::{BackendUse, Component, NearMiss, PathCounts, Solution, Solution
 use crate::error::{Error, Result};
 use crate::numeric::C64;
 use crate::poly::{Lifted, System};
+pub(crate) use checkpoint::Revision;
 pub(crate) use last_step::LastStep;
 pub(crate) use run::Run;
 pub(crate) use stream::Sink;

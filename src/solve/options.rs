@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
 
+use super::Revision;
 use crate::backend::gpu::{GpuSettings, Layout};
 use crate::track::{Monitor, Progress};
 
@@ -72,8 +73,9 @@ pub struct Options {
     pub(crate) digits: Option<usize>,
     pub(crate) exact_count: bool,
     pub(crate) effort: u32,
-    /// Whether a large cascade is walked by subtrees. The checkpoints of earlier releases hold whole stages.
-    pub(crate) walks_subtrees: bool,
+    /// From so many paths in its last stage, a cascade is walked by subtrees.
+    pub(crate) least_streamed: f64,
+    pub(crate) revision: Revision,
     pub(crate) gpu: GpuSettings,
     pub(crate) checkpoint: Option<PathBuf>,
     /// Is told what is wrong with a checkpoint, which otherwise waits for the result's warnings.
@@ -81,6 +83,8 @@ pub struct Options {
     pub(crate) monitor: Monitor,
 }
 
+/// A smaller cascade takes little memory, and is over before a card could help.
+const LEAST_STREAMED: f64 = (1 << 15) as f64;
 pub(crate) const DEFAULT_MAX_PATHS: usize = 20_000_000;
 
 impl Default for Options {
@@ -99,7 +103,8 @@ impl Default for Options {
             digits: None,
             exact_count: true,
             effort: 1,
-            walks_subtrees: true,
+            least_streamed: LEAST_STREAMED,
+            revision: Revision::Second,
             gpu: GpuSettings::default(),
             checkpoint: None,
             tell_at_once: None,

@@ -46,11 +46,13 @@ impl<'a> Describer<'a> {
 
     /// `parameters` are the values of the system's parameters, if it has any.
     pub fn solutions(&self, found: &[Found], parameters: &[C64]) -> Vec<Solution> {
-        let parameters: Vec<_> = parameters.iter().map(|&value| Bounded { value, terms: modulus(value) }).collect();
+        let parameters: Vec<_> =
+            parameters.iter().map(|&value| Bounded { value, terms: modulus(value) }).collect();
         let length = self.written().space().coordinates();
-let mut symbols = Vec::with_capacity(found.len() * length);
+        let mut symbols = Vec::with_capacity(found.len() * length);
         found.iter().for_each(|found| self.add_symbols(&found.point, &mut symbols));
-        let is_real_system = self.problem.has_real_coefficients && parameters.iter().all(|own| own.value.im == 0.0);
+        let is_real_system =
+            self.problem.has_real_coefficients && parameters.iter().all(|own| own.value.im == 0.0);
         self.evaluator.map_abreast(
             &found.iter().zip(symbols.chunks_exact(length)).collect::<Vec<_>>(),
             |(_, symbols), index| symbols.get(index).copied().unwrap_or_else(|| parameters[index - length]),
@@ -69,7 +71,7 @@ let mut symbols = Vec::with_capacity(found.len() * length);
     fn solution(&self, found: &Found, is_real_system: bool, residual: f64) -> Solution {
         let problem = self.problem;
         let mut x = problem.reported(&found.point);
-let real = !problem.is_plainly_complex(found, &x) && problem.is_real(found);
+        let real = !problem.is_plainly_complex(found, &x) && problem.is_real(found);
         let digits = found.point.precise.as_ref().zip(found.digits);
         let mut precise: Option<Vec<_>> = digits.map(|(own, digits)| {
             problem.reported_precisely(own).iter().map(|x| decimals(x, digits.into())).collect()
@@ -96,13 +98,14 @@ let real = !problem.is_plainly_complex(found, &x) && problem.is_real(found);
 
     pub fn residual(&self, point: &Point, parameters: &[C64]) -> f64 {
         let mut symbols = Vec::new();
-self.add_symbols(point, &mut symbols);
-symbols.extend(parameters.iter().map(|&value| Bounded { value, terms: modulus(value) }));
-relative_size(&self.evaluator.evaluate(&symbols))
+        self.add_symbols(point, &mut symbols);
+        symbols.extend(parameters.iter().map(|&value| Bounded { value, terms: modulus(value) }));
+        relative_size(&self.evaluator.evaluate(&symbols))
     }
 
     /// In the bound on the terms, a coordinate counts as at least one unit: zero has no relative error.
-    fn add_symbols(&self, point: &Point, symbols: &mut Vec<Bounded>) { let moved = self.problem.written.as_deref().map(|written| match &point.precise {
+    fn add_symbols(&self, point: &Point, symbols: &mut Vec<Bounded>) {
+        let moved = self.problem.written.as_deref().map(|written| match &point.precise {
             Some(own) if !self.problem.fits_double(point) => {
                 written.point_at_precisely(&self.problem.to_user_precisely(own))
             }
@@ -115,9 +118,12 @@ relative_size(&self.evaluator.evaluate(&symbols))
                 point[group.clone()].iter().map(|&value| Bounded { value, terms: modulus(value).max(unit) }),
             );
         }
-        } }
+    }
+}
 
-fn modulus(z: C64) -> f64 { z.norm_sqr().sqrt().max(size(z)) }
+fn modulus(z: C64) -> f64 {
+    z.norm_sqr().sqrt().max(size(z))
+}
 
 fn relative_size(values: &[Bounded]) -> f64 {
     let relative = |found: &Bounded| match size(found.value) / found.terms {
@@ -158,7 +164,8 @@ impl Run {
         &self,
         problem: &Problem,
         found: &mut [Found],
-        among: &[Range<usize>], kept: Option<&Kept>,
+        among: &[Range<usize>],
+        kept: Option<&Kept>,
     ) -> Result<bool> {
         let refiner = |_: &[usize], points: &[Point], accuracy| {
             let (mut equations, rows) =
@@ -167,7 +174,8 @@ impl Run {
                 equations =
                     std::borrow::Cow::Owned(equations.into_owned().squared_up(0, &mut Random::fixed()));
             }
-            self.tracker.refine(&Still { kept, equations: &equations, rows, slices: &[], points }, Some(accuracy))
+            self.tracker
+                .refine(&Still { kept, equations: &equations, rows, slices: &[], points }, Some(accuracy))
         };
         let (horizon, is_complex) =
             (&|_: &[usize]| problem.input.full_horizon(), !problem.has_real_coefficients);

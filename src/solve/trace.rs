@@ -126,10 +126,9 @@ impl Sliced<'_> {
                 };
                 let accuracy = Accuracy::of(bits + largest(points.iter().map(affine_size)).max(0.0));
                 let slices = &[fixed, std::slice::from_ref(last)].concat();
-                for (i, precise) in open
-                    .into_iter()
-                    .zip(tracker.refine(&Still { kept: None, equations, rows, slices, points }, Some(accuracy))?)
-                {
+                for (i, precise) in open.into_iter().zip(
+                    tracker.refine(&Still { kept: None, equations, rows, slices, points }, Some(accuracy))?,
+                ) {
                     positions[i] = precise.map(|precise| Bend::position(&precise, group, &direction));
                 }
                 Ok(positions)

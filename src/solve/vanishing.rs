@@ -63,7 +63,8 @@ impl Sliced<'_> {
         let bits = horizon.bits()
             + ORDINARY_SIZE
             + f64::from(horizon.near * (degrees.max().unwrap_or(1).min(8) - 1));
-        let refined = tracker.refine(&Still { kept: None, equations, rows, slices, points }, Some(Accuracy::of(bits)))?;
+        let refined = tracker
+            .refine(&Still { kept: None, equations, rows, slices, points }, Some(Accuracy::of(bits)))?;
         let exact = equations.in_form(Form::Exact);
         let evaluator = PreciseEvaluator::new(
             &exact.graph,

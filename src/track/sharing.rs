@@ -16,8 +16,9 @@ use crate::backend::gpu::{Gpu, Task};
 use crate::error::{Error, Result};
 use crate::homotopy::Lowered;
 
-/// A stage of this many paths repays a shader of its own, in place of the cascade's shared one.
-pub(crate) const WORTH_A_SHADER: usize = 1 << 16;
+/// A stage of this many paths keeps a card busy for about as long as a shader takes to compile. So it gets one
+/// of its own, in place of the cascade's shared one.
+pub(crate) const WORTH_A_SHADER: usize = 1 << 19;
 /// A card's first piece, on which it is timed, and how fast its pieces may grow.
 const TRIAL: usize = 2048;
 const GROWTH: usize = 4;

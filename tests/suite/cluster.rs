@@ -41,7 +41,7 @@ fn one_two_and_three_ranks_give_the_same_solutions() {
 
 #[test]
 fn ranks_take_subtrees_and_send_only_keys_of_the_roots_that_are_filtered_out() {
-    let bench = Bench::new("katsura 13");
+    let bench = Bench::new("katsura 15");
     for filter in ["", "--real"] {
         let words = format!("solve system.txt --json --backend cpu --threads 1 {filter}");
         assert_same(&result(&job(&bench, &[words.as_str(); 3])), &result(&bench.run(&words)));

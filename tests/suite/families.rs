@@ -467,3 +467,35 @@ fn a_false_or_malformed_symmetry_is_refused() {
     }
     folder.ugen("monodromy quotient.txt --symmetry x=1/x", "").assert_refused(2, "needs polynomials");
 }
+
+#[test]
+fn a_stall_estimates_what_is_missing() {
+    let search = Search::default().trace_test(false);
+    let generic =
+        ugen::monodromy(&system("parameter a, b; x^3 + a*x + b"), &search, &Options::default()).unwrap();
+    assert!(
+        generic.result.reasons[0].contains("less than one solution is missing"),
+        "{:?}",
+        generic.result.reasons
+    );
+}
+
+#[test]
+#[cfg(unix)]
+fn an_interrupted_search_still_saves_what_it_found() {
+    use std::os::unix::process::ExitStatusExt;
+    let folder = Folder::with(&[("f.txt", "parameter a, b; x^3 + a*x + b")]);
+    // A signal that comes before the first solution leaves nothing to save, so each try waits longer.
+    let saved = (0..8).find_map(|tries| {
+        let mut command =
+            folder.command("monodromy f.txt --no-trace-test --stall 4000000000 --output found.json");
+        let mut run =
+            command.stdout(std::process::Stdio::null()).stderr(std::process::Stdio::null()).spawn().unwrap();
+        std::thread::sleep(std::time::Duration::from_millis(400 << tries));
+        crate::long_runs::signal("TERM", run.id());
+        assert_eq!(run.wait().unwrap().signal(), Some(15));
+        ugen::GenericSolution::load(folder.0.path().join("found.json")).ok()
+    });
+    let result = saved.unwrap().result;
+    assert!(!result.solutions.is_empty() && !result.complete && result.reasons[0].contains("interrupted"));
+}

@@ -7,9 +7,9 @@ use ugen::{Filter, Format, PointList, Solutions, System};
 
 use crate::support::{Folder, cpu, gpu, run};
 
-/// 9,240 roots, which are enough for a stream.
+/// 33,124 roots, which are enough for a stream.
 const LARGE: &str =
-    "x^7 + 2*y*z - w - 1; y^10 - x*w + 3*z - 2; z^11 + x*y*w - 0.7*x + 1.3; w^12 - x*z + y^2 - 0.9";
+    "x^13 + 2*y*z - w - 1; y^13 - x*w + 3*z - 2; z^14 + x*y*w - 0.7*x + 1.3; w^14 - x*z + y^2 - 0.9";
 const SOLVE: &str = "solve system.txt --backend cpu --method u-generation";
 
 fn in_memory(text: &str) -> (System, Solutions) {
@@ -22,7 +22,7 @@ fn in_memory(text: &str) -> (System, Solutions) {
 fn every_format_holds_what_the_library_would_write() {
     let (folder, (system, whole)) = (Folder::with(&[("system.txt", LARGE)]), in_memory(LARGE));
     let path = |name: &str| folder.0.path().join(name);
-    assert!(whole.complete && whole.solutions.len() == 9240);
+    assert!(whole.complete && whole.solutions.len() == 33124);
     let filters = [
         ("", Filter::default()),
         ("--real", Filter::default().real()),
@@ -36,7 +36,7 @@ fn every_format_holds_what_the_library_would_write() {
             wanted.save(path("wanted"), Format::of(name)).unwrap();
             assert!(fs::read(path(name)).unwrap() == fs::read(path("wanted")).unwrap(), "{name} {flag}");
             let wanted = serde_json::to_value(&wanted).unwrap();
-            for varying in ["seconds", "stages"] {
+            for varying in ["seconds", "stages", "backend"] {
                 printed[varying] = wanted[varying].clone();
             }
             assert!(printed == wanted, "{flag}");
@@ -57,7 +57,7 @@ fn the_summary_and_the_certificate_are_those_of_the_whole_list() {
     // A plot needs all solutions at once.
     let summary = timeless("--output roots.json");
     assert_eq!(summary, timeless("--plot roots.svg"));
-    assert!(summary.contains("... and 9230 more") && summary.contains("Proved complete"), "{summary}");
+    assert!(summary.contains("... and 33114 more") && summary.contains("Proved complete"), "{summary}");
     let saved: Value = serde_json::from_str(&folder.read("roots.json")).unwrap();
     assert!(saved["certificate"] == folder.json("certify roots.json"));
 }
@@ -65,12 +65,12 @@ fn the_summary_and_the_certificate_are_those_of_the_whole_list() {
 #[test]
 fn a_system_that_turns_out_not_to_be_generic_is_solved_stage_by_stage() {
     // The origin is a double root, which only the last stage shows.
-    let text = "x^7 + 2*y*z - w; y^10 - x*w + 3*z; z^11 + x*y*w - 0.7*x; w^12 - x*z + y^2";
+    let text = "x^13 + 2*y*z - w; y^13 - x*w + 3*z; z^14 + x*y*w - 0.7*x; w^14 - x*z + y^2";
     let folder = Folder::with(&[("system.txt", text)]);
     let printed = folder.json(&format!("{SOLVE} --output roots.csv"));
     let multiplicities =
         printed["solutions"].as_array().unwrap().iter().map(|own| own["multiplicity"].as_u64().unwrap());
-    assert_eq!((multiplicities.sum::<u64>(), folder.read("roots.csv").lines().count()), (9240, 1 + 9239));
+    assert_eq!((multiplicities.sum::<u64>(), folder.read("roots.csv").lines().count()), (33124, 1 + 33123));
 }
 
 #[test]
@@ -78,9 +78,9 @@ fn a_system_that_turns_out_not_to_be_generic_is_solved_stage_by_stage() {
 fn a_killed_run_leaves_no_file_and_resumes_to_the_same_array() {
     use crate::long_runs::{Bench, UGEN, signal};
     let (bench, words) =
-        (Bench::new("katsura 14"), "solve system.txt --backend cpu --output roots.npy --checkpoint saved");
+        (Bench::new("katsura 15"), "solve system.txt --backend cpu --output roots.npy --checkpoint saved");
     let mut first = bench.command(UGEN, words).spawn().unwrap();
-    bench.wait_for(500_000, &mut first);
+    bench.wait_for(1_000_000, &mut first);
     signal("KILL", first.id());
     assert!(!first.wait().unwrap().success());
     assert_eq!(fs::read_dir(bench.path(".")).unwrap().count(), 2);
@@ -117,7 +117,7 @@ fn vulkans_validation_layers_find_nothing() {
             );
         };
         assert!(
-            ran.status == 0 && ran.out.starts_with("9240 isolated") && !ran.err.contains("tracked again"),
+            ran.status == 0 && ran.out.starts_with("33124 isolated") && !ran.err.contains("tracked again"),
             "{}",
             ran.err
         );

@@ -81,7 +81,6 @@ impl Tracker {
             {
                 if care == Care::Swift && end.fate != Fate::Regular {
                     cares[place] = Some((Care::Careful, path));
-                    self.count(|counts| counts.retracked += 1);
                 }
                 known[place].1 = End { trail: None, ..end };
             }

@@ -16,7 +16,7 @@ use crate::track::thresholds::MOST_JUMPS;
 /// gap in a checkpoint makes so many wait.
 const MOST_WAITING: usize = 1 << 21;
 /// The leaves that a thread tracks again at once.
-const REPAIRED_TOGETHER: usize = 256;
+const REPAIRED_TOGETHER: usize = 128;
 
 pub(super) enum Stopped {
     /// Some leaf has no regular root of its own.
@@ -96,8 +96,7 @@ impl<T: Send> Collector<'_, T> {
                     self.digest(part.iter().copied(), tracker.walk(tree, part, care)?, Vec::new())
                 })
             };
-            let parts: Vec<_> =
-                leaves.chunks(leaves.len().div_ceil(tracker.threads()).min(REPAIRED_TOGETHER)).collect();
+            let parts: Vec<_> = leaves.chunks(REPAIRED_TOGETHER).collect();
             for parts in parts.chunks(16 * tracker.threads()) {
                 tracker.map_each(parts, repair).into_iter().try_for_each(|digest| books.enter(digest?))?;
             }

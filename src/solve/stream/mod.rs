@@ -16,7 +16,7 @@ use super::problem::Problem;
 use super::report::Describer;
 use super::run::Run;
 use super::witness::Found;
-use super::{ConeStart, Filter, Method, Solution, Stage};
+use super::{ConeStart, Filter, Method, Revision, Solution, Stage};
 use crate::endgame::{End, Fate, Horizon, Policy, Sieve};
 use crate::error::Result;
 use crate::homotopy::{Kept, Point, Tree};
@@ -26,8 +26,6 @@ use crate::slp::Evaluator;
 use crate::track::{Care, Tracker};
 use collector::{Collector, Outcome, Stopped};
 
-/// A smaller cascade takes little memory, and fills no device.
-const LEAST_LEAVES: f64 = (1 << 13) as f64;
 /// The leaves under one point of the base. With more, a piece would have too few ancestors to fill the lanes.
 const MOST_SPAN: f64 = 256.0;
 /// So many paths go ahead through all levels. They give each its γ, and show whether the system is generic.
@@ -72,11 +70,11 @@ impl Cascade {
         if points.len() >= SAMPLE {
             run.tracker.foresee(2.0 * leaves * (2000.0 + 3.0 * unknowns.powi(3)));
         }
-        options.walks_subtrees
+        options.revision != Revision::First
             && options.method != Method::Regeneration
             && options.cone_start.unwrap_or_default() == ConeStart::Pencil
             && self.equations.parameters == 0
-            && (LEAST_LEAVES..f64::from(u32::MAX)).contains(&leaves)
+            && (options.least_streamed..f64::from(u32::MAX)).contains(&leaves)
             && (span <= MOST_SPAN || self.rows + 1 == self.end)
     }
 
@@ -158,7 +156,7 @@ fn gather(tracker: &Tracker, tree: &Tree) -> Outcome<Vec<Found>> {
 fn pour(run: &Run, problem: &Problem, tree: &Tree, sink: &mut dyn Sink) -> Outcome<Vec<Found>> {
     let (tracker, describer, filter) = (&*run.tracker, Describer::new(problem), sink.filter());
     let programs = Kept::default();
-let prepare = &|mut found: Vec<Found>| {
+    let prepare = &|mut found: Vec<Found>| {
         // The census shows that no two are close.
         let has_digits = run.give_digits(problem, &mut found, &[], Some(&programs))?;
         let solutions = describer.on_all_threads(tracker, &found, &[]);

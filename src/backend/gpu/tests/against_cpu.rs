@@ -69,9 +69,10 @@ fn compare_on(gpu: &Gpu, precision: Precision, paths: &mut Paths) {
     {
         let context = format!("{groups:?} in {precision:?}: {reply:?}, not {last:?}");
         assert_eq!(reply.steps_before() + 1, times.len(), "{context}");
-        // One factorisation gives a rougher tangent, and so another prediction.
+        // With one factorisation, a tangent is off by up to the correction that came with it.
         assert!(
-            (f64::from(reply.error_ratio) - last.first).abs() < 2.0 * tolerance + 0.1 * last.first + 1e-5,
+            (f64::from(reply.error_ratio) - last.first).abs()
+                < 2.0 * tolerance + 0.1 * last.first + f64::from(reply.previous_error_ratio),
             "{context}"
         );
         assert!((f64::from(reply.speed) / last.speed - 1.0).abs() < 0.02, "{context}");

@@ -9,6 +9,7 @@ use crate::backend::gpu::self_test;
 use crate::backend::gpu::wgsl::{Memory, Shader};
 use crate::backend::gpu::wire::{Batch, LIST_HEAD_BYTES, ORDER_BYTES, Plan, Reply, Terms};
 use crate::slp::testing::random_slp;
+use crate::slp::{Input, Operand, Program};
 
 /// Those that run in f32, and in f64 if `with_f64`.
 fn every_kind(with_f64: bool) -> Vec<(Shader, Precision)> {
@@ -32,7 +33,16 @@ fn every_kind(with_f64: bool) -> Vec<(Shader, Precision)> {
         Shader::RowSolve(64),
         Shader::RowCorrect(program.groups),
     ];
-    let starting = Shader::Start(random_slp(&[4], 0, 1).values().program, Memory::Uniform);
+    let outputs =
+        [Input::Unknown(0), Input::Unknown(1), Input::One].map(|own| Some(Operand::Input(own))).into();
+    let copying = Program {
+        groups: std::iter::once(0..2).collect(),
+        parameters: 0,
+        weights: 0,
+        instructions: Vec::new(),
+        outputs,
+    };
+    let starting = Shader::Start(copying, Memory::Uniform);
     let refining = [Shader::RootEvaluate(values, Memory::Uniform, true), Shader::RootCorrect(7)];
     let single = tracking.clone().into_iter().chain([starting]).map(|shader| (shader, Precision::Single));
     let double = tracking.into_iter().chain(refining).map(|shader| (shader, Precision::Double));
