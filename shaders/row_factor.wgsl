@@ -10,7 +10,7 @@
 var<workgroup> elections: array<atomic<u32>, UNKNOWNS * TILE>;
 var<workgroup> pivot_rows: array<Complex, WIDTH * TILE>;
 
-const ROW_BITS = 63u;
+const ROW_BITS = 127u;
 
 @compute @workgroup_size(TILE, UNKNOWNS)
 fn factor_rows(@builtin(workgroup_id) tile: vec3<u32>, @builtin(local_invocation_id) thread: vec3<u32>) {
@@ -35,15 +35,17 @@ fn factor_rows(@builtin(workgroup_id) tile: vec3<u32>, @builtin(local_invocation
     atomicStore(&elections[row * TILE + lane], 0u);
     workgroupBarrier();
 
+    // No vote of a candidate is zero.
+    let ballot = row + 1u;
     var unknown = UNKNOWNS;
     var own_pivot = Complex();
     #for start..end in phases
         for (var column = start; column < end; column++) {
-            let vote = (size_bits(entries[0]) & ~ROW_BITS) | row;
-            let candidate = unknown == UNKNOWNS;
-            atomicMax(&elections[column * TILE + lane], select(0u, vote, candidate));
+            let bits = bitcast<u32>(f32(size(entries[0])));
+            let vote = select(0u, (bits & ~ROW_BITS) | ballot, unknown == UNKNOWNS);
+            atomicMax(&elections[column * TILE + lane], vote);
             workgroupBarrier();
-            let elected = candidate & (atomicLoad(&elections[column * TILE + lane]) == vote);
+            let elected = atomicLoad(&elections[column * TILE + lane]) == vote;
             if elected {
                 unknown = column;
                 own_pivot = entries[0];
@@ -54,7 +56,7 @@ fn factor_rows(@builtin(workgroup_id) tile: vec3<u32>, @builtin(local_invocation
             workgroupBarrier();
             // The pivot's own thread checks it, once, below.
             let pivot = pivot_rows[lane];
-            let inverse_square = 1.0 / max(pivot.x * pivot.x + pivot.y * pivot.y, TINY);
+            let inverse_square = 1.0 / fma(pivot.x, pivot.x, fma(pivot.y, pivot.y, TINY));
             let multiplier = conjugate_times(pivot, entries[0]) * select(inverse_square, 0.0, elected);
             matrices[own + entry_offset(0u, column)] = multiplier;
             #for j in 1..WIDTH-start

@@ -180,11 +180,11 @@ class Result(Points, Saved):
         return found
 
     def save(
-        self, path: FilePath, format: Literal["json", "csv", "bertini", "phcpack"] | None = None
+        self, path: FilePath, format: Literal["json", "csv", "npy", "bertini", "phcpack"] | None = None
     ) -> None:
         """Writes a file, whole or not at all.
 
-        The format follows the ending: .csv, .bertini, .phc, and otherwise JSON. Only JSON holds
+        The format follows the ending: .csv, .npy, .bertini, .phc, and otherwise JSON. Only JSON holds
         everything, and `ugen.load` reads it.
         """
         if not self._native.export(path, format):

@@ -46,7 +46,7 @@ class Saved:
 
     def save(self, path: FilePath) -> None:
         """Writes the JSON to a file, whole or not at all. `ugen.load` reads it."""
-        if ending_of(path) in (".csv", ".phc", ".bertini"):
+        if ending_of(path) in (".csv", ".npy", ".phc", ".bertini"):
             raise InputError("this file is always JSON, but its ending stands for another format")
         self._write_json(path)
 

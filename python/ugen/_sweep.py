@@ -154,7 +154,7 @@ class Sweep(Arrays, Saved):
     def save(self, path: FilePath) -> None:
         """Writes a file: CSV if the name ends in .csv, and otherwise the lines of JSON that `ugen.load` reads."""
         ending = ending_of(path)
-        if ending in (".phc", ".bertini"):
+        if ending in (".npy", ".phc", ".bertini"):
             raise InputError("a sweep is written only as CSV or as lines of JSON")
         self._native.save(path, ending == ".csv", self._label_texts())
 

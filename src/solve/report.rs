@@ -65,7 +65,7 @@ impl<'a> Describer<'a> {
     }
 
     pub fn on_all_threads(&self, tracker: &Tracker, found: &[Found], parameters: &[C64]) -> Vec<Solution> {
-        tracker.map_parts(found, 128, |part| self.solutions(part, parameters))
+        tracker.map_parts(found, 512, |part| self.solutions(part, parameters))
     }
 
     fn solution(&self, found: &Found, is_real_system: bool, residual: f64) -> Solution {

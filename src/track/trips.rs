@@ -18,7 +18,7 @@ const FULL_DISPATCH: usize = 1 << 14;
 /// The last few paths finish on the host, once they are less than this share of all.
 const STRAGGLER_SHARE: usize = 512;
 /// The replies that one thread reads.
-const REPLIES_A_THREAD: usize = 1 << 13;
+const REPLIES_A_THREAD: usize = 1 << 14;
 
 /// How the later steps of a plan grow: at a path's start, and after a rejection.
 const FIRST_GROWTH: f64 = 1.3;

@@ -172,7 +172,7 @@ def test_damaged_files_are_refused():
             ugen.load("damaged.json")
 
 
-@pytest.mark.parametrize("ending", ["csv", "phc", "bertini"])
+@pytest.mark.parametrize("ending", ["csv", "npy", "phc", "bertini"])
 def test_other_formats_are_written_and_read_as_points(ending):
     result = ugen.solve(CIRCLE)
     result.save(f"points.{ending}")

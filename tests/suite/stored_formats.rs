@@ -67,6 +67,7 @@ fn adapters_are_listed_and_pass_their_self_test() {
     let Some(_) = gpu() else { return };
     check(&Folder::new(), "devices", "devices");
     check(&Folder::new(), "bench-gpu", "bench --size small --only backends,sweep --backend gpu");
+    check(&Folder::new(), "bench-solves", "bench --size small --only solves --backend gpu");
 }
 
 #[test]

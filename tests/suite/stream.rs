@@ -8,7 +8,7 @@ use ugen::{Filter, Format, PointList, Solutions, System};
 use crate::support::{Folder, cpu, gpu, run};
 
 /// 33,124 roots, which are enough for a stream.
-const LARGE: &str =
+pub const LARGE: &str =
     "x^13 + 2*y*z - w - 1; y^13 - x*w + 3*z - 2; z^14 + x*y*w - 0.7*x + 1.3; w^14 - x*z + y^2 - 0.9";
 const SOLVE: &str = "solve system.txt --backend cpu --method u-generation";
 

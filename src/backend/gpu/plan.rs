@@ -27,7 +27,7 @@ pub(crate) enum Task {
     Start(Program),
 }
 
-/// A row's number must fit in six bits of its vote for the pivot.
+/// A row's number must fit in the low bits of its vote for the pivot.
 const MOST_UNKNOWNS: usize = 64;
 /// Unrolled elimination grows as the cube of the size, and compile time faster still.
 const MOST_UNROLLED_UNKNOWNS: usize = 24;

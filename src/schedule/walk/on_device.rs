@@ -17,6 +17,9 @@ use crate::track::advance::Arrival;
 use crate::track::drive::Time;
 use crate::track::{Batch, Care, Programs, Stop, Tracker, Turn};
 
+/// A thread concludes so many runs of leaves in a row. Touching fresh memory costs it as much as one of them.
+const RUNS_A_THREAD: usize = 8;
+
 /// For each level, the program that tracks and the one that makes its starts.
 fn programs_of<'a>(tree: &'a Tree, programs: Programs) -> Vec<(&'a Lowered, Slp)> {
     let mut chosen: Vec<(&Lowered, Slp)> = Vec::new();
@@ -115,7 +118,8 @@ impl Leaves<'_> {
             deliver(leaves, ends)
         };
         let starts: Vec<_> = self.nodes.clone().step_by(LEAVES_A_THREAD).collect();
-        tracker.map_each(&starts, |&start| Tracker::alone(|| conclude(start))).into_iter().collect()
+        let conclude = |starts: &&[usize]| Tracker::alone(|| starts.iter().copied().try_for_each(conclude));
+        tracker.map_each(&Vec::from_iter(starts.chunks(RUNS_A_THREAD)), conclude).into_iter().collect()
     }
 }
 

@@ -6,10 +6,13 @@ use std::path::Path;
 use serde_json::Value;
 use ugen::{Complex64, Solutions};
 
+use crate::stream::LARGE;
 use crate::support::{Folder, family, is_near};
 
 /// The size of the journal of Katsura-6 when it is finished.
 const KATSURA_BYTES: u64 = 19_254;
+/// What the end of a path in four unknowns adds to a journal.
+const BYTES_AN_END: u64 = 101;
 
 /// Returns the output, the bytes of records that the sample has, and those that the run adds.
 fn resume(sample: &str, folder: &Folder, command: &str) -> (String, u64, u64) {
@@ -59,6 +62,27 @@ fn a_dense_run_that_was_stopped_before_its_last_stage() {
 fn a_run_with_diverging_paths() {
     let (before, added) = resume_solving("cyclic-5", "cyclic 5", 70, 10);
     assert!(added < before / 2, "{added} bytes were added to {before}");
+}
+
+/// Returns the bytes that the rest of a large cascade adds to its journal.
+fn resume_large(sample: &str) -> u64 {
+    let folder = Folder::with(&[("system.txt", LARGE)]);
+    let (out, _, added) = resume(sample, &folder, "solve system.txt --method u-generation");
+    let result = Solutions::from_json(out.as_bytes()).unwrap();
+    assert!(result.complete && result.solutions.len() == 33_124);
+    added
+}
+
+/// Its records are those of whole stages, so it goes on in that way. A stream records only its leaves.
+#[test]
+fn a_large_run_that_went_stage_by_stage() {
+    assert!(resume_large("stages-cut") > 33_124 * BYTES_AN_END);
+}
+
+/// This sample is of the first release that had streams.
+#[test]
+fn a_stream_keeps_the_leaves_that_it_had() {
+    assert!(resume_large("stream-cut") < 33_124 * BYTES_AN_END);
 }
 
 #[test]

@@ -109,7 +109,7 @@ impl Code {
     pub fn bind(&mut self, expression: &str) -> String {
         self.names += 1;
         let name = format!("v{}", self.names);
-        self.statement(&format!("let {name} = {expression}"));
+        self.text.extend(["let ", &name, " = ", expression, ";\n"]);
         name
     }
 
@@ -150,9 +150,9 @@ impl Code {
             let value = if negated { self.negation(value) } else { value };
             let sum = match (total, factor) {
                 (None, None) => value,
-                (None, Some(factor)) => format!("{value} * {factor}"),
-                (Some(total), None) => format!("{total} + {value}"),
-                (Some(total), Some(factor)) => format!("fma({value}, {factor}, {total})"),
+                (None, Some(factor)) => [&value, " * ", &factor].concat(),
+                (Some(total), None) => [&total, " + ", &value].concat(),
+                (Some(total), Some(factor)) => ["fma(", &value, ", ", &factor, ", ", &total, ")"].concat(),
             };
             total = Some(if (index + 1) % Self::TERMS_A_STATEMENT == 0 { self.bind(&sum) } else { sum });
         }
