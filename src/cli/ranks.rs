@@ -91,7 +91,7 @@ mod with_mpi {
             let mut post = Post::open()?;
             if PLACE.get_or_init(|| post.place).rank > 0 {
                 let dismissed = post.dismissed.clone();
-                serve(&mut post, || Ok(Run::new(&args?.options().cancel_on(dismissed))?.tracker));
+                serve(&mut post, || Run::new(&args?.options().cancel_on(dismissed)));
                 return Ok(Role::Finished);
             }
             // Bad arguments are reported as in any other run.

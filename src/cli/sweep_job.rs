@@ -1,5 +1,6 @@
 //! A sweep under way: it reads, solves and counts one batch of rows after the other.
 
+use std::collections::VecDeque;
 use std::io::Read;
 use std::path::Path;
 
@@ -10,11 +11,13 @@ use super::tell;
 use crate::Filter;
 use crate::display::rows::Entry;
 use crate::error::{Error, Result};
-use crate::family::{Row, Sweeper};
+use crate::family::{Row, RowSolutions, Sweeper};
 use crate::formats::count_lines;
 use crate::formats::values::{ValueRow, ValueTable};
 use crate::numeric::narrow_all;
 use crate::plot::{RealCounts, RealPoints};
+#[cfg(feature = "mpi")]
+use crate::schedule::cluster::Relay;
 
 type Source = ValueTable<Box<dyn Read>>;
 
@@ -40,6 +43,42 @@ pub(super) fn good_rows(batch: &[Input]) -> Vec<&Row> {
     batch.iter().filter_map(|input| input.values.as_ref().ok()).collect()
 }
 
+struct Batches {
+    rows: Source,
+    /// Those that were read to choose the units, or to see whether each rank would get one.
+    ahead: VecDeque<Vec<Input>>,
+}
+
+impl Batches {
+    /// Splits the `first` rows into batches with so many good ones.
+    fn new(rows: Source, first: Vec<Input>, size: usize) -> Batches {
+        let (mut ahead, mut good) = (VecDeque::from([Vec::new()]), 0);
+        for input in first {
+            if input.values.is_ok() {
+                ahead.extend((good > 0 && good % size == 0).then(Vec::new));
+                good += 1;
+            }
+            ahead[good.saturating_sub(1) / size].push(input);
+        }
+        Batches { rows, ahead }
+    }
+
+    /// Returns whether there are so many more.
+    fn read_ahead(&mut self, batches: usize, size: usize) -> Result<bool> {
+        while self.ahead.len() < batches {
+            match read_batch(&mut self.rows, size)? {
+                batch if batch.is_empty() => return Ok(false),
+                batch => self.ahead.push_back(batch),
+            }
+        }
+        Ok(true)
+    }
+
+    fn next(&mut self, size: usize) -> Result<Option<Vec<Input>>> {
+        self.read_ahead(1, size).map(|_| self.ahead.pop_front())
+    }
+}
+
 pub(super) enum Plot {
     Counts(RealCounts),
     Points(RealPoints),
@@ -59,9 +98,9 @@ pub(super) struct Job {
     pub tally: Tally,
     pub plot: Option<Plot>,
     pub bar: ProgressBar,
-    rows: Source,
-    /// The rows that were read to choose the units.
-    first: Option<Vec<Input>>,
+    batches: Batches,
+    #[cfg(feature = "mpi")]
+    relay: Option<Relay<Vec<Input>>>,
     filter: Filter,
     /// How many of the tracker's warnings have been shown.
     warned: usize,
@@ -87,17 +126,43 @@ impl Job {
         bar.set_style(
             ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
         );
-        Job { sweeper, tally: Tally::default(), plot, bar, rows, first: Some(first), filter, warned: 0 }
+        Job {
+            batches: Batches::new(rows, first, sweeper.rows_per_batch()),
+            #[cfg(feature = "mpi")]
+            relay: None,
+            sweeper,
+            tally: Tally::default(),
+            plot,
+            bar,
+            filter,
+            warned: 0,
+        }
+    }
+
+    fn solve_next(&mut self) -> Result<Option<(Vec<Input>, Vec<RowSolutions>)>> {
+        let size = self.sweeper.rows_per_batch();
+        #[cfg(feature = "mpi")]
+        {
+            // With too few batches, the ranks do better to share the paths of each.
+            if let Some(cluster) = &self.sweeper.run.tracker.monitor.cluster
+                && self.tally.rows == 0
+                && self.batches.read_ahead(2 * cluster.ranks(), size)?
+            {
+                self.relay = Relay::new(&mut self.sweeper, |batch: &Vec<Input>| good_rows(batch));
+            }
+            if let Some(relay) = &mut self.relay {
+                return relay.next(&mut self.sweeper, || self.batches.next(size));
+            }
+        }
+        let Some(batch) = self.batches.next(size)? else { return Ok(None) };
+        let results = self.sweeper.solve(&good_rows(&batch))?;
+        Ok(Some((batch, results)))
     }
 
     /// Nothing after the last row.
     pub fn next_batch(&mut self) -> Result<Option<Vec<Entry>>> {
-        let batch = self
-            .first
-            .take()
-            .map_or_else(|| read_batch(&mut self.rows, self.sweeper.rows_per_batch()), Ok)?;
-        let Some(last_line) = batch.last().map(|input| input.line) else { return Ok(None) };
-        let mut results = self.sweeper.solve(&good_rows(&batch))?.into_iter();
+        let Some((batch, results)) = self.solve_next()? else { return Ok(None) };
+        let (last_line, mut results) = (batch.last().map_or(0, |input| input.line), results.into_iter());
         let entry = |(row, Input { line, labels, values }): (usize, Input)| {
             let outcome = values.map(|own| {
                 let mut result = results.next().expect("each good row has a result");

@@ -7,11 +7,11 @@ use super::rungs::Rung;
 use super::{End, Fate, Policy};
 use crate::backend::{Action, Order, Precision, Report, Stored, cpu};
 use crate::error::Result;
-use crate::homotopy::Form;
+use crate::homotopy::{Form, Homotopy};
 use crate::numeric::{Cdd, Random, narrow, prefetch_ahead, size, widen};
-use crate::track::Batch;
 use crate::track::drive::{Controller, Next, Time, Waypoint};
 use crate::track::thresholds::*;
+use crate::track::{Batch, Tracker};
 
 /// So many points share one polisher.
 const POLISHED_TOGETHER: usize = 1024;
@@ -46,6 +46,23 @@ impl Controller for Newton {
         let condition = last.speed.max(1.0);
         let is_regular = condition * last.second.max(1e-16 * condition) < KANTOROVICH && has_converged(last);
         Some(is_regular.then(|| (point.to_vec(), condition)))
+    }
+}
+
+impl Tracker {
+    /// The regular root near each start of a homotopy that does not move, if the quick test finds one.
+    pub fn land(&self, still: &dyn Homotopy) -> Result<Vec<Option<End>>> {
+        let batch = Batch { tracker: self, homotopy: still, lowered: &still.lower(Form::Compact) };
+        let land = |paths: &&[usize]| {
+            let (mut from, mut ends) = (batch.starts(paths), Vec::new());
+            from.iter_mut().for_each(|waypoint| waypoint.time = Time::at(0.0));
+            batch.land(from, Policy::cheap(), false, &mut ends).map(|_| ends)
+        };
+        let (paths, mut ends) = (Vec::from_iter(0..still.paths()), vec![None; still.paths()]);
+        for part in self.map_each(&Vec::from_iter(paths.chunks(4 * POLISHED_TOGETHER)), land) {
+            part?.into_iter().for_each(|(path, end)| ends[path] = Some(end));
+        }
+        Ok(ends)
     }
 }
 

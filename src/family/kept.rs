@@ -2,9 +2,10 @@
 
 use super::GenericSolution;
 use super::monodromy::require_parameters;
+use super::rows::{Row, RowSolutions};
 use super::scaled::Units;
 use super::sweep::{check_length, checked_values};
-use super::sweeper::{Row, RowSolutions, SAMPLE_ROWS, Sweeper};
+use super::sweeper::{SAMPLE_ROWS, Sweeper};
 use crate::error::{Error, Result};
 use crate::numeric::{C64, Cdd, widen};
 use crate::poly::{Number, System};

@@ -1,7 +1,7 @@
 //! Families with quotients, roots, angles or functions of parameters. The polynomial family that stands in
 //! for one is tracked whole, since a solution can change its branch on the way.
 
-use super::sweeper::{Row, RowSolutions, RowStatus};
+use super::rows::{Row, RowSolutions, RowStatus};
 use super::{GenericSolution, sweep};
 use crate::error::{Error, Result};
 use crate::numeric::C64;

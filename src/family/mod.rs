@@ -5,6 +5,8 @@
 //! Sommese, *Coefficient-parameter polynomial continuation*).
 
 mod base;
+mod classes;
+mod deciding;
 mod generic;
 mod kept;
 mod lifted;
@@ -12,7 +14,10 @@ mod loops;
 mod monodromy;
 mod node;
 mod recapture;
+#[cfg(feature = "mpi")]
+mod replica;
 mod routes;
+mod rows;
 mod scaled;
 mod shared_poles;
 mod start_pair;
@@ -25,9 +30,12 @@ mod workload;
 pub use generic::{GenericSolution, Stop};
 pub use kept::Family;
 pub use monodromy::{Search, monodromy};
+#[cfg(feature = "mpi")]
+pub(crate) use replica::{Blueprint, Replica, SentRow};
+pub(crate) use rows::Row;
+pub use rows::{RowSolutions, RowStatus};
 pub(crate) use shared_poles::solve_with_shared_poles;
 pub use sweep::{Sweep, sweep};
-pub(crate) use sweeper::{Row, SAMPLE_ROWS, Sweeper};
-pub use sweeper::{RowSolutions, RowStatus};
+pub(crate) use sweeper::{SAMPLE_ROWS, Sweeper};
 pub use user_homotopy::{PathEnd, Tracked, track};
 pub(crate) use workload::stewart_gough_sweep;

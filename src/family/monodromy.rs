@@ -14,7 +14,7 @@ use crate::numeric::C64;
 use crate::poly::{Lifted, System};
 use crate::solve::books::Books;
 use crate::solve::run::Run;
-use crate::solve::{Options, check_lengths};
+use crate::solve::{Options, Revision, check_lengths};
 
 /// A check by solving directly may take so many paths in a stage, or so many for each solution.
 const CHECKING_PATHS: usize = 2000;
@@ -250,9 +250,11 @@ fn look_beyond_loops(
     let count = loops.found().len();
     let limit = run.options.max_paths;
     run.options.max_paths = limit.min(count.saturating_mul(CHECKING_FACTOR).max(CHECKING_PATHS));
+    run.options.gives_up_early =
+        count * CHECKING_FACTOR > CHECKING_PATHS && run.options.revision >= Revision::Third;
     run.tracker.begin("other components".into());
     let direct = family.solve_instance(run, loops.values());
-    run.options.max_paths = limit;
+    (run.options.max_paths, run.options.gives_up_early) = (limit, false);
     let direct = match direct {
         Err(Error::TooManyPaths { .. } | Error::Invalid(_)) => None,
         other => Some(other?),
@@ -293,9 +295,9 @@ pub(super) fn go_round(
         // The test goes on looking for solutions itself, but a target is the cheaper way to stop.
         let is_free = search.stall.is_none() && search.target.is_none() && !search.trace_test;
         let has_stalled = loops.has_stalled(search.stall) || is_free && loops.seems_whole();
-        if may_test && (has_stalled || search.target.is_none() && loops.quiet > 0) {
+        if may_test && (has_stalled || search.target.is_none() && loops.is_worth_testing()) {
             may_test = false;
-            let (passed, others) = trace_test(run, family, loops.values(), loops.found(), search.stall)?;
+            let (passed, others) = trace_test(run, family, loops, search.stall)?;
             loops.add(others)?;
             if passed {
                 return Ok(Stop::TraceTest);
@@ -303,6 +305,9 @@ pub(super) fn go_round(
         } else if has_stalled {
             return Ok(Stop::Stall);
         } else {
+            if search.target.is_none() {
+                loops.widen(run);
+            }
             loops.round(run, "solutions")?;
         }
     }

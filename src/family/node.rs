@@ -1,5 +1,6 @@
 //! The solutions that monodromy knows for one choice of values, in their orbits under the user's symmetries.
 
+use super::classes::Classes;
 use super::scaled::ScaledFamily;
 use crate::endgame::clusters;
 use crate::error::{Error, Result};
@@ -18,21 +19,17 @@ pub(super) struct Node<'a> {
     pub values: Vec<Cdd>,
     /// In the order of their discovery.
     pub found: Vec<Found>,
-    /// For each solution, an earlier one of its orbit, or itself if it is the first.
-    earlier: Vec<usize>,
+    orbits: Classes,
 }
 
 impl<'a> Node<'a> {
     pub fn new(family: &'a ScaledFamily, symmetries: &'a [Substitution], values: Vec<Cdd>) -> Self {
-        Node { family, symmetries, values, found: Vec::new(), earlier: Vec::new() }
+        Node { family, symmetries, values, found: Vec::new(), orbits: Classes::default() }
     }
 
     /// The solution whose paths serve its whole orbit.
-    pub fn representative(&self, mut solution: usize) -> usize {
-        while self.earlier[solution] != solution {
-            solution = self.earlier[solution];
-        }
-        solution
+    pub fn representative(&self, solution: usize) -> usize {
+        self.orbits.first(solution)
     }
 
     /// Keeps the points that are new, with their orbits. Returns each point's representative.
@@ -45,8 +42,7 @@ impl<'a> Node<'a> {
             for symmetry in self.symmetries {
                 let images = self.found[fresh.clone()].iter().map(|found| self.image(found, symmetry));
                 for (source, image) in fresh.clone().zip(self.insert(images.collect::<Result<_>>()?)) {
-                    let [a, b] = [source, image].map(|own| self.representative(own));
-                    self.earlier[a.max(b)] = a.min(b);
+                    self.orbits.join(source, image);
                 }
             }
         }
@@ -85,7 +81,6 @@ impl<'a> Node<'a> {
                 }
             });
         }
-        self.earlier.extend(old..known.len());
         positions
     }
 }

@@ -31,6 +31,7 @@ type Stored<'a> = (&'a [C64], Option<&'a [[String; 2]]>);
 
 /// The binary logarithm of each parameter's unit.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Units(pub Vec<i32>);
 
 impl Units {
@@ -107,6 +108,9 @@ pub(super) struct ScaledFamily {
     residuals: OnceLock<Arc<Evaluator<Bounded>>>,
     parameter_degree: u32,
     extreme_bits: f64,
+    /// With this another rank makes the same choices.
+    #[cfg(feature = "mpi")]
+    pub drawn_from: crate::numeric::Random,
 }
 
 impl ScaledFamily {
@@ -129,6 +133,8 @@ impl ScaledFamily {
         charts: Option<Vec<Vec<C64>>>,
     ) -> Result<ScaledFamily> {
         let setup = Setup { separate_groups: !run.options.merge_groups, charts, ..Setup::default() };
+        #[cfg(feature = "mpi")]
+        let drawn_from = run.random.clone();
         let mut problem = Problem::new(&system, &setup, &mut run.random)?;
         let equations = &mut problem.equations;
         let (rows, available) = (equations.freedom(), equations.polynomials.len());
@@ -158,6 +164,8 @@ impl ScaledFamily {
             residuals,
             parameter_degree,
             extreme_bits,
+            #[cfg(feature = "mpi")]
+            drawn_from,
         })
     }
 

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 use std::iter::{Enumerate, Fuse};
 
 use super::GenericSolution;
-use super::sweeper::{Row, RowSolutions, SAMPLE_ROWS, Sweeper};
+use super::rows::{Row, RowSolutions};
+use super::sweeper::{SAMPLE_ROWS, Sweeper};
 use crate::error::{Error, Result};
 use crate::numeric::{C64, Cdd, widen};
 use crate::poly::{Checked, System};

@@ -2,7 +2,8 @@
 
 use std::time::Instant;
 
-use super::sweeper::{Row, SAMPLE_ROWS, Sweeper};
+use super::rows::Row;
+use super::sweeper::{SAMPLE_ROWS, Sweeper};
 use crate::error::Result;
 use crate::numeric::{Random, widen};
 use crate::poly::System;

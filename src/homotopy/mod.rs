@@ -31,6 +31,8 @@ pub(crate) use lowered::Lowered;
 pub(crate) use parameter::{ParameterMove, Route, Values};
 pub(crate) use pencil::Pencil;
 pub(crate) use point::{Point, Precise};
+#[cfg(feature = "mpi")]
+pub(crate) use polyhedral::SentGeneric;
 pub(crate) use polyhedral::{FromGeneric, GenericSystem, Polyhedral};
 pub(crate) use product::{LinearProduct, TotalDegree};
 pub(crate) use remembered::Remembered;
@@ -69,6 +71,12 @@ pub(crate) trait Homotopy: Sync {
 
     /// Where its programs are kept from one request to the next, if they are.
     fn kept(&self) -> Option<&Kept> {
+        None
+    }
+
+    /// There if other ranks can make the starts and parameters themselves, from mixed cells.
+    #[cfg(feature = "mpi")]
+    fn by_cells(&self) -> Option<&Polyhedral<'_>> {
         None
     }
 

@@ -42,6 +42,14 @@ impl<'a> GenericSystem<'a> {
             any => C64::cis(c.arg() + PHASE_SPREAD * any.arg()),
         };
         let phases = coefficients.iter().map(|row| row.iter().map(&mut phase).collect()).collect();
+        GenericSystem::with_phases(supports, subdivision, phases)
+    }
+
+    fn with_phases(
+        supports: &'a [Vec<Monomial>],
+        subdivision: &'a Subdivision,
+        phases: Vec<Vec<C64>>,
+    ) -> Self {
         let blank = Equations::none(Graph::new(), Space::new(&[supports.len()]), 0);
         GenericSystem { blank, supports, subdivision, phases }
     }
@@ -80,6 +88,48 @@ impl<'a> GenericSystem<'a> {
             heights.extend((0..support.len()).map(above));
         }
         heights
+    }
+}
+
+/// A generic system as it goes to another rank, which gets the cells piece by piece.
+#[cfg(feature = "mpi")]
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(crate) struct SentGeneric {
+    supports: Vec<Vec<Monomial>>,
+    subdivision: Subdivision,
+    phases: Vec<Vec<C64>>,
+}
+
+#[cfg(feature = "mpi")]
+impl SentGeneric {
+    pub fn with_cells(&mut self, cells: Vec<Cell>) -> GenericSystem<'_> {
+        self.subdivision.volume = cells.iter().map(|cell| cell.volume).sum();
+        self.subdivision.cells = cells;
+        GenericSystem::with_phases(&self.supports, &self.subdivision, self.phases.clone())
+    }
+}
+
+#[cfg(feature = "mpi")]
+impl Polyhedral<'_> {
+    pub fn without_cells(&self) -> SentGeneric {
+        let GenericSystem { supports, subdivision, phases, .. } = self.generic;
+        let subdivision =
+            Subdivision { lifting: subdivision.lifting.clone(), cells: Vec::new(), ..**subdivision };
+        SentGeneric { supports: supports.to_vec(), subdivision, phases: phases.clone() }
+    }
+
+    /// The cells of these paths, which are in increasing order, and the paths' numbers among those cells alone.
+    pub fn cells_of(&self, paths: &[usize]) -> (Vec<&Cell>, Vec<usize>) {
+        let (mut cells, mut numbers, mut volume, mut rest) = (Vec::new(), Vec::new(), 0, paths);
+        while let Some(index) = rest.first().map(|&path| self.cell_of(path)) {
+            let (first, cell) = (self.cells[index].0, &self.generic.subdivision.cells[index]);
+            let own;
+            (own, rest) = rest.split_at(rest.partition_point(|&path| path < first + cell.volume as usize));
+            numbers.extend(own.iter().map(|path| path - first + volume));
+            cells.push(cell);
+            volume += cell.volume as usize;
+        }
+        (cells, numbers)
     }
 }
 
@@ -142,6 +192,11 @@ impl Homotopy for Polyhedral<'_> {
 
     fn precise_start(&self, _: usize) -> Option<&Precise> {
         None
+    }
+
+    #[cfg(feature = "mpi")]
+    fn by_cells(&self) -> Option<&Polyhedral<'_>> {
+        Some(self)
     }
 
     /// The weights are `exp(-height · τ)`, where `τ` falls to one.

@@ -59,6 +59,11 @@ impl Homotopy for Remembered<'_> {
         self.homotopy.kept()
     }
 
+    #[cfg(feature = "mpi")]
+    fn by_cells(&self) -> Option<&super::Polyhedral<'_>> {
+        self.homotopy.by_cells()
+    }
+
     fn uniform(&self) -> Option<Lowered> {
         self.uniform.get_or_init(|| self.homotopy.uniform()).clone()
     }

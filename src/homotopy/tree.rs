@@ -40,6 +40,14 @@ impl Tree {
     pub fn leaves(&self) -> usize {
         self.base.len() * self.span(0)
     }
+
+    /// It is read as a tree whose base has only the ancestors of these leaves.
+    #[cfg(feature = "mpi")]
+    pub fn pruned(&self, leaves: &[usize]) -> impl serde::Serialize {
+        let (mut base, span) = (vec![&[][..]; self.base.len()], self.span(0));
+        leaves.iter().for_each(|leaf| base[leaf / span] = &self.base[leaf / span]);
+        (&self.space, base, &self.levels)
+    }
 }
 
 /// A [`Pencil`] without its points.

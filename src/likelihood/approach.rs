@@ -11,6 +11,7 @@ use crate::endgame::{End, Fate, Horizon, Policy, clusters, coincide};
 use crate::error::{Error, Result};
 use crate::homotopy::{ParameterMove, Point, Precise, Route, Values};
 use crate::numeric::{C64, Cdd, Dd, largest_size};
+use crate::solve::Revision;
 use crate::solve::run::Run;
 use crate::solve::witness::{Found, merge};
 use crate::track::thresholds::DOUBLE_ERROR;
@@ -23,6 +24,9 @@ const FIRST_JUDGED: usize = 2;
 const ENDGAME_BUDGET: usize = 10_000;
 /// It also gets them if they are at most one path in so many, as for counts that are not special.
 const RARE: usize = 50;
+const LEAST_LARGE: usize = 10_000;
+/// How far Newton's method may move a point.
+const CLOSE: f64 = 0.01;
 
 #[derive(Default)]
 pub(super) struct Arrivals {
@@ -51,6 +55,8 @@ pub(super) struct Approach<'a> {
     target: &'a [Cdd],
     halts: Vec<Vec<Cdd>>,
     arrivals: Arrivals,
+    /// Whether hard paths wait for the last leg, and `f64` lands what it can.
+    is_large: bool,
 }
 
 impl<'a> Approach<'a> {
@@ -58,7 +64,13 @@ impl<'a> Approach<'a> {
         let halt = |left: f64| {
             generic.iter().zip(target).map(|(&from, &to)| to + (from - to).scale(Dd::from(left))).collect()
         };
-        Approach { chart, target, halts: HALTS.map(halt).into(), arrivals: Arrivals::default() }
+        Approach {
+            chart,
+            target,
+            halts: HALTS.map(halt).into(),
+            arrivals: Arrivals::default(),
+            is_large: false,
+        }
     }
 
     /// Refuses points that were read from a file and are not distinct regular solutions.
@@ -77,6 +89,7 @@ impl<'a> Approach<'a> {
     }
 
     pub fn run(mut self, run: &Run, starts: Vec<Point>, follow_all: bool) -> Result<Arrivals> {
+        self.is_large = starts.len() >= LEAST_LARGE && run.options.revision >= Revision::Third;
         let affordable = if follow_all {
             usize::MAX
         } else {
@@ -111,7 +124,12 @@ impl<'a> Approach<'a> {
         let moving: Vec<_> = open.iter_mut().filter(|path| path.halt + 1 == halt).collect();
         let paths: Vec<_> = moving.iter().map(|path| (0, &path.point)).collect();
         let route = Route::straight(Values::Shared(&self.halts[halt - 1]), Values::Shared(&self.halts[halt]));
-        let ends = self.travel(run, route, &paths, Policy::cheap())?;
+        let ends = self.travel(
+            run,
+            route,
+            &paths,
+            Policy { is_toric: self.is_large, defers: self.is_large, ..Policy::cheap() },
+        )?;
         let space = self.chart.problem.space();
         for (path, end) in moving.into_iter().zip(ends).filter(|(_, end)| end.fate == Fate::Regular) {
             let [before, now] = [&path.point, &end.point].map(|point| self.chart.matrices(point, 0.0).model);
@@ -128,21 +146,36 @@ impl<'a> Approach<'a> {
         let still = ParameterMove { equations, route: Route::straight(at, at), paths };
         let judge = |(precise, &(_, given)): (Option<Precise>, &(usize, &Point))| {
             Some(precise?.rounded(&equations.space))
-                .filter(|point| coincide(&equations.space, given, point, 0.01))
+                .filter(|point| coincide(&equations.space, given, point, CLOSE))
         };
         Ok(run.tracker.refine(&still, None)?.into_iter().zip(paths).map(judge).collect())
+    }
+
+    /// The same for the user's counts.
+    fn nearby_ends(&self, run: &Run, paths: &[(usize, &Point)]) -> Result<Vec<Option<End>>> {
+        let (at, equations) = (Values::Shared(self.target), &self.chart.problem.equations);
+        let still = ParameterMove { equations, route: Route::straight(at, at), paths };
+        let mut ends = if self.is_large { run.tracker.land(&still)? } else { vec![None; paths.len()] };
+        for (end, (_, given)) in ends.iter_mut().zip(paths) {
+            end.take_if(|end| !coincide(&equations.space, given, &end.point, CLOSE));
+        }
+        let (places, rest): (Vec<_>, Vec<_>) =
+            ends.iter_mut().zip(paths).filter(|own| own.0.is_none()).unzip();
+        for (place, point) in places.into_iter().zip(self.newton(run, self.target, &rest)?) {
+            *place = point.map(|point| End { point, error: 1e-15, ..End::without_point(Fate::Regular) });
+        }
+        Ok(ends)
     }
 
     /// Records the ends that Newton's method finds, and returns the other paths.
     fn land(&mut self, run: &Run, open: Vec<Open>) -> Result<Vec<Open>> {
         let paths: Vec<_> = open.iter().map(|path| (0, &path.point)).collect();
-        let ends = self.newton(run, self.target, &paths)?;
+        let ends = self.nearby_ends(run, &paths)?;
         let regular = &mut self.arrivals.regular;
-        let points = regular.iter().map(|found| &found.point).chain(ends.iter().flatten());
-        let leaders = clusters(
-            self.chart.problem.space(),
-            &points.map(|point| (point, DOUBLE_ERROR)).collect::<Vec<_>>(),
-        );
+        let known = regular.iter().map(|found| (&found.point, found.error));
+        let points = known.chain(ends.iter().flatten().map(|end| (&end.point, end.error)));
+        let points: Vec<_> = points.map(|(point, error)| (point, error.max(DOUBLE_ERROR))).collect();
+        let leaders = clusters(self.chart.problem.space(), &points);
         let mut claims = vec![0; leaders.len()];
         leaders.iter().for_each(|&leader| claims[leader] += 1);
         // Where two paths claim one root, only tracking can tell whose it is.
@@ -150,9 +183,7 @@ impl<'a> Approach<'a> {
         let mut rest = Vec::new();
         for (path, end) in open.into_iter().zip(ends) {
             match end.filter(|_| is_alone.next() == Some(true)) {
-                Some(point) => {
-                    regular.push(End { point, error: 1e-15, ..End::without_point(Fate::Regular) }.into());
-                }
+                Some(end) => regular.push(end.into()),
                 None => rest.push(path),
             }
         }

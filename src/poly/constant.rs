@@ -15,6 +15,7 @@ use crate::numeric::{C64, Cdd, Dd};
 
 /// A complex number, stored as a rational one. Both parts are in lowest terms.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Constant {
     pub re: BigRational,
     pub im: BigRational,

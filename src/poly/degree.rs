@@ -22,11 +22,16 @@ impl System {
     pub(crate) fn degrees(&self) -> Vec<Vec<u32>> {
         let mut degrees = vec![Vec::with_capacity(self.groups.len()); self.equations.len()];
         for group in &self.groups {
-            for (row, span) in degrees.iter_mut().zip(self.spans(&self.members(group))) {
-                row.push(span.high);
+            for (row, degree) in degrees.iter_mut().zip(self.degrees_in(&self.members(group))) {
+                row.push(degree);
             }
         }
         degrees
+    }
+
+    /// Each equation's degree as written, in the variables that are marked.
+    pub(crate) fn degrees_in(&self, members: &[bool]) -> Vec<u32> {
+        self.spans(members).into_iter().map(|span| span.high).collect()
     }
 
     /// Checks every equation against every projective group. One that is homogeneous only after

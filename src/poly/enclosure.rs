@@ -14,6 +14,7 @@ const START_BITS: u64 = 32;
 
 /// The numbers within `radius * 2^exponent` of `middle * 2^exponent`.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Enclosure {
     middle: BigInt,
     radius: BigInt,

@@ -10,6 +10,7 @@ use super::{Constant, Function};
 
 /// A position in [`Expressions`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Expr(u32);
 
 impl Expr {
@@ -19,6 +20,7 @@ impl Expr {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Node {
     /// Behind a pointer, since it is several times the size of the others.
     Constant(Arc<Constant>),

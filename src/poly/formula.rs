@@ -22,6 +22,7 @@ const FUNCTION_BITS: f64 = 4.0;
 const ZERO_TEST_WORK: u64 = 1 << 38;
 
 #[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum Operation {
     Sum,
     Product,
@@ -38,6 +39,7 @@ pub(super) enum Operation {
 }
 
 #[derive(Clone)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 enum Head {
     Rational(BigRational),
     Applied(Operation),
@@ -72,6 +74,30 @@ impl Drop for Step {
 impl fmt::Debug for Formula {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "Formula({:x})", self.0.digest)
+    }
+}
+
+/// A formula goes to another rank as its distinct steps, which name their operands by digest.
+#[cfg(feature = "mpi")]
+impl serde::Serialize for Formula {
+    fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_seq(steps(&[self]).into_iter().map(|step| {
+            let operands: Vec<_> = step.operands.iter().map(|operand| operand.0.digest).collect();
+            (&step.head, operands, step.digest, step.cost, &step.rough)
+        }))
+    }
+}
+
+#[cfg(feature = "mpi")]
+impl<'a> serde::Deserialize<'a> for Formula {
+    fn deserialize<D: serde::Deserializer<'a>>(from: D) -> Result<Self, D::Error> {
+        let (mut known, mut last) = (FxHashMap::default(), None);
+        for (head, operands, digest, cost, rough) in Vec::<(_, Vec<u128>, _, _, _)>::deserialize(from)? {
+            let operands: Option<_> = operands.iter().map(|operand| known.get(operand).cloned()).collect();
+            last = operands.map(|operands| Formula::new(head, operands, digest, cost, rough));
+            known.extend(last.clone().map(|formula| (digest, formula)));
+        }
+        last.ok_or_else(|| serde::de::Error::custom("a formula lacks a step"))
     }
 }
 

@@ -4,6 +4,7 @@ use super::{Checked, Constant, fraction, functions};
 use crate::numeric::C64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Function {
     Reciprocal,
     /// The root of this index.

@@ -29,6 +29,8 @@ mod rational;
 mod system;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "mpi")]
+pub(crate) mod wire;
 
 pub(crate) use builder::Builder;
 pub(crate) use constant::Constant;

@@ -17,6 +17,7 @@ pub(super) const AGREEING_BITS: i64 = 166;
 
 /// What a stored value stands for.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum Origin {
     /// Itself.
     Rational,

@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::numeric::{C64, widen};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum GroupKind {
     Affine,
     /// Every equation is homogeneous in the group, and its points count up to scale.
@@ -15,6 +16,7 @@ pub(crate) enum GroupKind {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Group {
     pub kind: GroupKind,
     /// Positions in `System::variables`.

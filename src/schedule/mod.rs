@@ -8,4 +8,4 @@ mod walk;
 
 pub(crate) use journal::{Journal, Subject};
 pub(crate) use pieces::Finished;
-pub(crate) use walk::Known;
+pub(crate) use walk::{Efforts, Known};

@@ -54,6 +54,20 @@ impl RandomHomotopy {
         RandomHomotopy { groups, parameters, rows }
     }
 
+    /// Leaves each row only a pair of unknowns of its own, and the first two of each group.
+    pub fn bordered(mut self) -> Self {
+        let diagonals = self.groups.iter().flat_map(|group| group.clone().skip(1));
+        for ((_, terms), diagonal) in self.rows.iter_mut().zip(diagonals) {
+            for unknown in terms.iter_mut().flat_map(|term| &mut term.unknowns) {
+                let group = self.groups.iter().find(|group| group.contains(unknown)).unwrap();
+                let is_own = group.contains(&diagonal) && (*unknown == diagonal || *unknown % 3 > 0);
+                let pair = if is_own { (diagonal - group.start) / 2 * 2 } else { 0 };
+                *unknown = (group.start + pair + (*unknown - group.start) % 2).min(group.end - 1);
+            }
+        }
+        self
+    }
+
     pub fn slp(&self) -> Slp {
         self.rows().compile()
     }

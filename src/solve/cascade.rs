@@ -46,6 +46,8 @@ pub(crate) struct Cascade {
     pub solutions: BTreeMap<usize, Vec<Found>>,
     pub skipped_types: bool,
     pub has_diverged: bool,
+    /// Whether only some of the points are carried.
+    pub is_sample: bool,
     pub books: Books,
 }
 
@@ -74,6 +76,7 @@ impl Cascade {
             solutions,
             skipped_types: false,
             has_diverged: false,
+            is_sample: false,
             books: problem.opening_books(),
         };
         let point = cascade.equations.sliced_point(&cascade.slices_of(&whole));
@@ -240,8 +243,14 @@ impl Cascade {
             ));
             let may_randomise = !self.is_randomised && self.rows + 1 < self.end;
             let has_bystanders = !self.solutions.is_empty() || self.end < self.equations.polynomials.len();
-            let task =
-                Task { equation, policy: self.policy, may_randomise, has_bystanders, first_solved: self.end };
+            let task = Task {
+                equation,
+                policy: self.policy,
+                may_randomise,
+                has_bystanders,
+                first_solved: self.end,
+                is_sample: self.is_sample,
+            };
             let (mut regular, mut singular, mut books) = (Collection::new(), Vec::new(), Books::default());
             for counts in types {
                 let (cut, own) = cut(run, &self.curve(&counts), &task)?;

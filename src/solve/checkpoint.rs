@@ -12,11 +12,13 @@ const REVISION: &str = "revision";
 const NO_PRESOLVE: &str = "--no-presolve";
 
 /// Which paths a large run asks for. A checkpoint keeps the revision that it began with, so that its paths are used.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Revision {
     /// Cascades go stage by stage, and monodromy treats large sets like small ones.
-    First,
+    First = 1,
+    /// Loops and sweeps follow every path to its end, and the trace test looks at every variable.
     Second,
+    Third,
 }
 
 impl Options {
@@ -26,8 +28,10 @@ impl Options {
         let mut options = self.clone();
         let Some(folder) = &options.checkpoint.take() else { return Ok(options) };
         let stored = Subject::stored(folder);
-        if stored.as_ref().is_some_and(|stored| stored.settings.get(REVISION).is_none_or(|own| own == "1")) {
-            options.revision = Revision::First;
+        match stored.as_ref().map(|stored| stored.settings.get(REVISION).map(String::as_str)) {
+            Some(None | Some("1")) => options.revision = Revision::First,
+            Some(Some("2")) => options.revision = Revision::Second,
+            _ => {}
         }
         // A checkpoint that does not know the presolve holds the paths of a run without it, or `auto`.
         if stored.is_some_and(|stored| !stored.settings.contains_key(NO_PRESOLVE)) {
@@ -56,7 +60,7 @@ impl Options {
             ("--keep-order", switch(options.keep_order)),
             ("--merge-groups", switch(options.merge_groups)),
             ("--isolated", switch(options.isolated)),
-            (REVISION, if options.revision == Revision::First { "1" } else { "2" }),
+            (REVISION, &(options.revision as u8).to_string()),
             (NO_PRESOLVE, switch(!options.presolve)),
         ];
         let settings = settings.into_iter().map(|(name, value)| (name.into(), value.into())).collect();

@@ -6,6 +6,7 @@ mod checkpoint;
 mod coordinates;
 pub(crate) mod digits;
 mod filter;
+mod forecast;
 #[cfg(test)]
 mod gpu_tests;
 pub(crate) mod intersection;

@@ -213,6 +213,10 @@ impl Problem {
         Linear { group, first, coefficients }
     }
 
+    pub fn coordinate_of(&self, variable: usize) -> usize {
+        self.places[variable].1
+    }
+
     pub fn space(&self) -> &Space {
         &self.equations.space
     }

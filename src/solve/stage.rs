@@ -91,6 +91,8 @@ pub(crate) struct Task {
     pub has_bystanders: bool,
     /// The polynomials from here on vanish on the whole curve.
     pub first_solved: usize,
+    /// Whether the curve has only some of its points, so that nothing can be checked.
+    pub is_sample: bool,
 }
 
 /// Intersects the curve with its next row. A large stage that is amiss is tried once more with fresh
@@ -117,7 +119,7 @@ pub(crate) fn cut(run: &mut Run, curve: &Curve, task: &Task) -> Result<(Cut, Boo
         }
         let (mut cut, is_last) =
             (Cut { paths, ..Cut::of(sliced, ends, &all) }, earlier.is_some() || !is_large);
-        if task.may_randomise && cut.is_awkward() {
+        if task.is_sample || task.may_randomise && cut.is_awkward() {
             return Ok((cut, Books::default()));
         }
         if let Some(mut earlier) = earlier.take() {

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::books::Books;
 use super::cascade::{Cascade, too_many_paths};
+use super::forecast::check_forecast;
 use super::plan::{Estimate, Plan};
 use super::presolved::Presolved;
 use super::problem::{Problem, Setup};
@@ -80,12 +81,17 @@ fn by_cascade(
     likely_paths: Option<f64>,
     mut sink: Option<&mut dyn Sink>,
 ) -> Result<Solved> {
+    let setup = Setup { keep_order: run.options.keep_order, ..Setup::default() };
     // The cascade can take far fewer paths than the degrees suggest, but no fewer than there are solutions.
     if Estimate::of(&presolved.scaled.system, use_groups).paths > run.options.max_paths as f64 {
+        if run.options.gives_up_early {
+            let setup = Setup { separate_groups: use_groups, ..setup.clone() };
+            let problem = presolved.problem(&setup, &mut run.random.clone())?;
+            check_forecast(run, &problem)?;
+        }
         let count = counter.count(&run.tracker, 0, CHECKING_COUNT)?.map(|count| count.degree as f64);
         too_many_paths(count.or(likely_paths).unwrap_or(0.0), run.options.max_paths)?;
     }
-    let setup = Setup { keep_order: run.options.keep_order, ..Setup::default() };
     settled(run, counter, |run, policy| {
         if use_groups {
             let problem =

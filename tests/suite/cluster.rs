@@ -49,6 +49,34 @@ fn ranks_take_subtrees_and_send_only_keys_of_the_roots_that_are_filtered_out() {
 }
 
 #[test]
+fn ranks_take_mixed_cells() {
+    let (bench, words) =
+        (Bench::new("cyclic 7"), "solve system.txt --json --backend cpu --threads 1 --method polyhedral");
+    assert_same(&result(&job(&bench, &[words; 3])), &result(&bench.run(words)));
+}
+
+#[test]
+fn ranks_take_batches_of_a_sweeps_rows() {
+    let bench = Bench::new("katsura 2");
+    // Some rows are degenerate, one is irrational and one cannot be read.
+    let rows = (0..3500).map(|k| match k {
+        1500 => "sqrt(3),pi\n".into(),
+        2500 => "one,two\n".into(),
+        _ => format!("{},{}/7\n", k % 701, k % 13 + 1),
+    });
+    fs::write(bench.path("values.csv"), format!("a,b\n{}", String::from_iter(rows))).unwrap();
+    for family in ["x^8 + sqrt(2)*y = b; y^8 + x*y = 1 + a*x", "x^7 + a/x = b; y^8 + x = sqrt(b)"] {
+        fs::write(bench.path("system.txt"), format!("parameter a, b; {family}")).unwrap();
+        let words = "sweep system.txt values.csv --format csv --real --backend cpu --threads 1";
+        // Workers take nothing from their own arguments but how to use the machine.
+        let worker = "solve absent.txt --backend cpu --threads 1";
+        let (alone, shared) = (bench.run(words), job(&bench, &[words, worker, worker]));
+        assert_eq!((alone.status.code(), shared.status.code()), (Some(2), Some(2)), "{}", errors(&shared));
+        assert!(alone.stdout.len() > 100_000 && alone.stdout == shared.stdout, "{family}");
+    }
+}
+
+#[test]
 fn a_worker_reads_nothing_and_tracks_on_its_own_adapter() {
     let Some(_) = gpu() else { return };
     let bench = Bench::new("katsura 10");

@@ -4,7 +4,7 @@
 //! A secant update makes up for most of the Jacobian's change.
 
 use super::complex::Vector;
-use super::linear_solve::{Swap, solve_again};
+use super::matrix::Matrix;
 use super::tape::{Places, Tape};
 use crate::numeric::lanes::{Lanes, Rough};
 use crate::slp::{Input, Slp};
@@ -19,6 +19,7 @@ pub(super) struct Chord<L: Lanes> {
     tape: Tape<L>,
     /// It begins with the two right-hand sides.
     memory: Vec<Vector<L>>,
+    spare: Vec<[Vector<L>; 2]>,
     /// How many inputs the tape shares with the step's own. The tangent follows them.
     shared: usize,
     unknowns: usize,
@@ -35,6 +36,7 @@ impl<L: Lanes> Chord<L> {
         let tape = Tape::after_a_matrix_of(2 * n, &directional);
         Some(Chord {
             memory: vec![Vector::zero(); tape.memory_length],
+            spare: vec![[Vector::zero(); 2]; 2 * n],
             shared: tape.places.of(Input::Parameter(slp.program.parameters as u32)) - 2 * n,
             unknowns: n,
             equations: slp.program.equations(),
@@ -50,30 +52,30 @@ impl<L: Lanes> Chord<L> {
         lanes: L,
         step: &mut [Vector<L>],
         places: Places,
-        swaps: &[Swap<L>],
+        matrix: &Matrix<L>,
         units: impl Iterator<Item = Rough<L>>,
     ) {
         let n = self.unknowns;
-        let (matrix, inputs) = step.split_at_mut(places.matrix_length);
+        let (factors, inputs) = step.split_at_mut(places.matrix_length);
         let (shared, tangent) = self.memory[2 * n..].split_at_mut(self.shared);
         shared.copy_from_slice(&inputs[..self.shared]);
-        for (entry, row) in tangent.iter_mut().zip(matrix.chunks_exact(n + 2)) {
-            *entry = Vector::zero().minus(lanes, row[n + 1]);
+        for (entry, first) in tangent.iter_mut().zip(matrix.solutions.of(factors)) {
+            *entry = Vector::zero().minus(lanes, first[1]);
         }
         self.tape.evaluate(lanes, &mut self.memory);
         let sides = self.memory[..2 * n].as_chunks_mut::<2>().0;
         for side in &mut sides[self.equations..] {
             *side = [Vector::zero(); 2];
         }
-        solve_again(lanes, matrix, swaps, sides);
+        matrix.solve_again(lanes, factors, sides, &mut self.spare);
         for ([second, change], unit) in sides.iter_mut().zip(units) {
             (*second, *change) =
                 (second.scaled(lanes, lanes.widen(unit)), change.scaled(lanes, lanes.widen(unit)));
         }
-        let [of_second, of_change] = secant_weights(lanes, matrix, sides);
-        for (row, &[second, change]) in matrix.chunks_exact_mut(n + 2).zip(&*sides) {
-            row[n] = second.plus_product(lanes, of_second, second);
-            row[n + 1] = row[n + 1].plus(lanes, change).plus_product(lanes, of_change, second);
+        let [of_second, of_change] = secant_weights(lanes, matrix.solutions.of(factors), sides);
+        for (first, &[second, change]) in matrix.solutions.of(factors).zip(&*sides) {
+            first[0] = second.plus_product(lanes, of_second, second);
+            first[1] = first[1].plus(lanes, change).plus_product(lanes, of_change, second);
         }
     }
 }
@@ -81,12 +83,15 @@ impl<L: Lanes> Chord<L> {
 /// The corrections `d₁` and `d₂` show how the Jacobian changed along the first: `J₁ d₁ ≈ J₀ (d₁ - 2 d₂)`.
 /// With that update of rank one, each solution `z` gains `d₂` times its weight `2 d₁ᴴz / d₁ᴴ(d₁ - 2 d₂)`.
 #[inline(always)]
-fn secant_weights<L: Lanes>(lanes: L, matrix: &[Vector<L>], sides: &[[Vector<L>; 2]]) -> [Vector<L>; 2] {
-    let n = sides.len();
+fn secant_weights<'a, L: Lanes>(
+    lanes: L,
+    firsts: impl Iterator<Item = &'a mut [Vector<L>]>,
+    sides: &[[Vector<L>; 2]],
+) -> [Vector<L>; 2] {
     let [mut square, mut along_second, mut along_change] = [Vector::zero(); 3];
-    for (row, &[second, change]) in matrix.chunks_exact(n + 2).zip(sides) {
-        let conjugate = row[n].conjugate(lanes);
-        square = square.plus_product(lanes, conjugate, row[n]);
+    for (first, &[second, change]) in firsts.zip(sides) {
+        let conjugate = first[0].conjugate(lanes);
+        square = square.plus_product(lanes, conjugate, first[0]);
         along_second = along_second.plus_product(lanes, conjugate, second);
         along_change = along_change.plus_product(lanes, conjugate, change);
     }

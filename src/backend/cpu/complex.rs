@@ -91,6 +91,9 @@ impl<L: Lanes> Vector<L> {
 
     #[inline(always)]
     pub fn select(lanes: L, mask: L::Mask, if_set: Self, otherwise: Self) -> Self {
+        // Without this, a choice that is stored over one of its operands becomes a masked store, which AMD's
+        // processors run many times slower than a blend.
+        std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::SeqCst);
         Vector {
             re: lanes.select(mask, if_set.re, otherwise.re),
             im: lanes.select(mask, if_set.im, otherwise.im),

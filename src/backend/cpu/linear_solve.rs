@@ -106,7 +106,7 @@ pub(super) fn solve_again<L: Lanes, const SIDES: usize>(
 }
 
 #[inline(always)]
-fn subtract_multiple<L: Lanes, const SIDES: usize>(
+pub(super) fn subtract_multiple<L: Lanes, const SIDES: usize>(
     lanes: L,
     row: &mut [Vector<L>; SIDES],
     factor: Vector<L>,
@@ -118,7 +118,7 @@ fn subtract_multiple<L: Lanes, const SIDES: usize>(
 }
 
 #[inline(always)]
-fn exchange<L: Lanes>(lanes: L, matrix: &mut [Vector<L>], a: usize, b: usize, mask: L::Mask) {
+pub(super) fn exchange<L: Lanes>(lanes: L, matrix: &mut [Vector<L>], a: usize, b: usize, mask: L::Mask) {
     let (first, second) = (matrix[a], matrix[b]);
     matrix[a] = Vector::select(lanes, mask, second, first);
     matrix[b] = Vector::select(lanes, mask, first, second);

@@ -2,7 +2,9 @@
 
 mod chord;
 mod complex;
+mod fronts;
 mod linear_solve;
+mod matrix;
 mod newton;
 #[cfg(feature = "internals")]
 pub(crate) mod parts;

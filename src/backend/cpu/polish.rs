@@ -11,7 +11,6 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Arch, NullaryFnOnce, Simd, WithSimd};
 
 use super::complex::Vector;
-use super::linear_solve::{solve, solve_again};
 use super::rounding::Rounding;
 use super::step::LaneStepper;
 use super::tape::Tape;
@@ -74,6 +73,7 @@ impl WithSimd for Build<'_> {
             tape,
             parts: vec![memory; S::F32_LANES / S::F64_LANES],
             column: vec![Vector::zero(); program.unknowns()],
+            spare: vec![[Vector::zero()]; 2 * program.unknowns()],
             condition: Single(simd).constant(0.0),
         })
     }
@@ -90,6 +90,7 @@ struct LanePolisher<S: Simd> {
     /// The tape's memories, as many as it takes to give each `f32` lane an `f64` one.
     parts: Vec<Vec<Vector<Double<S>>>>,
     column: Vec<Vector<Single<S>>>,
+    spare: Vec<[Vector<Single<S>>; 1]>,
     /// Zero in the lanes that failed.
     condition: S::f32s,
 }
@@ -140,7 +141,7 @@ impl<S: Simd> LanePolisher<S> {
     /// Leaves the factors in the rough matrix, beside a first correction and the probe's solution.
     #[inline(always)]
     fn factor(&mut self) {
-        let (rough, n) = (&mut self.rough, self.column.len());
+        let rough = &mut self.rough;
         for memory in &mut self.parts {
             weigh(Double(rough.lanes.0), self.tape.places, memory);
         }
@@ -152,15 +153,16 @@ impl<S: Simd> LanePolisher<S> {
         let inputs = &rough.memory[rough.tape.places.matrix_length..][..self.inputs];
         rough.rounding.measure(rough.lanes, &self.rough_values, inputs);
         rough.complete_matrix(rough.lanes.constant(1.0), rough.lanes.constant(1.0));
-        solve(rough.lanes, &mut rough.memory[..n * (n + 2)], n, &mut rough.swaps);
+        rough.matrix.solve(rough.lanes, &mut rough.memory);
     }
 
     /// Takes one of the rough matrix's two solutions as the column.
     #[inline(always)]
     fn recall(&mut self, solution: usize) {
-        let n = self.column.len();
-        for (entry, row) in self.column.iter_mut().zip(self.rough.memory.chunks_exact(n + 2)) {
-            *entry = row[n + solution];
+        for (entry, solutions) in
+            self.column.iter_mut().zip(self.rough.matrix.solutions.of(&mut self.rough.memory))
+        {
+            *entry = solutions[solution];
         }
     }
 
@@ -175,12 +177,8 @@ impl<S: Simd> LanePolisher<S> {
             *entry = narrowed(&self.parts, row);
         }
         self.column[equations..].fill(Vector::zero());
-        solve_again(
-            self.rough.lanes,
-            &self.rough.memory,
-            &self.rough.swaps,
-            self.column.as_chunks_mut::<1>().0,
-        );
+        let LaneStepper { lanes, matrix, memory, .. } = &self.rough;
+        matrix.solve_again(*lanes, memory, self.column.as_chunks_mut::<1>().0, &mut self.spare);
     }
 
     /// It is NaN if an entry is.
@@ -237,13 +235,15 @@ impl<S: Simd> LanePolisher<S> {
     /// The share of a perturbation along the probe's solution, of this size, that one correction leaves.
     #[inline(always)]
     fn left_of_a_perturbation(&mut self, size: S::f32s) -> S::f32s {
-        let (lanes, n) = (self.rough.lanes, self.column.len());
+        let lanes = self.rough.lanes;
         let factor = lanes.div(lanes.constant(PERTURBATION), size);
         self.recall(1);
         self.subtract_column(factor);
         self.find_correction();
-        for (entry, row) in self.column.iter_mut().zip(self.rough.memory.chunks_exact(n + 2)) {
-            *entry = entry.plus(lanes, row[n + 1].scaled(lanes, factor));
+        for (entry, solutions) in
+            self.column.iter_mut().zip(self.rough.matrix.solutions.of(&mut self.rough.memory))
+        {
+            *entry = entry.plus(lanes, solutions[1].scaled(lanes, factor));
         }
         let left = lanes.div(self.column_size(), lanes.constant(PERTURBATION));
         self.recall(1);

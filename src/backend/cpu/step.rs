@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::chord::{CAUTION, Chord};
 use super::complex::Vector;
-use super::linear_solve::{Swap, solve};
+use super::matrix::Matrix;
 use super::rounding::Rounding;
 use super::tape::Tape;
 use super::weights::weigh;
@@ -22,8 +22,6 @@ struct Coordinate<L: Lanes> {
     current: Vector<L>,
     tangent: Vector<L>,
     trial_tangent: Vector<L>,
-    /// What the coordinate's column of the matrix is scaled by.
-    unit: Rough<L>,
 }
 
 /// The orders, one in each lane.
@@ -44,7 +42,9 @@ pub(super) struct LaneStepper<L: Lanes> {
     coordinates: Vec<Coordinate<L>>,
     /// The generic right-hand side of a probe.
     generic: Vec<C64>,
-    pub swaps: Vec<Swap<L>>,
+    pub matrix: Matrix<L>,
+    /// What each column of the matrix is scaled by.
+    units: Vec<Rough<L>>,
     chord: Option<Chord<L>>,
     /// It is measured before a probe, whose entries it weights.
     pub rounding: Rounding<L::Rough>,
@@ -52,7 +52,7 @@ pub(super) struct LaneStepper<L: Lanes> {
 
 impl<L: Lanes> LaneStepper<L> {
     pub fn new(lanes: L, slp: &Slp) -> Self {
-        let (tape, zero, n) = (Tape::new(slp), Vector::zero(), slp.program.unknowns());
+        let ((matrix, tape), zero, n) = (Matrix::new(slp), Vector::zero(), slp.program.unknowns());
         let mut memory = vec![zero; tape.memory_length];
         (0..L::COUNT).for_each(|lane| memory[tape.places.of(Input::One)].set(lane, widen(C64::ONE)));
         let blank = Coordinate {
@@ -61,7 +61,6 @@ impl<L: Lanes> LaneStepper<L> {
             current: zero,
             tangent: zero,
             trial_tangent: zero,
-            unit: lanes.rough().constant(1.0),
         };
         LaneStepper {
             lanes,
@@ -70,9 +69,10 @@ impl<L: Lanes> LaneStepper<L> {
             memory,
             coordinates: vec![blank; n],
             generic: Random::fixed().vector(slp.program.equations()),
-            swaps: Vec::with_capacity(n * L::COUNT),
+            units: vec![lanes.rough().constant(1.0); n],
             chord: None,
-            rounding: Rounding::of_outputs(n, n + 2),
+            rounding: Rounding::of_outputs(matrix.sides.first, matrix.sides.stride),
+            matrix,
         }
     }
 
@@ -164,22 +164,16 @@ impl<L: Lanes> LaneStepper<L> {
     /// Appends the charts to the evaluated rows, and swaps in the probe where it is asked for.
     #[inline(always)]
     pub fn complete_matrix(&mut self, probe: Rough<L>, floor: Rough<L>) {
-        let (lanes, rough, n) = (self.lanes, self.lanes.rough(), self.coordinates.len());
+        let (lanes, rough) = (self.lanes, self.lanes.rough());
         let (matrix, trial) = self.memory.split_at_mut(self.tape.places.matrix_length);
-        let (equations, charts) = matrix.split_at_mut(self.generic.len() * (n + 2));
-        for (row, group) in charts.chunks_exact_mut(n + 2).zip(&self.groups) {
-            for (column, entry) in row.iter_mut().enumerate() {
-                *entry =
-                    if group.contains(&column) { trial[column].conjugate(lanes) } else { Vector::zero() };
-            }
-        }
+        self.matrix.add_charts(lanes, matrix, trial);
         let probing = rough.greater(probe, rough.constant(0.0));
         if rough.any(probing) {
             let least = rough.select(is_graded(rough, floor), rough.constant(0.0), rough.constant(1.0));
-            for (index, (row, generic)) in equations.chunks_exact_mut(n + 2).zip(&self.generic).enumerate() {
+            for (index, (sides, generic)) in self.matrix.sides.of(matrix).zip(&self.generic).enumerate() {
                 let generic = Vector { re: lanes.constant(generic.re), im: lanes.constant(generic.im) };
                 let weight = lanes.widen(self.rounding.weight(rough, index, least));
-                row[n + 1] = Vector::select(lanes, probing, generic.scaled(lanes, weight), row[n + 1]);
+                sides[1] = Vector::select(lanes, probing, generic.scaled(lanes, weight), sides[1]);
             }
         }
     }
@@ -188,41 +182,36 @@ impl<L: Lanes> LaneStepper<L> {
     /// keeps the small ones' digits. Returns whether there is such a lane.
     #[inline(always)]
     fn scale_columns(&mut self, packed: &Packed<L>) -> bool {
-        let (lanes, rough, n) = (self.lanes, self.lanes.rough(), self.coordinates.len());
+        let (lanes, rough) = (self.lanes, self.lanes.rough());
         let graded = is_graded(rough, packed.floor);
         if !rough.any(graded) {
             return false;
         }
         let (matrix, trial) = self.memory.split_at_mut(self.tape.places.matrix_length);
         let least = rough.max(packed.floor, rough.constant(1e-100));
-        for (c, y) in self.coordinates.iter_mut().zip(trial) {
-            c.unit = rough.select(graded, rough.max(y.size(lanes), least), rough.constant(1.0));
+        for (unit, y) in self.units.iter_mut().zip(trial) {
+            *unit = rough.select(graded, rough.max(y.size(lanes), least), rough.constant(1.0));
         }
-        for row in matrix.chunks_exact_mut(n + 2) {
-            for (entry, c) in row.iter_mut().zip(&self.coordinates) {
-                *entry = entry.scaled(lanes, lanes.widen(c.unit));
-            }
-        }
+        self.matrix.scale_columns(lanes, matrix, &self.units);
         true
     }
 
     #[inline(always)]
     fn unscale_solution(&mut self) {
-        let (lanes, n) = (self.lanes, self.coordinates.len());
-        for (row, c) in self.memory.chunks_exact_mut(n + 2).zip(&self.coordinates) {
-            for entry in &mut row[n..] {
-                *entry = entry.scaled(lanes, lanes.widen(c.unit));
+        let lanes = self.lanes;
+        for (solutions, &unit) in self.matrix.solutions.of(&mut self.memory).zip(&self.units) {
+            for entry in solutions {
+                *entry = entry.scaled(lanes, lanes.widen(unit));
             }
         }
     }
 
     #[inline(always)]
     fn solve_afresh(&mut self, packed: &Packed<L>) {
-        let (lanes, n) = (self.lanes, self.coordinates.len());
-        self.tape.evaluate(lanes, &mut self.memory);
+        self.tape.evaluate(self.lanes, &mut self.memory);
         self.complete_matrix(packed.probe, packed.floor);
         let is_graded = self.scale_columns(packed);
-        solve(lanes, &mut self.memory[..n * (n + 2)], n, &mut self.swaps);
+        self.matrix.solve(self.lanes, &mut self.memory);
         if is_graded {
             self.unscale_solution();
         }
@@ -231,16 +220,16 @@ impl<L: Lanes> LaneStepper<L> {
     /// Applies the solved correction. Returns its size and the tangent's.
     #[inline(always)]
     fn correct(&mut self, packed: &Packed<L>) -> [Rough<L>; 2] {
-        let (lanes, rough, n) = (self.lanes, self.lanes.rough(), self.coordinates.len());
+        let (lanes, rough) = (self.lanes, self.lanes.rough());
         let (matrix, trial) = self.memory.split_at_mut(self.tape.places.matrix_length);
         let zero = rough.constant(0.0);
         let (mut correction, mut speed, mut total) = (zero, zero, Vector::zero());
-        for ((row, y), c) in matrix.chunks_exact(n + 2).zip(trial).zip(&mut self.coordinates) {
+        for ((solutions, y), c) in self.matrix.solutions.of(matrix).zip(trial).zip(&mut self.coordinates) {
             let weight = rough.div(rough.constant(1.0), rough.max(y.size(lanes), packed.floor));
-            correction = rough.max(correction, rough.mul(row[n].size(lanes), weight));
-            speed = rough.max(speed, rough.mul(row[n + 1].size(lanes), weight));
-            *y = y.minus(lanes, row[n]);
-            c.trial_tangent = Vector::zero().minus(lanes, row[n + 1]);
+            correction = rough.max(correction, rough.mul(solutions[0].size(lanes), weight));
+            speed = rough.max(speed, rough.mul(solutions[1].size(lanes), weight));
+            *y = y.minus(lanes, solutions[0]);
+            c.trial_tangent = Vector::zero().minus(lanes, solutions[1]);
             total = total.plus(lanes, *y);
         }
         // A maximum can drop a NaN, but a sum cannot.
@@ -285,8 +274,8 @@ impl<L: Lanes> pulp::NullaryFnOnce for Step<'_, L> {
                 // The size is known when compiling, which leaves this out of the other precisions.
                 Some(chord) if iteration > 0 && size_of::<L::Shared>() == size_of::<f32>() => {
                     let is_scaled = lanes.rough().any(is_graded(lanes.rough(), packed.floor));
-                    let units = stepper.coordinates.iter().map(|c| c.unit).take_while(|_| is_scaled);
-                    chord.iterate(lanes, &mut stepper.memory, stepper.tape.places, &stepper.swaps, units);
+                    let units = stepper.units.iter().copied().take_while(|_| is_scaled);
+                    chord.iterate(lanes, &mut stepper.memory, stepper.tape.places, &stepper.matrix, units);
                 }
                 _ => stepper.solve_afresh(&packed),
             }

@@ -64,6 +64,12 @@ impl<L: Lanes> Tape<L> {
         Self::after_a_matrix_of(slp.program.unknowns() * slp.program.width(), slp)
     }
 
+    /// Does not clear the places that are marked.
+    pub fn leaving_alone(mut self, is_marked: &[bool]) -> Self {
+        self.zeros.retain(|&place| !is_marked[place as usize]);
+        self
+    }
+
     /// With no room for the charts' rows.
     pub fn with_outputs_alone(slp: &Slp) -> Self {
         Self::after_a_matrix_of(slp.program.outputs.len(), slp)

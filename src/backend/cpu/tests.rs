@@ -39,12 +39,19 @@ fn reference(slp: &Slp, start: &[C64], s: C64, parameters: &[C64]) -> (Vec<C64>,
     (y, condition)
 }
 
+fn in_fronts() -> impl Iterator<Item = (&'static [usize], Slp)> {
+    [&[20][..], &[27], &[18, 4], &[3, 14, 12]].into_iter().map(|groups| {
+        let slp = RandomHomotopy::new(groups, 1, 0).bordered().slp();
+        assert!(super::fronts::Fronts::of(&slp.program).is_some(), "{groups:?}");
+        (groups, slp)
+    })
+}
+
 #[test]
 fn a_step_is_two_newton_iterations_on_every_instruction_set() {
-    for (seed, groups) in
-        [&[2][..], &[3], &[4], &[5], &[6], &[9], &[14], &[3, 4], &[2, 3, 2]].into_iter().enumerate()
-    {
-        let slp = random_slp(groups, 1, seed as u64);
+    let dense = [&[2][..], &[3], &[4], &[5], &[6], &[9], &[14], &[3, 4], &[2, 3, 2]];
+    let dense = dense.into_iter().zip(0..).map(|(groups, seed)| (groups, random_slp(groups, 1, seed)));
+    for (groups, slp) in dense.chain(in_fronts()) {
         let (n, s) = (slp.program.unknowns(), C64::new(0.25, 0.125));
         for (precision, rounding) in [(Precision::Single, 1e-6), (Precision::Double, 1e-14)] {
             for mut stepper in steppers(&slp, precision) {

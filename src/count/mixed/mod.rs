@@ -28,6 +28,7 @@ const LIFTINGS: u32 = 8;
 
 /// A mixed cell: an edge of each support.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Cell {
     /// Two indices into each support. They alone minimise `<a, normal> + lifting[a]` over it.
     pub edges: Vec<[u32; 2]>,
@@ -37,6 +38,7 @@ pub(crate) struct Cell {
 
 /// The mixed cells of a fine mixed subdivision.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Subdivision {
     pub lifting: Vec<Vec<f64>>,
     pub cells: Vec<Cell>,

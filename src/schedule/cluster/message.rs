@@ -7,9 +7,11 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::endgame::{Policy, Sieve};
-use crate::homotopy::{Lowered, Space, Tree};
+use crate::family::Blueprint;
+use crate::homotopy::{Lowered, SentGeneric, Space, Tree};
 use crate::numeric::{C64, Cdd, Dd};
 use crate::schedule::pieces::{Appetite, Request, put_complex};
+use crate::schedule::walk::Repairs;
 
 /// Letters are never stored, so they may change freely, but all ranks must be of one release.
 pub(super) const PROTOCOL: &str = env!("CARGO_PKG_VERSION");
@@ -28,14 +30,18 @@ pub(super) struct Job {
     pub paths_each: usize,
 }
 
+/// Rank 0 writes references to what a worker reads as its own.
 #[derive(Serialize, Deserialize)]
-pub(super) enum Instruction<T = (Tree, Option<Sieve>)> {
-    Begin(Box<Job>),
-    BeginTree {
-        tree: T,
-        leaves_each: usize,
-    },
-    /// Of a job, each path's start point and parameters follow. A tree's leaves need only their numbers.
+pub(super) enum Instruction<L = (Tree, Option<Sieve>), R = (Tree, Repairs)> {
+    /// Each piece has its paths' start points and parameters.
+    BeginPaths(Box<Job>),
+    /// Each piece has its mixed cells.
+    BeginCells(Box<Job>, Box<SentGeneric>),
+    /// A piece of leaves or repairs needs only its numbers. Each worker gets about so many.
+    BeginLeaves(L, usize),
+    BeginRepairs(R),
+    /// Each piece has a batch of rows.
+    BeginSweep(Box<Blueprint>),
     Track {
         request: u64,
         piece: Range<usize>,
@@ -44,21 +50,20 @@ pub(super) enum Instruction<T = (Tree, Option<Sieve>)> {
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Reply {
-    Ready {
-        protocol: String,
-        appetite: Appetite,
-        has_gpu: bool,
-    },
+    Ready { protocol: String, appetite: Appetite, has_gpu: bool },
     Failed(String),
-    /// The keys of so many sifted roots follow, and then the encoded ends.
-    Done {
-        request: u64,
-        sifted: usize,
-        time: Duration,
-        appetite: Appetite,
-        has_gpu: bool,
-        warnings: Vec<String>,
-    },
+    Done(Receipt),
+}
+
+/// The keys of the sifted roots follow, and then the encoded ends. In a sweep, the steps and the rows' results do.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Receipt {
+    pub request: u64,
+    pub sifted: usize,
+    pub time: Duration,
+    pub appetite: Appetite,
+    pub has_gpu: bool,
+    pub warnings: Vec<String>,
 }
 
 pub(super) fn seal(head: &impl Serialize) -> Vec<u8> {
@@ -71,9 +76,12 @@ pub(super) fn open<T: DeserializeOwned>(letter: &[u8]) -> Option<(T, &[u8])> {
 }
 
 pub(super) fn seal_piece(number: u64, request: Request, piece: Range<usize>) -> Vec<u8> {
-    let mut letter = seal(&Instruction::<()>::Track { request: number, piece: piece.clone() });
+    let mut letter = seal(&Instruction::<(), ()>::Track { request: number, piece: piece.clone() });
     let Request::Paths(own) = request else { return letter };
     let (homotopy, paths) = (own.homotopy, &own.paths[piece]);
+    if let Some(polyhedral) = homotopy.by_cells() {
+        return [letter, seal(&polyhedral.cells_of(paths))].concat();
+    }
     letter.reserve(16 * (homotopy.space().coordinates() + 1) * paths.len());
     for &path in paths {
         put_complex(&mut letter, &homotopy.start(path));

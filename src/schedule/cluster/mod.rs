@@ -2,6 +2,7 @@
 
 mod message;
 mod post;
+mod relay;
 mod worker;
 
 use std::collections::VecDeque;
@@ -12,6 +13,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender};
 use std::time::{Duration, Instant};
 
 pub(crate) use post::{Place, Post};
+pub(crate) use relay::Relay;
 pub(crate) use worker::serve;
 
 use super::pieces::{Appetite, Backlog, Delivery, Finished, Paths, Request, Stride};
@@ -19,13 +21,15 @@ use crate::endgame::Sighting;
 use crate::error::{Error, Result};
 use crate::homotopy::Form;
 use crate::track::{Tracker, locked};
-use message::{Instruction, Job, Reply};
+use message::{Instruction, Job, Receipt, Reply};
 use post::Outbox;
 
 /// A request that is over sooner than this is not worth a message.
 const HEAD_START: Duration = Duration::from_millis(2);
 /// A worker has its next piece at hand while it tracks one.
 const IN_FLIGHT: usize = 2;
+/// A wait for a reply looks this often whether the run was cancelled.
+const PATIENCE: Duration = Duration::from_millis(50);
 
 /// Rank 0's view of the workers.
 pub(crate) struct Cluster {
@@ -60,6 +64,10 @@ impl Cluster {
         Ok(Cluster { workers, requests: AtomicU64::new(0) })
     }
 
+    pub fn ranks(&self) -> usize {
+        self.workers.len() + 1
+    }
+
     /// Lets the workers draw from the backlog, each through a thread that packs and unpacks for it.
     pub(super) fn share(
         &self,
@@ -85,20 +93,26 @@ impl Cluster {
             }
             Request::Paths(Paths { homotopy, lowered, policy, .. }) => {
                 let any_gpu = self.workers.iter().any(|worker| locked(worker).has_gpu);
-                message::seal(&Instruction::<()>::Begin(Box::new(Job {
+                let job = Box::new(Job {
                     space: homotopy.space().clone(),
                     compact: lowered.clone(),
                     explicit: homotopy.lower(Form::Explicit),
                     ending: homotopy.ending(Form::Explicit),
                     uniform: if any_gpu { homotopy.uniform() } else { None },
                     policy,
-                    paths_each: left / (self.workers.len() + 1),
-                })))
+                    paths_each: left / self.ranks(),
+                });
+                message::seal(&match homotopy.by_cells() {
+                    Some(own) => Instruction::<(), ()>::BeginCells(job, Box::new(own.without_cells())),
+                    None => Instruction::BeginPaths(job),
+                })
             }
-            Request::Leaves(tree, sieve) => message::seal(&Instruction::BeginTree {
-                tree: (tree, sieve),
-                leaves_each: left / (self.workers.len() + 1),
-            }),
+            Request::Leaves(tree, sieve) => {
+                message::seal(&Instruction::<_, ()>::BeginLeaves((tree, sieve), left / self.ranks()))
+            }
+            Request::Repairs(tree, repairs) => {
+                message::seal(&Instruction::<(), _>::BeginRepairs((tree.pruned(&repairs.leaves), repairs)))
+            }
         };
         let number = self.requests.fetch_add(1, Relaxed);
         let errand = &Errand { tracker, request, backlog, number, job };
@@ -154,35 +168,49 @@ impl Errand<'_> {
     }
 
     fn receive(&self, worker: &mut Worker, piece: &Range<usize>, stride: &mut Stride) -> Result<Finished> {
-        let rank = worker.rank;
+        let decode = |&Receipt { sifted, time, appetite, .. }: &Receipt, bytes: &[u8]| {
+            let (keys, ends) = bytes.split_at_checked(sifted.checked_mul(size_of::<Sighting>())?)?;
+            let coordinates = self.request.space().coordinates();
+            let finished = Finished::decode(ends, piece.len().checked_sub(sifted)?, coordinates)?;
+            Some((Finished { sifted: bytemuck::pod_collect_to_vec(keys), ..finished }, time, appetite))
+        };
         loop {
-            self.tracker.check_cancelled()?;
-            let letter = match worker.inbox.recv_timeout(Duration::from_millis(50)) {
-                Ok(letter) => letter,
-                Err(RecvTimeoutError::Timeout) => continue,
-                Err(RecvTimeoutError::Disconnected) => return Err(failure(rank, GONE)),
-            };
-            match message::open(&letter) {
-                Some((Reply::Done { request, .. }, _)) if request != self.number => {}
-                Some((Reply::Done { sifted, time, appetite, has_gpu, warnings, .. }, bytes)) => {
-                    warnings.into_iter().for_each(|warning| self.tracker.warn(warning));
-                    (stride.appetite, worker.has_gpu) = (appetite, has_gpu);
-                    stride.learn(piece.len(), time);
-                    let decode = || {
-                        let (keys, ends) =
-                            bytes.split_at_checked(sifted.checked_mul(size_of::<Sighting>())?)?;
-                        let finished = Finished::decode(
-                            ends,
-                            piece.len().checked_sub(sifted)?,
-                            self.request.space().coordinates(),
-                        )?;
-                        Some(Finished { sifted: bytemuck::pod_collect_to_vec(keys), ..finished })
-                    };
-                    return decode().ok_or_else(|| failure(rank, message::GARBLED));
-                }
-                Some((Reply::Failed(cause), _)) => return Err(failure(rank, &cause)),
-                _ => return Err(failure(rank, message::GARBLED)),
+            if let Some((finished, time, appetite)) =
+                worker.reply(self.tracker, self.number, PATIENCE, decode)?
+            {
+                stride.appetite = appetite;
+                stride.learn(piece.len(), time);
+                return Ok(finished);
             }
         }
+    }
+}
+
+impl Worker {
+    /// Its next answer to this request, if one comes in time.
+    fn reply<T>(
+        &mut self,
+        tracker: &Tracker,
+        request: u64,
+        patience: Duration,
+        decode: impl FnOnce(&Receipt, &[u8]) -> Option<T>,
+    ) -> Result<Option<T>> {
+        tracker.check_cancelled()?;
+        let letter = match self.inbox.recv_timeout(patience) {
+            Ok(letter) => letter,
+            Err(RecvTimeoutError::Timeout) => return Ok(None),
+            Err(RecvTimeoutError::Disconnected) => return Err(failure(self.rank, GONE)),
+        };
+        let answer = match message::open(&letter) {
+            Some((Reply::Done(receipt), _)) if receipt.request != request => return Ok(None),
+            Some((Reply::Done(receipt), bytes)) => {
+                receipt.warnings.iter().for_each(|warning| tracker.warn(warning.clone()));
+                self.has_gpu = receipt.has_gpu;
+                decode(&receipt, bytes)
+            }
+            Some((Reply::Failed(cause), _)) => return Err(failure(self.rank, &cause)),
+            _ => None,
+        };
+        answer.map(Some).ok_or_else(|| failure(self.rank, message::GARBLED))
     }
 }

@@ -23,7 +23,7 @@ impl<'a> Fingerprints<'a> {
     pub fn new(request: Request<'a>) -> Self {
         let shared = match request {
             Request::Paths(paths) => Fingerprints::of_homotopy(paths),
-            Request::Leaves(tree, _) => {
+            Request::Leaves(tree, _) | Request::Repairs(tree, _) => {
                 let (mut bytes, mut hash) = (b"tree".to_vec(), Xxh3Default::new());
                 tree.levels.iter().for_each(|level| put_lowered(&mut bytes, level.compact()));
                 hash.update(&bytes);
@@ -81,7 +81,7 @@ impl<'a> Fingerprints<'a> {
                     hash.update(&bytes);
                 }
             }
-            Request::Leaves(tree, _) => {
+            Request::Leaves(tree, _) | Request::Repairs(tree, _) => {
                 put_count(&mut bytes, piece.start);
                 let base = &tree.base[piece.start / tree.span(0)..piece.end.div_ceil(tree.span(0))];
                 base.iter().for_each(|point| put_complex(&mut bytes, point));

@@ -18,6 +18,7 @@ pub(crate) use finished::Finished;
 pub(super) use finished::put_complex;
 
 use super::journal::Ledger;
+use super::walk::{REPAIRS_A_THREAD, Repairs};
 use crate::endgame::{End, Failure, Fate, Policy, Sieve};
 use crate::error::{Error, Result};
 use crate::homotopy::{Form, Homotopy, Lowered, Remembered, Space, Tree};
@@ -47,6 +48,8 @@ pub(super) enum Request<'a> {
     Paths(Paths<'a>),
     /// All the leaves, tracked swiftly.
     Leaves(&'a Tree, Option<&'a Sieve>),
+    /// These are few, and no checkpoint keeps them.
+    Repairs(&'a Tree, &'a Repairs),
 }
 
 impl Request<'_> {
@@ -54,13 +57,14 @@ impl Request<'_> {
         match self {
             Request::Paths(own) => own.paths.len(),
             Request::Leaves(tree, _) => tree.leaves(),
+            Request::Repairs(_, repairs) => repairs.leaves.len(),
         }
     }
 
     pub fn space(&self) -> &Space {
         match self {
             Request::Paths(own) => own.homotopy.space(),
-            Request::Leaves(tree, _) => &tree.space,
+            Request::Leaves(tree, _) | Request::Repairs(tree, _) => &tree.space,
         }
     }
 }
@@ -81,12 +85,7 @@ impl Tracker {
         let homotopy = &Remembered::new(homotopy);
         self.note_work(paths.len() as f64 * lowered.slp.program.work_a_path());
         if self.monitor.wants_pieces() {
-            let mut ends = vec![End::without_point(Fate::Failed(Failure::Stalled)); paths.len()];
-            self.gather(Request::Paths(Paths { homotopy, lowered, paths, policy }), &mut |piece, found| {
-                ends[piece].iter_mut().zip(found.ends).for_each(|(place, end)| *place = end);
-                Ok(())
-            })?;
-            return Ok(ends);
+            return self.gather_all(Request::Paths(Paths { homotopy, lowered, paths, policy }));
         }
         let (chunk, mut ends) = (self.chunk(paths.len()), Vec::new());
         for part in paths.chunks(chunk) {
@@ -133,8 +132,25 @@ impl Tracker {
         })
     }
 
+    pub fn track_repairs(&self, tree: &Tree, repairs: &Repairs) -> Result<Vec<End>> {
+        if self.monitor.has_cluster() {
+            return self.gather_all(Request::Repairs(tree, repairs));
+        }
+        self.walk_again(tree, repairs, 0..repairs.leaves.len())
+    }
+
+    fn gather_all(&self, request: Request) -> Result<Vec<End>> {
+        let mut ends = vec![End::without_point(Fate::Failed(Failure::Stalled)); request.ends()];
+        self.gather(request, &mut |piece, found| {
+            ends[piece].iter_mut().zip(found.ends).for_each(|(place, end)| *place = end);
+            Ok(())
+        })?;
+        Ok(ends)
+    }
+
     fn gather(&self, request: Request, take: Taker) -> Result<()> {
-        let ledger = self.monitor.journal.as_deref().map(|journal| journal.ledger(request));
+        let journal = self.monitor.journal.as_deref().filter(|_| !matches!(request, Request::Repairs(..)));
+        let ledger = journal.map(|journal| journal.ledger(request));
         let mut harvest = Harvest::new(self, request.ends(), take);
         if let Some(ledger) = &ledger {
             ledger.replay(|piece, finished| {
@@ -194,6 +210,7 @@ impl Tracker {
             Request::Paths(Paths { homotopy, lowered, paths, policy }) => {
                 finished.ends = Batch { tracker: self, homotopy, lowered }.track(&paths[piece], policy)?;
             }
+            Request::Repairs(tree, repairs) => finished.ends = self.walk_again(tree, repairs, piece)?,
             Request::Leaves(tree, sieve) => {
                 let parts = Mutex::new(BTreeMap::new());
                 self.walk_all(tree, sieve, piece, &|leaves, part| {
@@ -215,6 +232,7 @@ impl Tracker {
         let (parameters, least_a_thread) = match request {
             Request::Paths(own) => (own.lowered.slp.program.parameters, LEAST_A_THREAD),
             Request::Leaves(..) => (0, LEAST_LEAVES),
+            Request::Repairs(..) => (0, REPAIRS_A_THREAD),
         };
         let bytes = 32 * (request.space().coordinates() + parameters + 2);
         let most = self.chunk(left).min(MOST_BYTES / bytes).max(1);

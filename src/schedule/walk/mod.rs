@@ -1,8 +1,11 @@
 //! Tracks runs of a tree's leaves from its base, holding only the ancestors of the leaves at hand.
 
 mod on_device;
+mod repairs;
 
 use std::ops::Range;
+
+pub(crate) use repairs::{Efforts, Repairs};
 
 use super::Finished;
 use crate::backend::Precision;
@@ -14,6 +17,8 @@ use crate::track::{Batch, Care, Programs, Tracker, Turn, Work};
 
 /// The leaves that a thread takes at once. Their ancestors still fill its lanes, and their points take a few megabytes.
 const LEAVES_A_THREAD: usize = 4096;
+/// The leaves that a thread tracks again at once.
+pub(super) const REPAIRS_A_THREAD: usize = 128;
 
 /// Nodes of one depth with their ends, in increasing order.
 pub(crate) type Known = Vec<(usize, End)>;
@@ -28,12 +33,7 @@ fn lost() -> End {
 impl Tracker {
     /// The ends of leaves, which are in increasing order. `care` is given a node's depth and number. A leaf
     /// whose ancestor is not regular has that one's fate.
-    pub fn walk(
-        &self,
-        tree: &Tree,
-        leaves: &[usize],
-        care: impl Fn(usize, usize) -> Care,
-    ) -> Result<Vec<End>> {
+    fn walk(&self, tree: &Tree, leaves: &[usize], care: impl Fn(usize, usize) -> Care) -> Result<Vec<End>> {
         let ancestors = |depth: usize| {
             let (span, mut nodes) = (tree.span(depth), Vec::new());
             nodes.extend(leaves.iter().map(|leaf| leaf / span));
@@ -86,6 +86,16 @@ impl Tracker {
             }
         }
         Ok(known)
+    }
+
+    /// The ends of these of the leaves to repair, on the CPU.
+    pub(super) fn walk_again(&self, tree: &Tree, repairs: &Repairs, piece: Range<usize>) -> Result<Vec<End>> {
+        let walk = |part: &&[usize]| {
+            Tracker::alone(|| self.walk(tree, part, |depth, node| repairs.care(tree, depth, node)))
+        };
+        let length = piece.len().div_ceil(self.threads()).clamp(REPAIRS_A_THREAD, LEAVES_A_THREAD);
+        let parts = self.map_each(&Vec::from_iter(repairs.leaves[piece].chunks(length)), walk);
+        Ok(parts.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
     /// Tracks a run of leaves swiftly, on all threads and on the device.

@@ -3,11 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use super::repair::Efforts;
 use crate::endgame::{Census, End, Fate, Keys, Sieve, Sighting};
 use crate::error::Error;
 use crate::homotopy::Tree;
-use crate::schedule::Finished;
+use crate::schedule::{Efforts, Finished};
 use crate::solve::witness::Found;
 use crate::track::Tracker;
 use crate::track::thresholds::MOST_JUMPS;
@@ -15,8 +14,6 @@ use crate::track::thresholds::MOST_JUMPS;
 /// Pieces that come early wait, so that the order of the roots does not depend on the threads. Only a long
 /// gap in a checkpoint makes so many wait.
 const MOST_WAITING: usize = 1 << 21;
-/// The leaves that a thread tracks again at once.
-const REPAIRED_TOGETHER: usize = 128;
 
 pub(super) enum Stopped {
     /// Some leaf has no regular root of its own.
@@ -84,21 +81,16 @@ impl<T: Send> Collector<'_, T> {
         let mut books = Books { keep, census, round: 0, repeated: Vec::new(), suspects: BTreeSet::new() };
         self.first_pass(&mut books)?;
         while books.census.roots() != tree.leaves() {
-            let leaves = efforts.raise(std::mem::take(&mut books.suspects));
-            if leaves.is_empty() {
+            let due = efforts.raise(tree, std::mem::take(&mut books.suspects));
+            if due.is_empty() {
                 return Err(Stopped::NotGeneric);
             }
-            (books.repeated, books.round) = (leaves.clone(), books.round + 1);
-            tracker.count(|counts| counts.retracked += leaves.len() as u64);
-            let care = |depth, node| efforts.care(tree, &leaves, depth, node);
-            let repair = |part: &&[usize]| {
-                Tracker::alone(|| {
-                    self.digest(part.iter().copied(), tracker.walk(tree, part, care)?, Vec::new())
-                })
-            };
-            let parts: Vec<_> = leaves.chunks(REPAIRED_TOGETHER).collect();
-            for parts in parts.chunks(16 * tracker.threads()) {
-                tracker.map_each(parts, repair).into_iter().try_for_each(|digest| books.enter(digest?))?;
+            books.repeated = due.iter().flat_map(|repairs| &repairs.leaves).copied().collect();
+            books.round += 1;
+            tracker.count(|counts| counts.retracked += books.repeated.len() as u64);
+            for repairs in &due {
+                let ends = tracker.track_repairs(tree, repairs)?;
+                books.enter(self.digest(repairs.leaves.iter().copied(), ends, Vec::new())?)?;
             }
         }
         Ok(())

@@ -5,7 +5,6 @@
 //! cannot be had, the cascade goes on stage by stage.
 
 mod collector;
-mod repair;
 
 use std::time::Instant;
 

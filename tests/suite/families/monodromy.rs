@@ -86,6 +86,36 @@ fn a_small_family_that_loops_cannot_settle_is_solved_directly() {
     }
 }
 
+/// It has 512 solutions.
+const OCTICS: &str =
+    "parameter a, b, c, d, e, f; x^8 + a*y*z + b*x + c; y^8 + d*z*x + e*y + a; z^8 + f*x*y + c*z + d";
+
+#[test]
+fn many_solutions_pass_the_trace_test() {
+    for seed in 0..2 {
+        let generic =
+            ugen::monodromy(&system(OCTICS), &Search::default(), &crate::support::cpu(seed)).unwrap();
+        let Solutions { solutions, complete, omitted, .. } = &generic.result;
+        assert_eq!(
+            (solutions.len(), generic.stopped, *complete, omitted.len()),
+            (512, Stop::TraceTest, true, 0)
+        );
+    }
+}
+
+#[test]
+fn many_solutions_fail_the_trace_test_if_each_has_a_twin_out_of_reach() {
+    // The twins differ only in w, whose branch point is far outside the first loops.
+    let twins = system(&format!("variable_group x, y, z, w; {OCTICS}; w^2 = a - 10000"));
+    let values = [0.0, 1.0, -2.0, 1.0, 1.0, 1.0].map(Complex64::from).into();
+    let instance = twins.with_values(twins.parameters().iter().zip(Vec::clone(&values))).unwrap();
+    let roots = ugen::solve(&instance, &crate::support::cpu(0)).unwrap().solutions;
+    let start = roots.into_iter().find(|root| !root.singular).unwrap().x;
+    let search = Search::default().start(values, vec![start]).stall(2);
+    let generic = ugen::monodromy(&twins, &search, &crate::support::cpu(0)).unwrap();
+    assert_eq!((generic.result.solutions.len(), generic.stopped), (512, Stop::Stall));
+}
+
 const CYCLIC_CUBICS: &str =
     "parameter a, b, c; x^3 + a*y*z + b*x + c; y^3 + a*z*x + b*y + c; z^3 + a*x*y + b*z + c";
 const EVEN_QUARTICS: &str = "parameter a, b, c, d; x^4 + y^4 + a*x^2*y^2 + b*(x^2 + y^2) + c; (x^2 + y^2)^2 + x^2*y^2 + d*(x^2 + y^2) + a";

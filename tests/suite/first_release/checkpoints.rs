@@ -114,3 +114,14 @@ fn monodromy_with_its_trace_test() {
     assert_eq!((generic.result.solutions.len(), generic.stopped), (2, ugen::Stop::TraceTest));
     assert!(added < before / 8, "{added} bytes were added to {before}");
 }
+
+/// This sample is of revision 2, whose loops treat hundreds of solutions like a few.
+#[test]
+fn monodromy_with_many_solutions() {
+    let family =
+        "parameter a, b, c, d, e, f, g, h; a*x^18 + b*y^18 + c*x*y^7 + d; e*x^18 + f*y^18 + g*x^5 + h*y";
+    let folder = Folder::with(&[("system.txt", family)]);
+    let (out, _, added) = resume("many-loops", &folder, "monodromy system.txt --target 324");
+    let generic = ugen::GenericSolution::from_json(out.as_bytes()).unwrap();
+    assert_eq!((generic.result.solutions.len(), added), (324, 0));
+}
