@@ -7,6 +7,7 @@
 //!
 //! `ℓ` and the sum need to see only variables that [decide the others](super::deciding).
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::loops::Loops;
@@ -14,7 +15,7 @@ use super::scaled::{ScaledFamily, Units, exact, one_leg};
 use crate::endgame::{Accuracy, Fate, Horizon, Policy, Zero};
 use crate::error::{Error, Result};
 use crate::homotopy::{Point, Precise, Route, Values};
-use crate::numeric::{Big, C64, Cdd, Random, narrow, size, widen};
+use crate::numeric::{Big, C64, Cdd, Random, Scalar, narrow, size, widen};
 use crate::poly::{Builder, Checked, GroupKind, System};
 use crate::solve::Revision;
 use crate::solve::run::Run;
@@ -27,6 +28,7 @@ use crate::track::thresholds::{CLEAR_OF_ERROR, DOUBLE_ERROR};
 const SHIFT: f64 = 0.1;
 /// How often the test is repeated on one set, if a path fails on the way.
 const ATTEMPTS: usize = 3;
+const REFINED_TOGETHER: usize = 1 << 12;
 /// A first look at the trace knows each point's share to so many bits.
 const ROUGH_BITS: f64 = 24.0;
 /// From so many solutions, the loops at least turn the line, which makes each path a few times as long.
@@ -212,10 +214,18 @@ struct Trace<'a> {
 }
 
 impl Trace<'_> {
+    /// The groups that the function depends on.
+    fn groups(&self) -> impl Iterator<Item = &Range<usize>> {
+        let is_seen = |group: &&Range<usize>| {
+            self.direction[group.start + 1..group.end].iter().any(|&c| c != C64::ZERO)
+        };
+        self.curve.space().groups.iter().filter(is_seen)
+    }
+
     fn share(&self, point: &Precise) -> Bend {
         let position =
             |group: &Range<usize>| Bend::position(point, group, &self.direction[group.start + 1..]);
-        self.curve.space().groups.iter().map(position).fold(Bend::zero(), |sum, own| sum.plus(&own))
+        self.groups().map(position).fold(Bend::zero(), |sum, own| sum.plus(&own))
     }
 
     /// From `f64`, apart from the few points for which that is too rough.
@@ -233,17 +243,24 @@ impl Trace<'_> {
         Ok(sums[0].plus(self.precise(run, values, &poor)?.as_ref().unwrap_or(&sums[1])))
     }
 
+    /// A point near infinity needs more digits, which the others are spared.
     fn precise(&self, run: &Run, values: &[Cdd], points: &[Point]) -> Result<Option<Bend>> {
-        let least = |point: &Point| self.curve.space().least_homogeniser(point);
-        let smallest = points.iter().map(least).fold(1.0, f64::min);
-        let bits = self.horizon.bits() + CLEAR_OF_ERROR + (points.len() as f64).log2() / 2.0
-            - smallest.max(f64::MIN_POSITIVE).log2();
+        let least = self.horizon.bits() + CLEAR_OF_ERROR + (points.len() as f64).log2() / 2.0;
+        let mut by_need = BTreeMap::<u32, Vec<_>>::new();
+        for point in points {
+            let smallest = self.groups().map(|group| size(point[group.start])).fold(1.0, f64::min);
+            let further = -smallest.max(f64::MIN_POSITIVE).log2();
+            by_need.entry((further.ceil() as u32).next_multiple_of(4)).or_default().push((0, point));
+        }
         let mut sum = Bend::zero();
-        for part in one_leg(points).chunks(1 << 14) {
-            let refined = self.curve.refine(run, Values::Shared(values), part, Some(Accuracy::of(bits)))?;
-            let shares = run.tracker.map(&refined, |point| point.as_ref().map(|point| self.share(point)));
-            let Some(own) = Bend::total(&shares) else { return Ok(None) };
-            sum = sum.plus(&own);
+        for (&further, alike) in &by_need {
+            for part in alike.chunks(REFINED_TOGETHER) {
+                let accuracy = Accuracy::of(least + f64::from(further));
+                let refined = self.curve.refine(run, Values::Shared(values), part, Some(accuracy))?;
+                let shares = run.tracker.map(&refined, |point| point.as_ref().map(|point| self.share(point)));
+                let Some(own) = Bend::total(&shares) else { return Ok(None) };
+                sum = sum.plus(&own);
+            }
         }
         Ok(Some(sum))
     }
