@@ -45,7 +45,9 @@ const RARE_ZEROS: usize = 100;
 /// From so many solutions, a search ends once this few are likely to be missing.
 const LEAST_ESTIMATED: usize = 5000;
 const NEGLIGIBLE_MISSING: f64 = 0.1;
+/// After a fresh route that brought more, one that brings none is not enough.
 const SMALL_CATCH: usize = 3;
+/// With fewer likely to be missing, a trace test is tried before any fresh route.
 const FEW_MISSING: f64 = 2.0;
 
 struct Edge {
@@ -189,11 +191,8 @@ impl<'a> Loops<'a> {
         let before = sizes(&self.nodes);
         too_many_paths(before[0] as f64, run.options.max_paths)?;
         if self.is_closed() {
-            self.add_routes(
-                run,
-                (FRESH_PATHS / before[0].max(1)).clamp(1, MOST_FRESH_ROUTES),
-                if self.is_toric.is_some() { BRISK_FRESH_WIDTH } else { 1.0 },
-            );
+            let width = if self.is_toric.is_some() { BRISK_FRESH_WIDTH } else { 1.0 };
+            self.add_routes(run, (FRESH_PATHS / before[0].max(1)).clamp(1, MOST_FRESH_ROUTES), width);
         }
         for side in 0..2 {
             run.tracker.begin(format!("{} {what}", self.found().len()));
@@ -217,22 +216,20 @@ impl<'a> Loops<'a> {
     }
 
     /// Among many solutions, other routes make up for a hard path at less cost than its endgame. Once loops find
-    /// no more, the missing ones may be the hard ones.
-    fn policy(&mut self) -> Policy {
+    /// no more, or fresh routes leave the first node short of the second, the missing ones may be the hard ones.
+    fn policy(&mut self, side: usize) -> Policy {
         let (policy, generic) = (self.family.policy_for_loops(), &self.nodes[1].found);
         if self.revision >= Revision::Third && !policy.may_climb && generic.len() >= LEAST_BRISK {
             let has_zero = |found: &&Found| found.point.iter().any(|&x| size(x) <= found.error);
             self.is_toric = Some(generic.iter().filter(has_zero).count() * RARE_ZEROS < generic.len());
         }
-        self.is_toric.map_or(policy, |is_toric| Policy {
-            defers: policy.defers || self.quiet == 0,
-            is_toric,
-            ..policy
-        })
+        let is_short = side == 1 && self.edges.len() > LASTING_ROUTES && generic.len() > self.found().len();
+        let defers = policy.defers || self.quiet == 0 && !is_short;
+        self.is_toric.map_or(policy, |is_toric| Policy { defers, is_toric, ..policy })
     }
 
     fn cross(&mut self, run: &mut Run, side: usize) -> Result<()> {
-        let policy = self.policy();
+        let policy = self.policy(side);
         let (here, there) = (&self.nodes[side], &self.nodes[1 - side]);
         let (mut paths, mut sources) = (Vec::new(), Vec::new());
         for (leg, edge) in self.edges.iter().enumerate() {
