@@ -225,7 +225,7 @@ impl<'a> Loops<'a> {
         }
         let is_short = side == 1 && self.edges.len() > LASTING_ROUTES && generic.len() > self.found().len();
         let defers = policy.defers || self.quiet == 0 && !is_short;
-        self.is_toric.map_or(policy, |is_toric| Policy { defers, is_toric, ..policy })
+        self.is_toric.map_or(policy, |is_toric| Policy { defers, is_toric, may_climb: is_short, ..policy })
     }
 
     fn cross(&mut self, run: &mut Run, side: usize) -> Result<()> {
