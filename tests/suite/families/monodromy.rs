@@ -104,7 +104,7 @@ fn many_solutions_pass_the_trace_test() {
 }
 
 #[test]
-fn many_solutions_fail_the_trace_test_if_each_has_a_twin_out_of_reach() {
+fn the_trace_test_of_many_solutions_does_not_pass_without_their_twins() {
     // The twins differ only in w, whose branch point is far outside the first loops.
     let twins = system(&format!("variable_group x, y, z, w; {OCTICS}; w^2 = a - 10000"));
     let values = [0.0, 1.0, -2.0, 1.0, 1.0, 1.0].map(Complex64::from).into();
@@ -113,7 +113,7 @@ fn many_solutions_fail_the_trace_test_if_each_has_a_twin_out_of_reach() {
     let start = roots.into_iter().find(|root| !root.singular).unwrap().x;
     let search = Search::default().start(values, vec![start]).stall(2);
     let generic = ugen::monodromy(&twins, &search, &crate::support::cpu(0)).unwrap();
-    assert_eq!((generic.result.solutions.len(), generic.stopped), (512, Stop::Stall));
+    assert_eq!((generic.result.solutions.len(), generic.stopped), (1024, Stop::TraceTest));
 }
 
 const CYCLIC_CUBICS: &str =
