@@ -89,6 +89,16 @@ impl<L: Lanes> Matrix<L> {
         }
     }
 
+    /// Takes these rows as the charts, each with an entry for every unknown.
+    #[inline(always)]
+    pub fn set_charts(&self, memory: &mut [Vector<L>], charts: &[Vector<L>]) {
+        let ((first, length), n) = (self.charts(), self.solutions.count);
+        for (row, chart) in memory[first..].chunks_exact_mut(length).zip(charts.chunks_exact(n)) {
+            row[..n].copy_from_slice(chart);
+            row[n..].fill(Vector::zero());
+        }
+    }
+
     #[inline(always)]
     pub fn scale_columns(&self, lanes: L, memory: &mut [Vector<L>], units: &[Rough<L>]) {
         let ((first, length), n) = (self.charts(), self.solutions.count);
@@ -137,6 +147,27 @@ impl<L: Lanes> Matrix<L> {
             }
             own.backward(lanes, factors, factors[own.sides..].as_chunks().0, solutions);
         }
+    }
+
+    /// Where the factors hold the pivots' reciprocals. The pivots' product with [`Matrix::sign`] is the
+    /// determinant, up to a sign that depends only on the program.
+    pub fn pivots(&self) -> impl Iterator<Item = usize> {
+        let diagonal = |first: usize, count: usize, width: usize| (first..).step_by(width + 1).take(count);
+        let (dense, size) =
+            self.fronts.as_ref().map_or((0, self.solutions.count), |own| (own.root.first, own.root.pivots));
+        let fronts = self.fronts.iter().flat_map(|own| &own.fronts);
+        let sparse = fronts.flat_map(move |front| diagonal(front.first, front.pivots, front.columns.len()));
+        sparse.chain(diagonal(dense, size, size + 2))
+    }
+
+    /// Of the permutations that pivoting has made.
+    #[inline(always)]
+    pub fn sign(&self, lanes: L) -> Vector<L> {
+        let mut sign = Vector { re: lanes.constant(1.0), ..Vector::zero() };
+        for &mask in self.swaps.iter().map(|swap| &swap.2).chain(&self.exchanges) {
+            sign = Vector::select(lanes, mask, Vector::zero().minus(lanes, sign), sign);
+        }
+        sign
     }
 
     /// Solves for more right-hand sides, in place. `spare` is twice as long as they are.

@@ -3,7 +3,7 @@
 use pulp::{Arch, NullaryFnOnce, Simd, WithSimd};
 
 use super::complex::Vector;
-use super::linear_solve::{Swap, solve, solve_again};
+use super::matrix::{Matrix, Pairs};
 use super::rounding::Rounding;
 use super::tape::Tape;
 use super::weights::weigh;
@@ -27,20 +27,21 @@ impl WithSimd for Build<'_> {
     type Output = Box<dyn NewtonStepper<Cdd>>;
 
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let (tape, program, zero) = (Tape::new(self.0), &self.0.program, Vector::zero());
+        let ((matrix, tape), program, zero) = (Matrix::new(self.0), &self.0.program, Vector::zero());
         let (mut memory, n) = (vec![zero; tape.memory_length], program.unknowns());
         (0..S::F64_LANES).for_each(|lane| memory[tape.places.of(Input::One)].set(lane, widen(C64::ONE)));
         Box::new(LaneNewton {
             lanes: DoubleDouble(simd),
             tape,
             memory,
-            charts: vec![zero; program.groups.len() * (n + 2)],
+            charts: vec![zero; program.groups.len() * n],
             units: vec![Double(simd).constant(1.0); n],
             generic: Random::fixed().vector(program.equations()),
-            swaps: Vec::new(),
             sign: zero,
-            rounding: Rounding::of_outputs(n, n + 2),
+            rounding: Rounding::of_outputs(matrix.sides.first, matrix.sides.stride),
             moved: vec![[zero]; n],
+            spare: vec![[zero]; 2 * n],
+            matrix,
         })
     }
 }
@@ -53,12 +54,12 @@ struct LaneNewton<S: Simd> {
     charts: Vec<Vector<DoubleDouble<S>>>,
     units: Vec<S::f64s>,
     generic: Vec<C64>,
-    swaps: Vec<Swap<DoubleDouble<S>>>,
-    /// Of the permutation that the swaps make.
+    matrix: Matrix<DoubleDouble<S>>,
     sign: Vector<DoubleDouble<S>>,
     rounding: Rounding<Double<S>>,
     /// How far rounding moves each unknown.
     moved: Vec<[Vector<DoubleDouble<S>>; 1]>,
+    spare: Vec<[Vector<DoubleDouble<S>>; 1]>,
 }
 
 impl<S: Simd> NullaryFnOnce for &mut LaneNewton<S> {
@@ -66,19 +67,16 @@ impl<S: Simd> NullaryFnOnce for &mut LaneNewton<S> {
 
     #[inline(always)]
     fn call(self) {
-        let (lanes, rough, n) = (self.lanes, self.lanes.rough(), self.units.len());
+        let (lanes, rough) = (self.lanes, self.lanes.rough());
         let matrix_length = self.tape.places.matrix_length;
         weigh(lanes, self.tape.places, &mut self.memory);
         self.rounding.measure(lanes, &self.tape, &self.memory[matrix_length..]);
         self.tape.evaluate(lanes, &mut self.memory);
         let (matrix, point) = self.memory.split_at_mut(matrix_length);
-        let (equations, charts) = matrix.split_at_mut(self.generic.len() * (n + 2));
-        charts.copy_from_slice(&self.charts);
+        self.matrix.set_charts(matrix, &self.charts);
+        self.matrix.scale_columns(lanes, matrix, &self.units);
         self.moved.fill([Vector::zero()]);
-        for (index, (row, generic)) in equations.chunks_exact_mut(n + 2).zip(&self.generic).enumerate() {
-            for (entry, &unit) in row.iter_mut().zip(&self.units) {
-                *entry = entry.scaled(lanes, lanes.widen(unit));
-            }
+        for (index, generic) in self.generic.iter().enumerate() {
             let error = rough.add_product(
                 rough.constant(UNDERFLOW),
                 self.rounding.radius(index),
@@ -87,17 +85,14 @@ impl<S: Simd> NullaryFnOnce for &mut LaneNewton<S> {
             let generic = Vector { re: lanes.constant(generic.re), im: lanes.constant(generic.im) };
             self.moved[index] = [generic.scaled(lanes, lanes.widen(error))];
         }
-        solve(lanes, matrix, n, &mut self.swaps);
-        solve_again(lanes, matrix, &self.swaps, &mut self.moved);
-        self.sign = Vector { re: lanes.constant(1.0), ..Vector::zero() };
-        for &(_, _, mask) in self.swaps.iter().filter(|swap| swap.0 != swap.1) {
-            self.sign = Vector::select(lanes, mask, Vector::zero().minus(lanes, self.sign), self.sign);
-        }
-        for (index, row) in matrix.chunks_exact_mut(n + 2).enumerate() {
-            for entry in row[n..].iter_mut().chain(&mut self.moved[index]) {
+        self.matrix.solve(lanes, matrix);
+        self.matrix.solve_again(lanes, matrix, &mut self.moved, &mut self.spare);
+        self.sign = self.matrix.sign(lanes);
+        for (index, solutions) in self.matrix.solutions.of(matrix).enumerate() {
+            for entry in solutions.iter_mut().chain(&mut self.moved[index]) {
                 *entry = entry.scaled(lanes, lanes.widen(self.units[index]));
             }
-            point[index] = point[index].minus(lanes, row[n]);
+            point[index] = point[index].minus(lanes, solutions[0]);
         }
     }
 }
@@ -105,8 +100,8 @@ impl<S: Simd> NullaryFnOnce for &mut LaneNewton<S> {
 impl<S: Simd> LaneNewton<S> {
     /// One of the matrix's two solutions.
     fn solution(&self, slot: usize, which: usize) -> impl Iterator<Item = Cdd> {
-        let n = self.units.len();
-        self.memory.chunks_exact(n + 2).take(n).map(move |row| row[n + which].get(slot))
+        let Pairs { first, stride, .. } = self.matrix.solutions;
+        self.memory[first + which..].iter().step_by(stride).take(self.units.len()).map(move |x| x.get(slot))
     }
 
     fn point(&self, slot: usize) -> impl Iterator<Item = Cdd> {
@@ -133,7 +128,7 @@ impl<S: Simd> NewtonStepper<Cdd> for LaneNewton<S> {
             let unit = Cdd::scaled(C64::ONE, unit.clamp(-Cdd::RANGE, 0.0) as i64, 0).re;
             Double::<S>::set(&mut self.units[index], slot, unit);
         }
-        for (row, &pivot) in self.charts.chunks_exact_mut(trial.point.len() + 2).zip(&trial.pivots) {
+        for (row, &pivot) in self.charts.chunks_exact_mut(trial.point.len()).zip(&trial.pivots) {
             for (column, entry) in row.iter_mut().enumerate() {
                 entry.set(slot, Dd::from(f64::from(column == pivot)).into());
             }
@@ -152,9 +147,8 @@ impl<S: Simd> NewtonStepper<Cdd> for LaneNewton<S> {
         fill(corrections, self.solution(slot, 0));
         fill(rounding, self.moved.iter().map(|moved| moved[0].get(slot)));
         fill(sizes, self.point(slot));
-        let n = self.units.len();
-        // The factors hold the pivots' inverses. A held unknown's unit is one.
-        let inverses = (0..n).map(|k| self.memory[k * (n + 3)].get(slot));
+        // A held unknown's unit is one.
+        let inverses = self.matrix.pivots().map(|place| self.memory[place].get(slot));
         let units = self.units.iter().map(|unit| Cdd::from(Double::<S>::get(unit, slot)));
         *determinant = Polar::product(inverses.chain(units).chain([self.sign.get(slot)])).power(-1.0);
     }

@@ -60,10 +60,6 @@ pub(super) struct Tape<L: Lanes> {
 }
 
 impl<L: Lanes> Tape<L> {
-    pub fn new(slp: &Slp) -> Self {
-        Self::after_a_matrix_of(slp.program.unknowns() * slp.program.width(), slp)
-    }
-
     /// Does not clear the places that are marked.
     pub fn leaving_alone(mut self, is_marked: &[bool]) -> Self {
         self.zeros.retain(|&place| !is_marked[place as usize]);

@@ -3,9 +3,9 @@ use pulp::WithSimd;
 
 use super::Build;
 use super::chord::{CAUTION, Chord};
-use crate::backend::{Action, Order, Precision, Report, Stepper, Stored};
+use crate::backend::{Action, Iteration, Order, Precision, Report, Stepper, Stored, Trial};
 use crate::numeric::lanes::Single;
-use crate::numeric::{C64, Random, largest_size, narrow_all, widen_all};
+use crate::numeric::{C64, Dd, Polar, Random, largest_size, narrow_all, widen, widen_all};
 use crate::slp::Slp;
 use crate::slp::testing::{RandomHomotopy, random_slp};
 
@@ -82,6 +82,43 @@ fn a_step_is_two_newton_iterations_on_every_instruction_set() {
                 }
             }
         }
+    }
+}
+
+#[test]
+fn double_double_gives_a_correction_and_the_determinant_whichever_pivots_a_lane_takes() {
+    for (groups, slp) in in_fronts().chain([(&[3, 4][..], random_slp(&[3, 4], 1, 0))]) {
+        let (program, n, s) = (&slp.program, slp.program.unknowns(), C64::new(0.25, 0.125));
+        let (mut stepper, mut random, mut ratios) =
+            (super::double_double_newton(&slp), Random::new(7), Vec::new());
+        for slot in (0..stepper.slots()).cycle().take(16) {
+            let parameters = random.vector(1);
+            let trial = Trial::at(widen_all(&random.vector(n)), widen(s), &program.groups, Dd::BITS);
+            stepper.set_parameters(slot, &widen_all(&parameters));
+            stepper.load(slot, &trial);
+            stepper.iterate();
+            let start = narrow_all(&trial.point);
+            let mut rows = slp.evaluate(&start, s, &parameters);
+            rows.extend(
+                trial
+                    .pivots
+                    .iter()
+                    .flat_map(|&held| (0..n + 2).map(move |j| C64::from(f64::from(j == held)))),
+            );
+            let matrix = DMatrix::from_row_slice(n, n + 2, &rows);
+            let factors = matrix.columns(0, n).into_owned().lu();
+            let wanted = DVector::from_vec(start) - factors.solve(&matrix.column(n)).unwrap();
+            let found = DVector::from_vec(narrow_all(&stepper.read(slot).point));
+            assert!((found - &wanted).norm() < 1e-8 * wanted.norm(), "{groups:?}");
+            let mut iteration = Iteration::default();
+            stepper.report(slot, &mut iteration);
+            ratios
+                .push(iteration.determinant.over(Polar::product([widen(factors.determinant())].into_iter())));
+        }
+        assert!(
+            ratios.iter().all(|ratio| ratio.distance(ratios[0]) < 1e-4 && ratio.size.abs() < 1e-4),
+            "{groups:?}"
+        );
     }
 }
 
