@@ -16,7 +16,6 @@ mod repair;
 mod root;
 mod rungs;
 mod settle;
-mod sieve;
 #[cfg(test)]
 mod tests;
 mod verdict;
@@ -30,5 +29,4 @@ pub(crate) use haul::Haul;
 pub(crate) use refine::Accuracy;
 pub use settle::Basis;
 pub(crate) use settle::{Answer, Settled, Tally, settle};
-pub(crate) use sieve::Sieve;
 pub(crate) use zero::{Horizon, InputSize, Zero};

@@ -25,6 +25,7 @@ pub(crate) enum Zero {
 
 /// How long and how varied a system's coefficients are, in bits, once it is scaled.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct InputSize {
     pub digits: f64,
     pub range: f64,

@@ -10,7 +10,7 @@ pub(crate) struct Sent(#[serde(with = "Fields")] pub System);
 
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "System")]
-struct Fields {
+pub(crate) struct Fields {
     expressions: Expressions,
     equations: Vec<Expr>,
     variables: Vec<String>,

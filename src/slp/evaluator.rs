@@ -19,7 +19,6 @@ fn bound(z: C64) -> f64 {
 
 /// A value, with a bound on the sum of the sizes of its terms.
 #[derive(Clone, Copy)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Bounded {
     pub value: C64,
     pub terms: f64,
@@ -68,7 +67,6 @@ impl Number for Ball {
     }
 }
 
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum Operation<T> {
     One,
     Symbol(usize),
@@ -76,7 +74,6 @@ pub(super) enum Operation<T> {
     Sum(Vec<(T, usize)>),
 }
 
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Evaluator<T> {
     pub(super) operations: Vec<Operation<T>>,
     pub(super) outputs: Vec<(T, usize)>,

@@ -44,7 +44,9 @@ use crate::poly::{Lifted, System};
 pub(crate) use checkpoint::Revision;
 pub(crate) use last_step::LastStep;
 pub(crate) use run::Run;
-pub(crate) use stream::Sink;
+#[cfg(feature = "mpi")]
+pub(crate) use stream::Mesh;
+pub(crate) use stream::{Sieve, Sink};
 
 /// Finds all isolated solutions, and a witness set for the solutions of each positive dimension.
 ///

@@ -45,6 +45,7 @@ pub(crate) struct Problem {
     pub charts: Vec<(Vec<usize>, Vec<C64>)>,
     /// For each variable, its homogeniser's coordinate, its own, and its unit.
     pub(super) places: Vec<(usize, usize, f64)>,
+    pub(super) system: Arc<System>,
     /// There if the variables are not the user's.
     pub(super) way_back: Option<Arc<WayBack>>,
     /// The user's own equations, if these are others.
@@ -53,7 +54,9 @@ pub(crate) struct Problem {
 
 /// A system whose written degrees are true, with the units of its variables.
 #[derive(Clone)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Scaled {
+    #[cfg_attr(feature = "mpi", serde(with = "crate::poly::wire::Fields"))]
     pub system: System,
     pub units: Vec<f64>,
     pub input: InputSize,
@@ -99,6 +102,7 @@ impl Problem {
         setup: &Setup,
         random: &mut Random,
     ) -> Result<(Problem, Vec<usize>)> {
+        let system = Arc::new(system);
         let members: Vec<Vec<usize>> = if setup.separate_groups {
             system.groups.iter().map(|group| group.variables.clone()).collect()
         } else {
@@ -135,6 +139,7 @@ impl Problem {
             has_real_coefficients: system.has_real_coefficients(),
             input,
             places,
+            system: system.clone(),
             way_back: None,
             written: None,
         };
@@ -153,6 +158,12 @@ impl Problem {
             Some(Exact { graph, polynomials, linear, known_bits: system.known_bits() })
         });
         Ok((problem, cancelling))
+    }
+
+    /// From this another rank makes the same problem.
+    pub fn source(&self) -> Scaled {
+        let units = self.places.iter().map(|place| place.2).collect();
+        Scaled { system: System::clone(&self.system), units, input: self.input }
     }
 
     /// The books of an attempt that has only eliminated the linear equations.

@@ -1,5 +1,6 @@
 //! Turns the solver's points into the user's solutions.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -157,30 +158,27 @@ pub(crate) fn remove_flawed(solutions: &mut Vec<Solution>) -> Vec<String> {
 pub(crate) const LACKS_DIGITS: &str =
     "some solutions could not be given the digits that they need within the budget";
 
-impl Run {
+impl Problem {
     /// Gives isolated solutions the digits that their report needs. Returns whether all have them.
     /// Close solutions are looked for within each of `among`.
     pub(super) fn give_digits(
         &self,
-        problem: &Problem,
+        tracker: &Tracker,
+        wanted: Option<usize>,
         found: &mut [Found],
         among: &[Range<usize>],
         kept: Option<&Kept>,
     ) -> Result<bool> {
         let refiner = |_: &[usize], points: &[Point], accuracy| {
-            let (mut equations, rows) =
-                (std::borrow::Cow::Borrowed(&problem.equations), problem.equations.freedom());
+            let (mut equations, rows) = (Cow::Borrowed(&self.equations), self.equations.freedom());
             if equations.polynomials.len() > rows {
-                equations =
-                    std::borrow::Cow::Owned(equations.into_owned().squared_up(0, &mut Random::fixed()));
+                equations = Cow::Owned(equations.into_owned().squared_up(0, &mut Random::fixed()));
             }
-            self.tracker
-                .refine(&Still { kept, equations: &equations, rows, slices: &[], points }, Some(accuracy))
+            tracker.refine(&Still { kept, equations: &equations, rows, slices: &[], points }, Some(accuracy))
         };
-        let (horizon, is_complex) =
-            (&|_: &[usize]| problem.input.full_horizon(), !problem.has_real_coefficients);
-        let digits = Digits { problem, horizon, wanted: self.options.digits, is_complex, refiner: &refiner };
-        self.tracker.budget.renew();
+        let (horizon, is_complex) = (&|_: &[usize]| self.input.full_horizon(), !self.has_real_coefficients);
+        let digits = Digits { problem: self, horizon, wanted, is_complex, refiner: &refiner };
+        tracker.budget.renew();
         Ok(digits.give(found, among)?.is_empty())
     }
 }
@@ -189,7 +187,7 @@ impl Solved {
     pub fn report(mut self, run: &Run, system: &System) -> Result<Solutions> {
         for set in self.variety.sets.iter_mut().filter(|set| set.dimension == 0) {
             let all = 0..set.points.len();
-            if !run.give_digits(&self.problem, &mut set.points, &[all], None)? {
+            if !self.problem.give_digits(&run.tracker, run.options.digits, &mut set.points, &[all], None)? {
                 self.books.doubt(LACKS_DIGITS.into());
             }
         }

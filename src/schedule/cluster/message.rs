@@ -6,12 +6,13 @@ use std::time::Duration;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::endgame::{Policy, Sieve};
+use crate::endgame::Policy;
 use crate::family::Blueprint;
 use crate::homotopy::{Lowered, SentGeneric, Space, Tree};
 use crate::numeric::{C64, Cdd, Dd};
 use crate::schedule::pieces::{Appetite, Request, put_complex};
 use crate::schedule::walk::Repairs;
+use crate::solve::Mesh;
 
 /// Letters are never stored, so they may change freely, but all ranks must be of one release.
 pub(super) const PROTOCOL: &str = env!("CARGO_PKG_VERSION");
@@ -32,7 +33,7 @@ pub(super) struct Job {
 
 /// Rank 0 writes references to what a worker reads as its own.
 #[derive(Serialize, Deserialize)]
-pub(super) enum Instruction<L = (Tree, Option<Sieve>), R = (Tree, Repairs)> {
+pub(super) enum Instruction<L = (Tree, Option<Box<Mesh>>), R = (Tree, Repairs)> {
     /// Each piece has its paths' start points and parameters.
     BeginPaths(Box<Job>),
     /// Each piece has its mixed cells.

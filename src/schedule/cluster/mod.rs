@@ -108,7 +108,8 @@ impl Cluster {
                 })
             }
             Request::Leaves(tree, sieve) => {
-                message::seal(&Instruction::<_, ()>::BeginLeaves((tree, sieve), left / self.ranks()))
+                let mesh = sieve.map(|sieve| &sieve.mesh);
+                message::seal(&Instruction::<_, ()>::BeginLeaves((tree, mesh), left / self.ranks()))
             }
             Request::Repairs(tree, repairs) => {
                 message::seal(&Instruction::<(), _>::BeginRepairs((tree.pruned(&repairs.leaves), repairs)))

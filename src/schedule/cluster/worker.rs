@@ -8,14 +8,13 @@ use std::time::Instant;
 
 use super::message::{self, Instruction, Job, Receipt, Reply, Starts};
 use super::post::{Outbox, Post};
-use crate::endgame::Sieve;
 use crate::error::{Error, Result};
 use crate::family::{Replica, Row};
 use crate::homotopy::{Form, Homotopy, Lowered, Point, Polyhedral, Precise, SentGeneric, Space, Tree};
 use crate::numeric::Cdd;
 use crate::schedule::pieces::{Appetite, LEAST_A_THREAD, Paths, Request};
 use crate::schedule::walk::Repairs;
-use crate::solve::Run;
+use crate::solve::{Run, Sieve};
 use crate::track::{Device, Tracker};
 
 /// Works until rank 0 ends the job. An error or a panic goes to rank 0, which reports it.
@@ -45,9 +44,9 @@ fn work(run: &mut Run, outbox: &Outbox, inbox: &Receiver<Vec<u8>>) -> Result<()>
         duty = Some(match instruction {
             Instruction::BeginPaths(job) => Duty::Paths(job),
             Instruction::BeginCells(job, generic) => Duty::Cells(job, generic),
-            Instruction::BeginLeaves((tree, sieve), each) => {
+            Instruction::BeginLeaves((tree, mesh), each) => {
                 run.tracker.note_work(tree.work().sum::<f64>() * each as f64 / tree.leaves() as f64);
-                Duty::Leaves(tree, sieve.map(Box::new), each)
+                Duty::Leaves(tree, mesh.map(|mesh| Sieve::new(*mesh).map(Box::new)).transpose()?, each)
             }
             Instruction::BeginRepairs((tree, repairs)) => Duty::Repairs(tree, repairs),
             Instruction::BeginSweep(blueprint) => Duty::Sweep(Box::new(Replica::new(run, *blueprint)?)),

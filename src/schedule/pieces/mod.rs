@@ -19,9 +19,10 @@ pub(super) use finished::put_complex;
 
 use super::journal::Ledger;
 use super::walk::{REPAIRS_A_THREAD, Repairs};
-use crate::endgame::{End, Failure, Fate, Policy, Sieve};
+use crate::endgame::{End, Failure, Fate, Policy};
 use crate::error::{Error, Result};
 use crate::homotopy::{Form, Homotopy, Lowered, Remembered, Space, Tree};
+use crate::solve::Sieve;
 use crate::track::{Batch, Tracker, locked};
 
 /// The fewest paths that keep a thread's lanes busy, and a device.

@@ -10,9 +10,10 @@ pub(crate) use repairs::{Efforts, Repairs};
 use super::Finished;
 use crate::backend::Precision;
 use crate::backend::gpu::Task;
-use crate::endgame::{End, Failure, Fate, Policy, Sieve};
+use crate::endgame::{End, Failure, Fate, Policy};
 use crate::error::Result;
 use crate::homotopy::{Branches, Level, Space, Tree};
+use crate::solve::Sieve;
 use crate::track::{Batch, Care, Programs, Tracker, Turn, Work};
 
 /// The leaves that a thread takes at once. Their ancestors still fill its lanes, and their points take a few megabytes.
@@ -121,7 +122,8 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn pass_on(&self, leaves: Range<usize>, mut ends: Vec<End>) -> Result<()> {
-        let sifted = self.sieve.map_or_else(Vec::new, |sieve| sieve.sift(leaves.start, &mut ends));
+        let sifted =
+            self.sieve.map_or(Ok(Vec::new()), |sieve| sieve.sift(self.tracker, leaves.start, &mut ends))?;
         (self.deliver)(leaves, Finished { ends, sifted, ..Finished::default() })
     }
 }

@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use crate::endgame::{Census, End, Fate, Keys, Sieve, Sighting};
+use super::Sieve;
+use crate::endgame::{Census, End, Fate, Keys, Sighting};
 use crate::error::Error;
 use crate::homotopy::Tree;
 use crate::schedule::{Efforts, Finished};

@@ -5,6 +5,7 @@
 //! cannot be had, the cascade goes on stage by stage.
 
 mod collector;
+mod sieve;
 
 use std::time::Instant;
 
@@ -16,14 +17,14 @@ use super::report::Describer;
 use super::run::Run;
 use super::witness::Found;
 use super::{ConeStart, Filter, Method, Revision, Solution, Stage};
-use crate::endgame::{End, Fate, Horizon, Policy, Sieve};
+use crate::endgame::{End, Fate, Horizon, Policy};
 use crate::error::Result;
 use crate::homotopy::{Kept, Point, Tree};
 use crate::numeric::Random;
 use crate::schedule::Known;
-use crate::slp::Evaluator;
 use crate::track::{Care, Tracker};
 use collector::{Collector, Outcome, Stopped};
+pub(crate) use sieve::{Mesh, Sieve};
 
 /// The leaves under one point of the base. With more, a piece would have too few ancestors to fill the lanes.
 const MOST_SPAN: f64 = 256.0;
@@ -157,7 +158,8 @@ fn pour(run: &Run, problem: &Problem, tree: &Tree, sink: &mut dyn Sink) -> Outco
     let programs = Kept::default();
     let prepare = &|mut found: Vec<Found>| {
         // The census shows that no two are close.
-        let has_digits = run.give_digits(problem, &mut found, &[], Some(&programs))?;
+        let has_digits =
+            problem.give_digits(tracker, run.options.digits, &mut found, &[], Some(&programs))?;
         let solutions = describer.on_all_threads(tracker, &found, &[]);
         if !has_digits || solutions.iter().any(|solution| solution.flaw().is_some()) {
             return Err(Stopped::NotGeneric);
@@ -165,7 +167,7 @@ fn pour(run: &Run, problem: &Problem, tree: &Tree, sink: &mut dyn Sink) -> Outco
         Ok(solutions.into_iter().map(|own| filter.keeps(&own, &[]).then_some(own)).collect())
     };
     let may_sift = filter.wants_real() && problem.way_back.is_none() && problem.charts.is_empty();
-    let sieve = may_sift.then(|| Sieve { equations: Evaluator::new(&problem.equations.graph, &problem.all) });
+    let sieve = may_sift.then(|| Sieve::new(Mesh::of(problem, &run.options))).transpose()?;
     Collector { tracker, tree, sieve: sieve.as_ref(), prepare }
         .collect(CLOSE * problem.unit_range().exp2(), &mut |solutions| Ok(sink.take(solutions, tracker)?))?;
     if sink.accepts() { Ok(Vec::new()) } else { Err(Stopped::NotGeneric) }
