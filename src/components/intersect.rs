@@ -162,6 +162,7 @@ fn resume(
         solutions: BTreeMap::new(),
         skipped_types: false,
         has_diverged: false,
+        has_dropped: false,
         is_sample: false,
         books: Books::default(),
     };

@@ -19,6 +19,8 @@ pub(crate) struct Policy {
     /// Whether no coordinate of a start is zero, and all roots are tracked together. A small coordinate must
     /// then keep its own digits, and a landing that went to another path's root shows as a duplicate.
     pub is_toric: bool,
+    /// Whether singular ends are of no use, so that they need a verdict but no digits.
+    pub drops_singular: bool,
     /// The bits that a singular end must have, if they are more than the horizon calls for.
     pub digits: u32,
     /// The exact number of roots with multiplicity, and whether these paths lead to all of them. Once so
@@ -36,6 +38,7 @@ impl Policy {
             may_climb: true,
             defers: false,
             is_toric: false,
+            drops_singular: false,
             digits: 0,
             roots: None,
             is_last_stage: false,

@@ -263,6 +263,6 @@ fn singular_end<N: Scalar>(path: &Path, follower: &Follower<N>, rung: &Rung) -> 
     let keeps_digits = wanted > REPORTED_BITS + CLEAR_OF_ERROR / 2.0;
     let errors: Vec<_> =
         limit.point.iter().map(|x| x.rough_log_size() + limit.error + ROUNDING_MARGIN).collect();
-    (is_finite && limit.error <= -wanted)
+    (path.policy.drops_singular || is_finite && limit.error <= -wanted)
         .then(|| End::at(Fate::Singular, (&limit.point, &errors), keeps_digits, rung.program()))
 }

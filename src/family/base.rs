@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::poly::System;
 use crate::solve::Solution;
 use crate::solve::books::Books;
+use crate::solve::regular::ONLY_REGULAR;
 use crate::solve::run::Run;
 
 /// Generic values serve for targets whose units are within this many bits of their own.
@@ -98,6 +99,9 @@ impl Base {
                 Error::Invalid(cause) => Error::Invalid(format!("the generic solution is damaged: {cause}")),
                 other => other,
             })?;
+        if generic.result.warnings.iter().any(|own| own == ONLY_REGULAR) {
+            run.tracker.warn(ONLY_REGULAR.into());
+        }
         let mut doubts = generic.result.reasons.clone();
         if doubts.is_empty() && !generic.result.complete {
             doubts.push("it is marked as incomplete".into());

@@ -74,12 +74,7 @@ impl ScaledFamily {
 /// Takes variables until the equations that are left for the others have a Bézout number of at most `most`.
 /// Those that occur in the same equations go together, as the coordinates of one point mostly share their poles.
 fn likely_to_decide(system: &System, most: f64) -> Vec<bool> {
-    let count = system.variables.len();
-    let occurs = |variable: usize| {
-        let degrees = system.degrees_in(&Vec::from_iter((0..count).map(|own| own == variable)));
-        Vec::from_iter(degrees.into_iter().map(|degree| degree > 0))
-    };
-    let occurrences: Vec<_> = (0..count).map(occurs).collect();
+    let (count, occurrences) = (system.variables.len(), system.occurrences());
     let bezout_bits = |chosen: &[bool]| {
         let free: Vec<_> = chosen.iter().map(|own| !own).collect();
         let mut degrees: Vec<_> = system.degrees_in(&free).into_iter().filter(|&degree| degree > 0).collect();

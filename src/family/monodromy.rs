@@ -13,8 +13,9 @@ use crate::formats::Substitution;
 use crate::numeric::C64;
 use crate::poly::{Lifted, System};
 use crate::solve::books::Books;
+use crate::solve::regular::{ONLY_REGULAR, regular_solutions};
 use crate::solve::run::Run;
-use crate::solve::{Options, Revision, check_lengths};
+use crate::solve::{Options, Revision, Solutions, check_lengths};
 
 /// A check by solving directly may take so many paths in a stage, or so many for each solution.
 const CHECKING_PATHS: usize = 2000;
@@ -248,17 +249,7 @@ fn look_beyond_loops(
 ) -> Result<Stop> {
     const OTHERS: &str = "any solutions on components of the family that hold no start solution";
     let count = loops.found().len();
-    let limit = run.options.max_paths;
-    run.options.max_paths = limit.min(count.saturating_mul(CHECKING_FACTOR).max(CHECKING_PATHS));
-    run.options.gives_up_early =
-        count * CHECKING_FACTOR > CHECKING_PATHS && run.options.revision >= Revision::Third;
-    run.tracker.begin("other components".into());
-    let direct = family.solve_instance(run, loops.values());
-    (run.options.max_paths, run.options.gives_up_early) = (limit, false);
-    let direct = match direct {
-        Err(Error::TooManyPaths { .. } | Error::Invalid(_)) => None,
-        other => Some(other?),
-    };
+    let direct = solve_if_affordable(run, family, loops, stopped)?;
     if let Some(direct) = &direct
         && search.start.is_none()
     {
@@ -269,6 +260,9 @@ fn look_beyond_loops(
             (stopped, books.basis) = (Stop::Solved, direct.basis);
             direct.reasons.iter().for_each(|reason| books.doubt(reason.clone()));
         }
+    }
+    if direct.as_ref().is_some_and(|direct| direct.warnings.iter().any(|own| own == ONLY_REGULAR)) {
+        run.tracker.warn(ONLY_REGULAR.into());
     }
     let found = loops.found().len();
     let warning = match direct.map(|direct| (direct.solutions.len(), direct.complete)) {
@@ -282,6 +276,34 @@ fn look_beyond_loops(
     run.tracker.warn(warning);
     books.omitted.push(OTHERS.into());
     Ok(stopped)
+}
+
+/// Where solving the whole system takes too many paths, its regular solutions alone may take far fewer.
+fn solve_if_affordable(
+    run: &mut Run,
+    family: &ScaledFamily,
+    loops: &Loops,
+    stopped: Stop,
+) -> Result<Option<Solutions>> {
+    let unless_refused = |outcome: Result<Solutions>| match outcome {
+        Err(Error::TooManyPaths { .. } | Error::Invalid(_)) => Ok(None),
+        other => other.map(Some),
+    };
+    let (paths, is_current) =
+        (loops.found().len() * CHECKING_FACTOR, run.options.revision >= Revision::Third);
+    let mut options = run.options.clone();
+    options.max_paths = options.max_paths.min(paths.max(CHECKING_PATHS));
+    options.gives_up_early = paths > CHECKING_PATHS && is_current;
+    let before = std::mem::replace(&mut run.options, options);
+    run.tracker.begin("other components".into());
+    let mut direct = unless_refused(family.solve_instance(run, loops.values()));
+    if matches!(direct, Ok(None)) && stopped == Stop::TraceTest && is_current {
+        let digits = Some(family.problem.input.digits);
+        let instance = family.instance(loops.values());
+        direct = unless_refused(instance.and_then(|instance| regular_solutions(run, &instance, digits)));
+    }
+    run.options = before;
+    direct
 }
 
 pub(super) fn go_round(

@@ -34,6 +34,16 @@ impl System {
         self.spans(members).into_iter().map(|span| span.high).collect()
     }
 
+    /// For each variable, whether each equation has it as written.
+    pub(crate) fn occurrences(&self) -> Vec<Vec<bool>> {
+        let count = self.variables.len();
+        let occurs = |variable: usize| {
+            let degrees = self.degrees_in(&Vec::from_iter((0..count).map(|own| own == variable)));
+            Vec::from_iter(degrees.into_iter().map(|degree| degree > 0))
+        };
+        (0..count).map(occurs).collect()
+    }
+
     /// Checks every equation against every projective group. One that is homogeneous only after
     /// terms cancel is multiplied out, so that all are then homogeneous as written.
     pub(crate) fn checked_for_homogeneity(mut self) -> Result<System, Inhomogeneous> {

@@ -46,6 +46,8 @@ pub(crate) struct Cascade {
     pub solutions: BTreeMap<usize, Vec<Found>>,
     pub skipped_types: bool,
     pub has_diverged: bool,
+    /// Whether the policy has dropped any singular end.
+    pub has_dropped: bool,
     /// Whether only some of the points are carried.
     pub is_sample: bool,
     pub books: Books,
@@ -76,6 +78,7 @@ impl Cascade {
             solutions,
             skipped_types: false,
             has_diverged: false,
+            has_dropped: false,
             is_sample: false,
             books: problem.opening_books(),
         };
@@ -150,8 +153,11 @@ impl Cascade {
                     }
                     self.solutions.entry(dimension).or_default().push(found);
                 } else if dimension > 0 {
-                    oversized |= vanishing.get(self.rows) == Some(&Zero::Yes);
-                    carried.push(found.point);
+                    let is_oversized = vanishing.get(self.rows) == Some(&Zero::Yes);
+                    if !(is_oversized && self.policy.drops_singular) {
+                        oversized |= is_oversized;
+                        carried.push(found.point);
+                    }
                 } else if is_candidate
                     && RoughTest::new(&self.equations, &remaining).all_vanish(&found.point, ROUGH_ERROR)
                 {
@@ -241,8 +247,10 @@ impl Cascade {
                 self.rows + 1,
                 self.end.min(self.equations.freedom())
             ));
-            let may_randomise = !self.is_randomised && self.rows + 1 < self.end;
-            let has_bystanders = !self.solutions.is_empty() || self.end < self.equations.polynomials.len();
+            let may_randomise =
+                !(self.is_randomised || self.policy.drops_singular) && self.rows + 1 < self.end;
+            let has_bystanders =
+                !self.solutions.is_empty() || self.has_dropped || self.end < self.equations.polynomials.len();
             let task = Task {
                 equation,
                 policy: self.policy,
@@ -264,6 +272,7 @@ impl Cascade {
                     }
                     continue 'attempt;
                 }
+                self.has_dropped |= cut.dropped > 0;
                 singular.push((counts.iter().sum(), cut.singular));
                 regular.insert(counts, cut.regular);
                 books.absorb(own);

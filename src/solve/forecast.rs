@@ -12,13 +12,13 @@ const SAMPLE: usize = 64;
 const MARGIN: f64 = 1.5;
 
 /// It fails as the cascade itself would.
-pub(super) fn check_forecast(run: &mut Run, problem: &Problem) -> Result<()> {
+pub(super) fn check_forecast(run: &mut Run, problem: &Problem, policy: Policy) -> Result<()> {
     let mut options = run.options.clone();
     let (limit, mut weight) = (MARGIN * options.max_paths as f64, 1.0);
     options.max_paths = limit as usize;
     let run =
         &mut Run { options, tracker: run.tracker.clone(), random: run.random.clone(), started: run.started };
-    let mut cascade = Cascade::new(run, problem, Policy::cheap())?;
+    let mut cascade = Cascade::new(run, problem, policy)?;
     cascade.is_sample = true;
     while !cascade.is_finished() {
         let held = |cascade: &Cascade| cascade.carried.values().map(Vec::len).sum::<usize>();
@@ -50,7 +50,10 @@ mod tests {
         for (limit, is_refused) in [(4096, false), (2000, true)] {
             let run = &mut Run::new(&Options::default().max_paths(limit)).unwrap();
             let problem = Problem::new(&system, &Setup::default(), &mut run.random).unwrap();
-            assert_eq!(matches!(check_forecast(run, &problem), Err(Error::TooManyPaths { .. })), is_refused);
+            assert_eq!(
+                matches!(check_forecast(run, &problem, Policy::cheap()), Err(Error::TooManyPaths { .. })),
+                is_refused
+            );
             assert!(run.tracker.counts().tracked < 2000);
         }
     }

@@ -19,6 +19,7 @@ mod plan;
 mod polyhedral;
 mod presolved;
 pub(crate) mod problem;
+pub(crate) mod regular;
 pub(crate) mod report;
 mod result;
 pub(crate) mod run;

@@ -20,6 +20,8 @@ pub(crate) struct Cut {
     pub singular: Vec<Found>,
     /// Singular ends that solve only the rows so far. They cannot be tracked further.
     pub stranded: usize,
+    /// Singular ends that the policy has no use for.
+    pub dropped: usize,
     pub paths: usize,
     pub diverged: usize,
     pub failures: Vec<Failure>,
@@ -117,8 +119,9 @@ pub(crate) fn cut(run: &mut Run, curve: &Curve, task: &Task) -> Result<(Cut, Boo
                 end.fate = Fate::Failed(Failure::Jumped);
             }
         }
+        let dropped = ends.extract_if(.., |end| policy.drops_singular && end.fate == Fate::Singular).count();
         let (mut cut, is_last) =
-            (Cut { paths, ..Cut::of(sliced, ends, &all) }, earlier.is_some() || !is_large);
+            (Cut { paths, dropped, ..Cut::of(sliced, ends, &all) }, earlier.is_some() || !is_large);
         if task.is_sample || task.may_randomise && cut.is_awkward() {
             return Ok((cut, Books::default()));
         }

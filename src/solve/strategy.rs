@@ -87,7 +87,7 @@ fn by_cascade(
         if run.options.gives_up_early {
             let setup = Setup { separate_groups: use_groups, ..setup.clone() };
             let problem = presolved.problem(&setup, &mut run.random.clone())?;
-            check_forecast(run, &problem)?;
+            check_forecast(run, &problem, Policy::cheap())?;
         }
         let count = counter.count(&run.tracker, 0, CHECKING_COUNT)?.map(|count| count.degree as f64);
         too_many_paths(count.or(likely_paths).unwrap_or(0.0), run.options.max_paths)?;

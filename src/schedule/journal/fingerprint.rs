@@ -41,6 +41,7 @@ impl<'a> Fingerprints<'a> {
             Care::Guarded => 3,
         };
         let care = care + 4 * u8::from(policy.defers) + 8 * u8::from(policy.is_toric);
+        let care = care + 16 * u8::from(policy.drops_singular);
         let mut bytes = Vec::new();
         put_groups(&mut bytes, &homotopy.space().groups);
         put_lowered(&mut bytes, lowered);

@@ -70,6 +70,26 @@ fn monodromy_finds_the_other_components_of_a_family_or_says_that_it_left_them_ou
 }
 
 #[test]
+fn other_components_are_ruled_out_beside_the_double_lines() {
+    // Conics through a point that touch four others. Chasles counted 816.
+    let touches = |k: usize| {
+        let text = "parameter A#, B#, C#, D#, E#; a*x#^2 + b*x#*y# + c*y#^2 + d*x# + e*y# + 1; \
+                    A#*x#^2 + B#*x#*y# + C#*y#^2 + D#*x# + E#*y# + 1; \
+                    (2*a*x# + b*y# + d)*(B#*x# + 2*C#*y# + E#) = (b*x# + 2*c*y# + e)*(2*A#*x# + B#*y# + D#);";
+        text.replace('#', &k.to_string())
+    };
+    let conics = system(&format!("{} a + b + c + d + e + 1", String::from_iter((1..=4).map(touches))));
+    let options = crate::support::cpu(0);
+    let generic = ugen::monodromy(&conics, &Search::default(), &options).unwrap();
+    let Solutions { solutions, omitted, warnings, .. } = &generic.result;
+    assert_eq!((solutions.len(), generic.stopped, omitted.len()), (816, Stop::TraceTest, 0));
+    assert!(warnings[0].contains("singular for all parameters"), "{warnings:?}");
+    let values = Vec::from_iter((1..=20).map(|k| f64::from(k * k).sin()));
+    let row = ugen::sweep(&conics, [values], &options).starting_from(&generic).next().unwrap().unwrap();
+    assert_eq!((row.solutions.len(), row.complete), (816, true));
+}
+
+#[test]
 fn a_generic_solution_can_be_certified() {
     let folder = Folder::with(&[("f.txt", QUADRATIC)]);
     folder.json("monodromy f.txt --output generic.json");
