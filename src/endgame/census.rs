@@ -91,6 +91,13 @@ impl Census {
         self.entries.len()
     }
 
+    /// Brings their cells into the cache. In a loop this short, the waits for memory overlap.
+    pub fn foresee(&self, sightings: &[Sighting]) {
+        for Sighting { key, .. } in sightings {
+            self.cells.find(hash_of(key), |&index| std::hint::black_box(index) == u32::MAX);
+        }
+    }
+
     /// Files a root. If it is not new, returns the path that last ended there, and its round.
     pub fn enter(&mut self, Sighting { key, error, path }: Sighting, round: u32) -> Option<(usize, u32)> {
         let window = SAME_KEY * f64::from(error).max(self.resolution);

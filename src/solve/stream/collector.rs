@@ -15,6 +15,8 @@ use crate::track::thresholds::MOST_JUMPS;
 /// Pieces that come early wait, so that the order of the roots does not depend on the threads. Only a long
 /// gap in a checkpoint makes so many wait.
 const MOST_WAITING: usize = 1 << 21;
+/// The cells of so many keys fit in the nearest cache.
+const FORESEEN: usize = 128;
 
 pub(super) enum Stopped {
     /// Some leaf has no regular root of its own.
@@ -60,7 +62,10 @@ impl<T> Books<'_, T> {
     fn enter(&mut self, Digest { sightings, kept, failed }: Digest<T>) -> Outcome {
         self.suspects.extend(failed);
         let (mut new, mut kept) = (Vec::with_capacity(kept.len()), kept.into_iter());
-        for sighting in sightings {
+        for (place, &sighting) in sightings.iter().enumerate() {
+            if place % FORESEEN == 0 {
+                self.census.foresee(&sightings[place..sightings.len().min(place + FORESEEN)]);
+            }
             let own = kept.next().flatten();
             match self.census.enter(sighting, self.round) {
                 None => new.extend(own),
