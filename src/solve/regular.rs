@@ -37,8 +37,8 @@ pub(crate) fn regular_solutions(run: &mut Run, system: &System, digits: Option<f
     Solved::new(problem, variety, books, run.options.digits).report(run, system)
 }
 
-/// Variables that occur in the same equations get a group of their own, and the equations of one such group
-/// follow each other. A group that no later equation has needs no more slices.
+/// Variables that occur in the same equations get a group of their own, and equations that bring the fewest
+/// new variables go first. A group that no later equation has then needs no more slices.
 fn in_blocks(system: &System) -> System {
     let (occurrences, degrees) = (system.occurrences(), system.degrees());
     let mut order = Vec::from_iter(0..system.equations.len());
@@ -55,10 +55,8 @@ fn in_blocks(system: &System) -> System {
         }
         let mut variables = group.variables.clone();
         variables.sort_by_key(|&own| &occurrences[own]);
-        let (mut blocks, singles): (Vec<_>, Vec<_>) = (variables
-            .chunk_by(|&a, &b| occurrences[a] == occurrences[b]))
-        .map(<[_]>::to_vec)
-        .partition(|block| block.len() > 1);
+        let alike = variables.chunk_by(|&a, &b| occurrences[a] == occurrences[b]).map(<[_]>::to_vec);
+        let (mut blocks, singles): (Vec<_>, Vec<_>) = alike.partition(|block| block.len() > 1);
         blocks.extend(Some(singles.concat()).filter(|rest| !rest.is_empty()));
         blocks.into_iter().map(|variables| Group { kind: GroupKind::Affine, variables }).collect()
     };
