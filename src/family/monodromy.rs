@@ -13,7 +13,7 @@ use crate::formats::Substitution;
 use crate::numeric::C64;
 use crate::poly::{Lifted, System};
 use crate::solve::books::Books;
-use crate::solve::regular::{ONLY_REGULAR, regular_solutions};
+use crate::solve::regular::regular_solutions;
 use crate::solve::run::Run;
 use crate::solve::{Options, Revision, Solutions, check_lengths};
 
@@ -260,9 +260,6 @@ fn look_beyond_loops(
             (stopped, books.basis) = (Stop::Solved, direct.basis);
             direct.reasons.iter().for_each(|reason| books.doubt(reason.clone()));
         }
-    }
-    if direct.as_ref().is_some_and(|direct| direct.warnings.iter().any(|own| own == ONLY_REGULAR)) {
-        run.tracker.warn(ONLY_REGULAR.into());
     }
     let found = loops.found().len();
     let warning = match direct.map(|direct| (direct.solutions.len(), direct.complete)) {

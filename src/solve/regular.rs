@@ -31,8 +31,10 @@ pub(crate) fn regular_solutions(run: &mut Run, system: &System, digits: Option<f
     while !cascade.is_finished() {
         cascade.advance(run)?;
     }
-    let Cascade { mut solutions, mut books, has_dropped, .. } = cascade;
-    books.warnings.extend(has_dropped.then(|| ONLY_REGULAR.into()));
+    let Cascade { mut solutions, books, has_dropped, .. } = cascade;
+    if has_dropped {
+        run.tracker.warn(ONLY_REGULAR.into());
+    }
     let variety = Variety::of_isolated(solutions.remove(&0).unwrap_or_default());
     Solved::new(problem, variety, books, run.options.digits).report(run, system)
 }

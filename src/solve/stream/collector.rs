@@ -62,17 +62,17 @@ impl<T> Books<'_, T> {
     fn enter(&mut self, Digest { sightings, kept, failed }: Digest<T>) -> Outcome {
         self.suspects.extend(failed);
         let (mut new, mut kept) = (Vec::with_capacity(kept.len()), kept.into_iter());
-        for (place, &sighting) in sightings.iter().enumerate() {
-            if place % FORESEEN == 0 {
-                self.census.foresee(&sightings[place..sightings.len().min(place + FORESEEN)]);
-            }
-            let own = kept.next().flatten();
-            match self.census.enter(sighting, self.round) {
-                None => new.extend(own),
-                // That one's old end says nothing of where it ends now.
-                Some((other, round)) if round < self.round && self.repeated.binary_search(&other).is_ok() => {
+        for run in sightings.chunks(FORESEEN) {
+            self.census.foresee(run);
+            for &sighting in run {
+                let own = kept.next().flatten();
+                match self.census.enter(sighting, self.round) {
+                    None => new.extend(own),
+                    // That one's old end says nothing of where it ends now.
+                    Some((other, round))
+                        if round < self.round && self.repeated.binary_search(&other).is_ok() => {}
+                    Some((other, _)) => self.suspects.extend([sighting.path as usize, other]),
                 }
-                Some((other, _)) => self.suspects.extend([sighting.path as usize, other]),
             }
         }
         (self.keep)(new)
