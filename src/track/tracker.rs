@@ -231,6 +231,21 @@ impl Tracker {
         }
     }
 
+    /// Works on each item alone, on threads outside the pool. This is for work that waits until its results are
+    /// taken: whoever takes them may need the pool.
+    pub fn beside_pool<T: Sync>(&self, items: &[T], work: impl Fn(&T) -> Result<()> + Sync) -> Result<()> {
+        let threads = self.threads().min(items.len()).max(1);
+        let share =
+            &|first: usize| Tracker::alone(|| items.iter().skip(first).step_by(threads).try_for_each(&work));
+        std::thread::scope(|scope| {
+            let others: Vec<_> = (1..threads).map(|first| scope.spawn(move || share(first))).collect();
+            share(0)?;
+            others
+                .into_iter()
+                .try_for_each(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })
+    }
+
     /// A device wants larger chunks, since each ends with a tail of half-empty dispatches.
     pub(crate) fn chunk(&self, paths: usize) -> usize {
         if self.uses_device(paths) { 32 * CHUNK } else { CHUNK.max(CHUNK / 8 * self.threads()) }
@@ -287,5 +302,26 @@ impl Tracker {
         let mut ordered: Vec<_> = from.iter().map(|_| None).collect();
         parts.into_iter().flatten().for_each(|(position, outcome)| ordered[position] = Some(outcome));
         Ok(ordered.into_iter().flatten().collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn whoever_takes_the_results_of_waiting_work_can_use_the_pool() {
+        let tracker = &Tracker::new(2, None, Monitor::default(), 1.0);
+        let (deliver, deliveries) = std::sync::mpsc::sync_channel(0);
+        let work = move |&item: &usize| {
+            assert_eq!(rayon::current_thread_index(), None);
+            deliver.send(item).map_err(|_| Error::Cancelled)
+        };
+        let mut taken: Vec<_> = std::thread::scope(|scope| {
+            scope.spawn(move || tracker.beside_pool(&Vec::from_iter(0..7), work).unwrap());
+            deliveries.iter().flat_map(|item| tracker.map_each(&[0, 7], |shift| item + shift)).collect()
+        });
+        taken.sort_unstable();
+        assert_eq!(taken, Vec::from_iter(0..14));
     }
 }

@@ -91,6 +91,13 @@ fn a_killed_run_leaves_no_file_and_resumes_to_the_same_array() {
 }
 
 #[test]
+fn a_gpus_solutions_are_written_as_text_on_several_threads() {
+    let (Some(_), folder) = (gpu(), Folder::with(&[("system.txt", LARGE)])) else { return };
+    let result = folder.json("solve system.txt --method u-generation --backend gpu --threads 2");
+    assert_eq!(result["solutions"].as_array().map(Vec::len), Some(33124));
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn vulkans_validation_layers_find_nothing() {
     let (Some(_), folder) = (gpu(), Folder::with(&[("system.txt", LARGE)])) else { return };

@@ -118,8 +118,8 @@ impl Leaves<'_> {
             deliver(leaves, ends)
         };
         let starts: Vec<_> = self.nodes.clone().step_by(LEAVES_A_THREAD).collect();
-        let conclude = |starts: &&[usize]| Tracker::alone(|| starts.iter().copied().try_for_each(conclude));
-        tracker.map_each(&Vec::from_iter(starts.chunks(RUNS_A_THREAD)), conclude).into_iter().collect()
+        let runs: Vec<_> = starts.chunks(RUNS_A_THREAD).collect();
+        tracker.beside_pool(&runs, |starts| starts.iter().copied().try_for_each(conclude))
     }
 }
 
